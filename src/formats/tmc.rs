@@ -1,0 +1,266 @@
+//! The `.tmc` format.
+//!
+//! Nearly every line of a large file is a letter and two or three whole numbers with single spaces between them.
+//! [`plain_record`] takes those without splitting the line; any other line, and any that is at fault, goes through
+//! [`Reader::line`].
+
+use super::{ReadError, Source};
+use crate::{Instance, InstanceBuilder, InstanceError, MAX_PAIRS, Mode, Weight};
+
+const HEADER: &str = "`p multicut vertex|edge VERTICES PAIRS`";
+/// How much of a bad field a message quotes.
+const QUOTED_CHARS: usize = 40;
+
+pub(super) fn read(source: Source<'_>) -> Result<Instance, ReadError> {
+    let text = source.content.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(source.content);
+    let fail = |line: usize, cause: String| ReadError::new(source.name, Some(line.max(1)), cause);
+    let (mut rest, mut line_number) = (text, 0);
+    let mut reader = loop {
+        if rest.is_empty() {
+            return Err(fail(line_number, format!("the file has no header {HEADER}")));
+        }
+        line_number += 1;
+        let fields = fields(take_line(&mut rest));
+        if !is_blank(&fields) {
+            break Reader::new(&fields, rest.len()).map_err(|cause| fail(line_number, cause))?;
+        }
+    };
+    while !rest.is_empty() {
+        line_number += 1;
+        match plain_record(rest) {
+            Some(record) if reader.accept(&record) => rest = &rest[record.length..],
+            _ => reader.line(&fields(take_line(&mut rest))).map_err(|cause| fail(line_number, cause))?,
+        }
+    }
+    let Reader { mut builder, mode, declared_pairs, pairs, .. } = reader;
+    if pairs < declared_pairs {
+        let cause = format!("the file ends after {pairs} of the header's {declared_pairs} pairs; is it truncated?");
+        return Err(fail(line_number, cause));
+    }
+    if !text.ends_with(b"\n") && !text.ends_with(b"\r") {
+        builder.warn("the last line has no line break; the file may be truncated");
+    }
+    builder.build().map_err(|error| ReadError::new(source.name, line_at_fault(text, mode, &error), describe(error)))
+}
+
+struct Reader {
+    builder: InstanceBuilder,
+    mode: Mode,
+    vertices: u64,
+    declared_pairs: u64,
+    pairs: u64,
+    max_size: Option<u64>,
+    /// One bit for each vertex that has had a `w` line.
+    weighed: Vec<u64>,
+}
+
+impl Reader {
+    fn new(header: &[&[u8]], bytes_left: usize) -> Result<Self, String> {
+        let (mode, vertices, pairs) = match *header {
+            [p, problem, mode, vertices, pairs] if is(p, "p") && is(problem, "multicut") => (mode, vertices, pairs),
+            _ => return Err(format!("expected the header {HEADER}")),
+        };
+        let mode = match mode {
+            _ if is(mode, "vertex") => Mode::Vertex,
+            _ if is(mode, "edge") => Mode::Edge,
+            _ => return Err(format!("the mode is {}; it must be `vertex` or `edge`", quote(mode))),
+        };
+        let (vertices, declared_pairs) = (whole(vertices, "vertex count")?, whole(pairs, "pair count")?);
+        let mut builder = InstanceBuilder::new(mode, vertices.try_into().unwrap_or(usize::MAX))
+            .map_err(|error| format!("the header claims {vertices} vertices, {error}"))?;
+        if declared_pairs > MAX_PAIRS as u64 {
+            return Err(format!("the header claims {declared_pairs} pairs, {}", InstanceError::TooManyPairs));
+        }
+        let most_lines = bytes_left / "e 1 2\n".len();
+        builder.reserve(most_lines.min(vertices as usize), most_lines.min(declared_pairs as usize));
+        let weighed = vec![0; if mode == Mode::Vertex { (vertices as usize).div_ceil(64) } else { 0 }];
+        Ok(Self { builder, mode, vertices, declared_pairs, pairs: 0, max_size: None, weighed })
+    }
+
+    /// Takes a record if nothing is wrong with it, and otherwise changes nothing.
+    #[inline]
+    fn accept(&mut self, record: &Record) -> bool {
+        let [first, second, third] = record.numbers;
+        let index = |number: u64| u32::try_from(number.wrapping_sub(1)).unwrap_or(u32::MAX);
+        let (u, v) = (index(first), index(second));
+        match (record.letter, record.count) {
+            (b'e', 2) => self.builder.add_edge(u, v).is_ok(),
+            (b'e', 3) => self.builder.add_weighted_edge(u, v, third).is_ok(),
+            (b'd', 2) => self.pair(u, v).is_ok(),
+            (b'w', 2) => u64::from(u) < self.vertices && self.weigh(u, second.into()).is_ok(),
+            _ => false,
+        }
+    }
+
+    fn line(&mut self, fields: &[&[u8]]) -> Result<(), String> {
+        let [letter, ref values @ ..] = *fields else { return Ok(()) };
+        match (letter.to_ascii_lowercase().as_slice(), values) {
+            (b"c", _) => Ok(()),
+            (b"e", &[u, v]) => self.builder.add_edge(self.vertex(u)?, self.vertex(v)?).map_err(describe),
+            (b"e", &[_, _, _]) if self.mode == Mode::Vertex => {
+                Err("an edge has a weight, but the header says that vertices are cut".into())
+            }
+            (b"e", &[u, v, w]) => {
+                self.builder.add_weighted_edge(self.vertex(u)?, self.vertex(v)?, weight(w)?).map_err(describe)
+            }
+            (b"w", &[v, w]) => self.weigh(self.vertex(v)?, weight(w)?),
+            (b"d", &[s, t]) => self.pair(self.vertex(s)?, self.vertex(t)?),
+            (b"k", &[k]) => {
+                let bound = whole(k, "size bound")?;
+                self.builder.set_max_size(bound);
+                match self.max_size.replace(bound) {
+                    Some(earlier) if earlier != bound => Err(format!("two size bounds, {earlier} and {bound}")),
+                    _ => Ok(()),
+                }
+            }
+            (b"e", _) => Err(wrong_count("e VERTEX VERTEX [WEIGHT]", values)),
+            (b"w", _) => Err(wrong_count("w VERTEX WEIGHT", values)),
+            (b"d", _) => Err(wrong_count("d VERTEX VERTEX", values)),
+            (b"k", _) => Err(wrong_count("k SIZE", values)),
+            (b"p", _) => Err("a second header".into()),
+            _ => Err(format!("a line starts with {}; it must be c, k, e, w or d", quote(letter))),
+        }
+    }
+
+    #[inline]
+    fn pair(&mut self, s: u32, t: u32) -> Result<(), String> {
+        if self.pairs == self.declared_pairs {
+            return Err(format!("more pairs than the header's {}", self.declared_pairs));
+        }
+        self.builder.add_pair(s, t).map_err(describe)?;
+        self.pairs += 1;
+        Ok(())
+    }
+
+    #[inline]
+    fn weigh(&mut self, vertex: u32, weight: Weight) -> Result<(), String> {
+        let Some(word) = self.weighed.get_mut(vertex as usize / 64) else {
+            return Err("a vertex has a weight, but the header says that edges are cut".into());
+        };
+        let bit = 1 << (vertex % 64);
+        if *word & bit != 0 && self.builder.vertex_weight(vertex) != weight {
+            let earlier = self.builder.vertex_weight(vertex);
+            return Err(format!("vertex {} has two weights, {earlier} and {weight}", vertex + 1));
+        }
+        *word |= bit;
+        self.builder.set_vertex_weight(vertex, weight).map_err(describe)
+    }
+
+    fn vertex(&self, field: &[u8]) -> Result<u32, String> {
+        match whole(field, "vertex")? {
+            number if (1..=self.vertices).contains(&number) => Ok(number as u32 - 1),
+            number => Err(format!("there is no vertex {number}; vertices are numbered 1 to {}", self.vertices)),
+        }
+    }
+}
+
+/// A line that holds a letter and up to three whole numbers.
+struct Record {
+    letter: u8,
+    numbers: [u64; 3],
+    count: usize,
+    /// In bytes, with the line break.
+    length: usize,
+}
+
+/// Reads the line at the start of `text` if it is in plain form and far enough from the end.
+#[inline]
+fn plain_record(text: &[u8]) -> Option<Record> {
+    let window: &[u8; 64] = text.first_chunk()?;
+    let mut record = Record { letter: window[0], numbers: [0; 3], count: 0, length: 1 };
+    while window[record.length] == b' ' && record.count < 3 {
+        let (mut number, mut digits) = leading_digits(&window[record.length + 1..])?;
+        if digits == 8 {
+            let (more, more_digits) = leading_digits(&window[record.length + 9..])?;
+            number = number * 10u64.pow(more_digits as u32) + more;
+            digits += more_digits;
+        } else if digits == 0 {
+            return None;
+        }
+        record.numbers[record.count] = number;
+        record.count += 1;
+        record.length += 1 + digits;
+    }
+    record.length += usize::from(window[record.length] == b'\r') + 1;
+    (window[record.length - 1] == b'\n').then_some(record)
+}
+
+/// The value and the count of the digits, up to eight, at the start of `text`: all eight bytes in one word.
+#[inline]
+fn leading_digits(text: &[u8]) -> Option<(u64, usize)> {
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let word = u64::from_le_bytes(*text.first_chunk()?) ^ (0x30 * ONES);
+    let not_digits = (word | ((word & (0x7F * ONES)) + 0x76 * ONES)) & (0x80 * ONES);
+    let count = not_digits.trailing_zeros() / 8;
+    let digits = word.checked_shl(64 - 8 * count).unwrap_or(0);
+    let twos = (digits.wrapping_mul(10) + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos.wrapping_mul(100) + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some(((fours.wrapping_mul(10_000) + (fours >> 32)) & 0xFFFF_FFFF, count as usize))
+}
+
+/// Splits off a line that ends in LF, CRLF or CR.
+fn take_line<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
+    let (line, tail) = rest.split_at(rest.iter().position(|&byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len()));
+    *rest = tail.strip_prefix(b"\r\n").or(tail.get(1..)).unwrap_or(tail);
+    line
+}
+
+/// No valid line but a comment has more than five fields, so a sixth is all that is needed to refuse one.
+fn fields(line: &[u8]) -> Vec<&[u8]> {
+    line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()).take(6).collect()
+}
+
+fn is_blank(fields: &[&[u8]]) -> bool {
+    fields.first().is_none_or(|letter| is(letter, "c"))
+}
+
+fn is(field: &[u8], word: &str) -> bool {
+    field.eq_ignore_ascii_case(word.as_bytes())
+}
+
+fn whole(field: &[u8], what: &str) -> Result<u64, String> {
+    let number = str::from_utf8(field).ok().and_then(|text| text.parse().ok());
+    number.ok_or_else(|| match field.iter().all(u8::is_ascii_digit) {
+        true => format!("the {what} {} is too large", quote(field)),
+        false => format!("the {what} {} is not a whole number from 0 up", quote(field)),
+    })
+}
+
+fn weight(field: &[u8]) -> Result<Weight, String> {
+    String::from_utf8_lossy(field).parse().map_err(|error| format!("the weight {} {error}", quote(field)))
+}
+
+fn quote(field: &[u8]) -> String {
+    let text = String::from_utf8_lossy(&field[..field.len().min(4 * QUOTED_CHARS)]);
+    let shown: String = text.chars().take(QUOTED_CHARS).flat_map(char::escape_debug).collect();
+    format!("`{shown}{}`", if text.chars().count() > QUOTED_CHARS { "..." } else { "" })
+}
+
+fn wrong_count(form: &str, values: &[&[u8]]) -> String {
+    format!("expected `{form}`, but the line has too {} fields", if values.len() < 2 { "few" } else { "many" })
+}
+
+fn describe(error: InstanceError) -> String {
+    error.describe(|vertex| u64::from(vertex) + 1)
+}
+
+/// Finds the line of a fault that showed only once the whole file was read.
+fn line_at_fault(mut text: &[u8], mode: Mode, error: &InstanceError) -> Option<usize> {
+    let lines = std::iter::from_fn(|| (!text.is_empty()).then(|| fields(take_line(&mut text))));
+    let mut lines = (1..).zip(lines).filter(|(_, fields)| fields.len() > 1);
+    let found = match *error {
+        InstanceError::TooHeavy { element } if mode == Mode::Vertex => {
+            // The sum may pass the limit at a vertex without a `w` line: blame the last one that has one.
+            let weighed = lines.filter(|(_, fields)| is(fields[0], "w"));
+            let vertex = |(_, fields): &(usize, Vec<&[u8]>)| whole(fields[1], "vertex").unwrap_or(0);
+            weighed.filter(|line| vertex(line) <= element as u64 + 1).max_by_key(vertex)
+        }
+        InstanceError::Cycle { edge, .. }
+        | InstanceError::ConflictingEdge { edge, .. }
+        | InstanceError::TooHeavy { element: edge } => {
+            lines.by_ref().filter(|(_, fields)| is(fields[0], "e")).nth(edge)
+        }
+        _ => None,
+    };
+    found.map(|(number, _)| number)
+}

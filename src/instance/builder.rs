@@ -1,0 +1,262 @@
+//! Collects the parts of an instance and validates them.
+
+use super::weight::MAX_DECIMALS;
+use super::{
+    Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT, Weight,
+};
+
+/// Builds an [`Instance`]. Vertices are numbered from 0, and every weight is 1 until it is set.
+#[derive(Clone, Debug)]
+pub struct InstanceBuilder {
+    mode: Mode,
+    vertex_count: usize,
+    edges: Vec<[u32; 2]>,
+    /// By element: a whole weight below the limit, `INFINITE`, or `WEIGHT_LIMIT` plus an index into `fractions`.
+    /// Elements past the end weigh 1, so that a mere claim of many vertices takes no memory.
+    weights: Vec<u64>,
+    fractions: Vec<Decimal>,
+    pairs: Vec<[u32; 2]>,
+    max_size: Option<u64>,
+    names: Option<Vec<String>>,
+    warnings: Vec<String>,
+}
+
+impl InstanceBuilder {
+    /// Starts with `vertex_count` vertices and no edges.
+    pub fn new(mode: Mode, vertex_count: usize) -> Result<Self, InstanceError> {
+        if vertex_count > MAX_VERTICES {
+            return Err(InstanceError::TooManyVertices);
+        }
+        Ok(Self {
+            mode,
+            vertex_count,
+            edges: Vec::new(),
+            weights: Vec::new(),
+            fractions: Vec::new(),
+            pairs: Vec::new(),
+            max_size: None,
+            names: None,
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Makes room for this many more edges and pairs.
+    pub(crate) fn reserve(&mut self, edges: usize, pairs: usize) {
+        self.edges.reserve(edges);
+        self.weights.reserve(edges + 1);
+        self.pairs.reserve(pairs);
+    }
+
+    /// Adds an edge, of weight 1 in edge mode. An edge added twice with one weight is one edge.
+    #[inline]
+    pub fn add_edge(&mut self, u: u32, v: u32) -> Result<(), InstanceError> {
+        self.known([u, v])?;
+        if u == v {
+            return Err(InstanceError::Loop { vertex: u });
+        }
+        self.edges.push([u, v]);
+        Ok(())
+    }
+
+    /// Adds an edge with its weight, in edge mode.
+    #[inline]
+    pub fn add_weighted_edge(&mut self, u: u32, v: u32, weight: impl Into<Weight>) -> Result<(), InstanceError> {
+        if self.mode != Mode::Edge {
+            return Err(InstanceError::WeightInWrongMode);
+        }
+        self.add_edge(u, v)?;
+        self.store(self.edges.len() - 1, weight.into());
+        Ok(())
+    }
+
+    /// Sets the weight of a vertex, in vertex mode.
+    #[inline]
+    pub fn set_vertex_weight(&mut self, vertex: u32, weight: impl Into<Weight>) -> Result<(), InstanceError> {
+        if self.mode != Mode::Vertex {
+            return Err(InstanceError::WeightInWrongMode);
+        }
+        self.known([vertex, vertex])?;
+        self.store(vertex as usize, weight.into());
+        Ok(())
+    }
+
+    /// The weight that a vertex has so far, in vertex mode.
+    pub(crate) fn vertex_weight(&self, vertex: u32) -> Weight {
+        self.decode(self.weights.get(vertex as usize).copied().unwrap_or(1))
+    }
+
+    /// Asks that two vertices be separated. The pair `(v, v)` forces `v` in vertex mode and is infeasible in edge mode.
+    #[inline]
+    pub fn add_pair(&mut self, s: u32, t: u32) -> Result<(), InstanceError> {
+        self.known([s, t])?;
+        if self.pairs.len() == MAX_PAIRS {
+            return Err(InstanceError::TooManyPairs);
+        }
+        self.pairs.push([s, t]);
+        Ok(())
+    }
+
+    /// Bounds the number of elements in a cut.
+    pub fn set_max_size(&mut self, max_size: u64) {
+        self.max_size = Some(max_size);
+    }
+
+    /// Names every vertex.
+    pub fn set_names(&mut self, names: Vec<String>) -> Result<(), InstanceError> {
+        if names.len() != self.vertex_count {
+            return Err(InstanceError::WrongNameCount);
+        }
+        self.names = Some(names);
+        Ok(())
+    }
+
+    pub(crate) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Checks that the edges form a forest and that the weights fit.
+    ///
+    /// Weights are kept exactly if, scaled to whole numbers, they sum to less than 2^62. Otherwise they are rounded to
+    /// as many decimals as fit, and a [warning](Instance::warnings) says how far that can move the optimum.
+    pub fn build(mut self) -> Result<Instance, InstanceError> {
+        let elements = if self.mode == Mode::Vertex { self.vertex_count } else { self.edges.len() };
+        self.weights.resize(elements, 1);
+        let mut kept_edges = None;
+        let forest = loop {
+            match Forest::new(self.vertex_count, &self.edges) {
+                Some(forest) => break forest,
+                None => kept_edges = Some(self.drop_repeated_edges()?),
+            }
+        };
+        let decimals = self.scale_weights().map_err(|element| InstanceError::TooHeavy {
+            element: kept_edges.filter(|_| self.mode == Mode::Edge).map_or(element, |kept| kept[element]),
+        })?;
+        let trees = self.vertex_count - self.edges.len();
+        if trees > 1 {
+            self.warn(format!("the graph has {trees} components; a pair in two of them is separated already"));
+        }
+        let Self { mode, edges, weights, pairs, max_size, names, warnings, .. } = self;
+        Ok(Instance { mode, edges, weights, decimals, pairs, max_size, names, warnings, forest })
+    }
+
+    #[inline]
+    fn known(&self, [u, v]: [u32; 2]) -> Result<(), InstanceError> {
+        match u.max(v) {
+            vertex if vertex as usize >= self.vertex_count => Err(InstanceError::UnknownVertex { vertex }),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    fn store(&mut self, element: usize, weight: Weight) {
+        let code = match weight {
+            Weight::Infinite => INFINITE,
+            Weight::Finite(number) => number.to_u64().filter(|&whole| whole < WEIGHT_LIMIT).unwrap_or_else(|| {
+                self.fractions.push(number);
+                WEIGHT_LIMIT + self.fractions.len() as u64 - 1
+            }),
+        };
+        if element == self.weights.len() {
+            return self.weights.push(code);
+        } else if element > self.weights.len() {
+            self.weights.resize(element + 1, 1);
+        }
+        self.weights[element] = code;
+    }
+
+    fn decode(&self, code: u64) -> Weight {
+        match code {
+            INFINITE => Weight::Infinite,
+            WEIGHT_LIMIT.. => self.fractions[(code - WEIGHT_LIMIT) as usize].into(),
+            _ => code.into(),
+        }
+    }
+
+    /// Leaves a forest or names the first edge that spoils it. Returns the former index of each edge that is left.
+    fn drop_repeated_edges(&mut self) -> Result<Vec<usize>, InstanceError> {
+        let mut leader: Vec<u32> = (0..self.vertex_count as u32).collect();
+        let mut find = |mut v: u32, new_leader: u32| {
+            while leader[v as usize] != v {
+                leader[v as usize] = leader[leader[v as usize] as usize];
+                v = leader[v as usize];
+            }
+            if new_leader != NONE {
+                leader[v as usize] = new_leader;
+            }
+            v
+        };
+        let (kept, surplus): (Vec<usize>, Vec<usize>) = (0..self.edges.len()).partition(|&edge| {
+            let first = find(self.edges[edge][0], NONE);
+            find(self.edges[edge][1], first) != first
+        });
+        let edges: Vec<[u32; 2]> = kept.iter().map(|&edge| self.edges[edge]).collect();
+        let forest = Forest::new(self.vertex_count, &edges).expect("each edge kept joins two components");
+        for edge in surplus {
+            let ends = self.edges[edge];
+            let [a, b] = ends.map(|v| forest.node[v as usize]);
+            if forest.parent[a.max(b) as usize] != a.min(b) {
+                return Err(InstanceError::Cycle { edge, vertices: path_between(&forest, a, b) });
+            } else if self.mode == Mode::Edge {
+                let first = kept[forest.edge_above[a.max(b) as usize] as usize];
+                let weights = [first, edge].map(|edge| self.decode(self.weights[edge]));
+                if weights[0] != weights[1] {
+                    return Err(InstanceError::ConflictingEdge { edge, ends, weights: Box::new(weights) });
+                }
+            }
+        }
+        if self.mode == Mode::Edge {
+            self.weights = kept.iter().map(|&edge| self.weights[edge]).collect();
+        }
+        self.edges = edges;
+        Ok(kept)
+    }
+
+    /// Turns the weights into whole numbers and returns the decimals used, or the element that passes the limit.
+    fn scale_weights(&mut self) -> Result<u32, usize> {
+        let scaled = |code: u64, decimals: u32| match self.decode(code) {
+            Weight::Finite(number) => number.scaled_nearest(decimals).min(WEIGHT_LIMIT),
+            Weight::Infinite => INFINITE,
+        };
+        if self.fractions.is_empty() {
+            return past_limit(self.weights.iter().copied()).map_or(Ok(0), Err);
+        }
+        let overflow = |decimals: u32| past_limit(self.weights.iter().map(|&code| scaled(code, decimals)));
+        if let Some(element) = overflow(0) {
+            return Err(element);
+        }
+        let digits = |&code: &u64| if let Weight::Finite(number) = self.decode(code) { number.decimals() } else { 0 };
+        let wanted = self.weights.iter().map(digits).max().unwrap_or(0);
+        let choices: Vec<u32> = (1..=wanted.min(MAX_DECIMALS)).collect();
+        let decimals = choices.partition_point(|&decimals| overflow(decimals).is_none()) as u32;
+        let rounded = self.weights.iter().filter(|code| digits(code) > decimals).count() as u64;
+        self.weights = self.weights.iter().map(|&code| scaled(code, decimals)).collect();
+        if rounded > 0 {
+            let drift = Decimal::new(5 * rounded, decimals + 1);
+            self.warn(format!(
+                "weights have up to {wanted} decimals and only {decimals} fit: {rounded} were rounded, \
+                 which moves the optimum by at most {drift}"
+            ));
+        }
+        Ok(decimals)
+    }
+}
+
+/// The index at which the finite weights, each at most the limit, reach the limit.
+fn past_limit(mut weights: impl Iterator<Item = u64>) -> Option<usize> {
+    let mut sum = 0;
+    weights.position(|weight| {
+        sum += if weight == INFINITE { 0 } else { weight };
+        sum >= WEIGHT_LIMIT
+    })
+}
+
+/// The vertices from node `a` to node `b` of one tree.
+fn path_between(forest: &Forest, mut a: u32, mut b: u32) -> Vec<u32> {
+    let (mut from_a, mut from_b) = (Vec::new(), Vec::new());
+    while a != b {
+        let (deeper, side) = if a > b { (&mut a, &mut from_a) } else { (&mut b, &mut from_b) };
+        side.push(*deeper);
+        *deeper = forest.parent[*deeper as usize];
+    }
+    from_a.into_iter().chain([a]).chain(from_b.into_iter().rev()).map(|node| forest.vertex[node as usize]).collect()
+}

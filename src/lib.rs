@@ -1,0 +1,36 @@
+//! An exact solver for Weighted Multicut in Trees.
+//!
+//! Given a forest and pairs of its vertices, [`solve`] finds the lightest set of vertices or edges that separates
+//! every pair.
+//!
+//! ```
+//! use treecut::{Control, InstanceBuilder, Mode, Options, Status};
+//!
+//! let mut star = InstanceBuilder::new(Mode::Edge, 4)?;
+//! for (leaf, weight) in [(1, 5), (2, 3), (3, 4)] {
+//!     star.add_weighted_edge(0, leaf, weight)?;
+//! }
+//! star.add_pair(1, 2)?;
+//! star.add_pair(1, 3)?;
+//! let instance = star.build()?;
+//!
+//! let outcome = treecut::solve(&instance, &Options::default(), &Control::new())?;
+//! assert_eq!(outcome.status, Status::Optimal);
+//! assert_eq!(outcome.cut.unwrap().weight.to_string(), "5");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod formats;
+mod instance;
+mod solve;
+#[cfg(test)]
+mod testing;
+
+pub use instance::{
+    Decimal, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError, VerifyError,
+    Weight, verify,
+};
+pub use solve::{
+    Algorithm, Control, Cut, Infeasibility, Options, Outcome, Progress, SizeBound, SolveError, Status, StopReason,
+    Trials, UnknownAlgorithm, solve,
+};

@@ -1,0 +1,63 @@
+//! The caller's hold on a running solve.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use super::Trials;
+use crate::Decimal;
+
+/// The state of a running solve.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The weight of the best cut so far.
+    pub weight: Option<Decimal>,
+    /// The best proven lower bound so far.
+    pub lower_bound: Decimal,
+    /// The time since the solve began.
+    pub elapsed: Duration,
+    /// Set by a randomized algorithm.
+    pub trials: Option<Trials>,
+}
+
+type Observer = dyn Fn(&Progress) + Send + Sync;
+
+/// Cancels a solve and receives its progress. Clones share one cancellation flag.
+#[derive(Clone, Default)]
+pub struct Control {
+    cancelled: Arc<AtomicBool>,
+    pub(super) observer: Option<Arc<Observer>>,
+}
+
+impl Control {
+    /// Not cancelled, and with no observer.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Calls `observer` with the latest progress, at most 20 times a second. It runs on a solver thread and must not
+    /// block.
+    #[must_use]
+    pub fn on_progress(mut self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Makes the solve return its best cut so far. Call it from any thread.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+}
+
+impl fmt::Debug for Control {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Control").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,143 @@
+//! What to solve with, and within which limits.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::{Decimal, Instance};
+
+/// A method of solving. The one named is the one that runs: none falls back on another.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Algorithm {
+    /// The fastest exact method.
+    #[default]
+    Auto,
+    /// Theorem 1 of the paper: randomized, and needs a size bound.
+    FlowAugmentation,
+    /// Theorem 2, for trees with few leaves. Refuses a size bound.
+    Leaves,
+    /// Theorem 3, for (d, q)-light instances. Refuses a size bound.
+    Light,
+    /// The dynamic program of Guo and Niedermeier over the pairs through a vertex. Refuses a size bound.
+    RequestDegree,
+    /// The classical 2^k search for a smallest cut. All finite weights must be equal.
+    Branching,
+    /// The polynomial algorithm for vertex mode with equal, finite weights.
+    Greedy,
+    /// A cut of at most twice the optimum, with its lower bound. Refuses a size bound.
+    Approx,
+}
+
+impl Algorithm {
+    /// Every algorithm, the default first.
+    pub const ALL: &[Self] = &[
+        Self::Auto,
+        Self::FlowAugmentation,
+        Self::Leaves,
+        Self::Light,
+        Self::RequestDegree,
+        Self::Branching,
+        Self::Greedy,
+        Self::Approx,
+    ];
+
+    /// The name that `--algorithm` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::FlowAugmentation => "flow-augmentation",
+            Self::Leaves => "leaves",
+            Self::Light => "light",
+            Self::RequestDegree => "request-degree",
+            Self::Branching => "branching",
+            Self::Greedy => "greedy",
+            Self::Approx => "approx",
+        }
+    }
+}
+
+impl fmt::Display for Algorithm {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A text that names no [`Algorithm`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no algorithm {0:?}; choose from {names}", names = Algorithm::ALL.iter().map(|a| a.name()).collect::<Vec<_>>().join(", "))]
+pub struct UnknownAlgorithm(String);
+
+impl FromStr for Algorithm {
+    type Err = UnknownAlgorithm;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::ALL.iter().copied().find(|known| known.name() == name).ok_or_else(|| UnknownAlgorithm(name.into()))
+    }
+}
+
+/// Where the bound on the size of a cut comes from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum SizeBound {
+    /// The instance's own bound, if it has one.
+    #[default]
+    FromInstance,
+    /// No bound, whatever the instance says.
+    Unbounded,
+    /// This bound, whatever the instance says.
+    AtMost(u64),
+}
+
+impl SizeBound {
+    /// The bound in force for an instance.
+    pub fn resolve(self, instance: &Instance) -> Option<u64> {
+        match self {
+            Self::FromInstance => instance.max_size(),
+            Self::Unbounded => None,
+            Self::AtMost(bound) => Some(bound),
+        }
+    }
+}
+
+/// The settings of one [`solve`](crate::solve). Start from `Options::default()` and set fields.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// Default: [`Algorithm::Auto`].
+    pub algorithm: Algorithm,
+    /// The most elements in a cut. Default: the instance's own bound.
+    pub max_size: SizeBound,
+    /// Asks only whether a cut this light exists: the search ends at the first one, and returns no heavier cut.
+    pub max_weight: Option<Decimal>,
+    /// After this long the best cut so far is returned. Default: none.
+    pub time_limit: Option<Duration>,
+    /// The bytes that the instance and the solver's tables may take. Default: no limit.
+    pub memory_limit: Option<u64>,
+    /// How many threads may work; 0, the default, means one for each core.
+    pub threads: usize,
+    /// Seeds every random choice. Default: 0.
+    pub seed: u64,
+    /// The number of trials of a randomized algorithm. Default: as many as `confidence` needs.
+    pub trials: Option<u64>,
+    /// The least probability, above 0 and below 1, that a randomized algorithm finds the optimum. Default: 0.999999.
+    pub confidence: f64,
+    /// The `d` of [`Algorithm::Light`]. Default: the one with the fewest steps.
+    pub light_degree: Option<u32>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::Auto,
+            max_size: SizeBound::FromInstance,
+            max_weight: None,
+            time_limit: None,
+            memory_limit: None,
+            threads: 0,
+            seed: 0,
+            trials: None,
+            confidence: 0.999_999,
+            light_degree: None,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! What a solve returns.
+
+use super::Algorithm;
+use crate::{Decimal, VerifyError};
+use std::time::Duration;
+
+/// What is known about the instance after a solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Status {
+    /// The cut is proven to be a lightest one.
+    Optimal,
+    /// There is a cut, and no proof that it is a lightest one.
+    Feasible,
+    /// It is proven that no cut meets the bounds.
+    Infeasible,
+    /// There is neither a cut nor a proof that none exists.
+    Unknown,
+}
+
+impl Status {
+    /// The name that JSON results use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum StopReason {
+    /// The algorithm ran to its end.
+    Finished,
+    /// The time limit passed.
+    TimeLimit,
+    /// Going on would have passed the memory limit.
+    MemoryLimit,
+    /// It was cancelled.
+    Cancelled,
+    /// All trials ran, and they prove nothing for certain.
+    TrialLimit,
+}
+
+impl StopReason {
+    /// The name that JSON results use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Finished => "finished",
+            Self::TimeLimit => "time_limit",
+            Self::MemoryLimit => "memory_limit",
+            Self::Cancelled => "cancelled",
+            Self::TrialLimit => "trial_limit",
+        }
+    }
+}
+
+/// A cut that has passed [`verify`](crate::verify).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cut {
+    /// In rising order: vertices, or indices into [`Instance::edges`](crate::Instance::edges).
+    pub elements: Vec<u32>,
+    /// Their total weight.
+    pub weight: Decimal,
+}
+
+/// How far the trials of a randomized algorithm have come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Trials {
+    /// The seed of the run.
+    pub seed: u64,
+    /// The length of the unbroken run of finished trials, from the first.
+    pub finished: u64,
+    /// How many were to run.
+    pub planned: u64,
+    /// A proven bound on the probability that the finished trials all missed the optimum.
+    pub failure_probability: f64,
+}
+
+/// Why no cut meets the bounds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Infeasibility {
+    /// Nothing on the path between these two vertices, a pair, can be cut.
+    UncuttablePair([u32; 2]),
+    /// Every cut has more elements than the size bound.
+    #[non_exhaustive]
+    SizeBound {
+        /// Every cut has at least this many elements.
+        smallest: u64,
+        /// Whether a cut of exactly that size is known.
+        attained: bool,
+    },
+    /// No cut within the size bound, if there is one, is as light as the weight bound.
+    WeightBound,
+}
+
+/// The result of a solve.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What is known.
+    pub status: Status,
+    /// Why the solve ended.
+    pub stop_reason: StopReason,
+    /// The best cut found within the bounds.
+    pub cut: Option<Cut>,
+    /// No cut within the size bound is lighter. `None` when the status is [`Status::Infeasible`].
+    pub lower_bound: Option<Decimal>,
+    /// The cause, when the status is [`Status::Infeasible`].
+    pub infeasibility: Option<Infeasibility>,
+    /// What ran.
+    pub algorithm: Algorithm,
+    /// For how long.
+    pub elapsed: Duration,
+    /// Set by a randomized algorithm.
+    pub trials: Option<Trials>,
+    /// The instance's warnings, then the solver's.
+    pub warnings: Vec<String>,
+}
+
+/// Why a solve gave no [`Outcome`]. Limits, cancellation and infeasibility are outcomes, not errors.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// An option is out of its range.
+    #[error("{option} {cause}")]
+    #[non_exhaustive]
+    InvalidOption {
+        /// The field of [`Options`](crate::Options).
+        option: &'static str,
+        /// What is wrong with it.
+        cause: String,
+    },
+    /// The algorithm cannot solve this instance with these options.
+    #[error("{algorithm} does not apply: {cause}; use {instead}")]
+    #[non_exhaustive]
+    NotApplicable {
+        /// The algorithm asked for.
+        algorithm: Algorithm,
+        /// Why not.
+        cause: String,
+        /// One that applies.
+        instead: Algorithm,
+    },
+    /// The verifier refused the solver's cut: a fault in treecut.
+    #[error("internal error: the solver's cut is invalid: {0}")]
+    InvalidCut(#[from] VerifyError),
+    /// The solver's lower bound exceeds the weight of its own cut: a fault in treecut.
+    #[error("internal error: the solver's lower bound exceeds the weight of its cut")]
+    InvalidBound,
+}
