@@ -1,2 +1,5 @@
-//! x
-fn main() {}
+//! The `treecut` command.
+
+fn main() -> std::process::ExitCode {
+    treecut::cli::main()
+}

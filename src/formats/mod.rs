@@ -1,6 +1,7 @@
 //! Reads instances from files.
 
 mod error;
+pub(crate) mod names;
 mod tmc;
 
 pub use error::ReadError;
@@ -48,11 +49,23 @@ pub struct ReadOptions<'a> {
     pub names: Option<&'a str>,
     /// Which tree of a file of several, from 1.
     pub tree: Option<u32>,
+    /// Refuses, before the memory is spent, a file that would take more than about this many bytes to read.
+    pub memory_limit: Option<u64>,
 }
 
 /// Reads an instance.
 pub fn read(source: Source<'_>, _options: &ReadOptions<'_>) -> Result<Instance, ReadError> {
     tmc::read(source)
+}
+
+/// Splits a Newick or NEXUS file into files of one tree each. A file in another format comes back whole.
+pub fn split_trees(source: Source<'_>, _options: &ReadOptions<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+    Ok(vec![source.content.to_vec()])
+}
+
+/// Whether a file's name ends as that of an instance does.
+pub fn is_instance_name(name: &str) -> bool {
+    name.ends_with(".tmc")
 }
 
 #[cfg(test)]

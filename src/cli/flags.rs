@@ -1,0 +1,198 @@
+//! The flags that several subcommands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::{Algorithm, Decimal, Mode, Options, SizeBound, SolveError};
+
+/// How to solve. `--algorithm` is left to each subcommand, since `submit` takes several: see [`algorithm_parser`].
+#[derive(clap::Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Solving")]
+pub(super) struct SolveFlags {
+    /// Cut at most K vertices or edges; overrides the file's bound, and `none` removes it
+    #[arg(long, value_name = "K", value_parser = size_bound, allow_negative_numbers = true)]
+    pub max_size: Option<SizeBound>,
+    /// Ask only whether a cut this light exists, and stop at the first
+    #[arg(long, value_name = "W", value_parser = decimal, allow_negative_numbers = true)]
+    pub max_weight: Option<Decimal>,
+    #[command(flatten)]
+    pub limits: LimitFlags,
+    /// Run this many trials of a randomized algorithm [default: as many as --confidence needs]
+    #[arg(long, value_name = "N")]
+    pub trials: Option<u64>,
+    /// The least probability that a randomized algorithm finds the optimum [default: 0.999999]
+    #[arg(long, value_name = "P")]
+    pub confidence: Option<f64>,
+    /// The d of the algorithm `light` [default: the one with the fewest steps]
+    #[arg(long, value_name = "D")]
+    pub light_degree: Option<u32>,
+}
+
+impl SolveFlags {
+    /// The library's options, checked. Without `--threads` they ask for every core.
+    pub fn options(&self, algorithm: Algorithm) -> Result<Options, SolveError> {
+        let base = self.limits.options();
+        let options = Options {
+            algorithm,
+            max_size: self.max_size.unwrap_or_default(),
+            max_weight: self.max_weight,
+            trials: self.trials,
+            confidence: self.confidence.unwrap_or(base.confidence),
+            light_degree: self.light_degree,
+            ..base
+        };
+        crate::solve::validate(&options).map(|()| options)
+    }
+}
+
+/// What any search may use.
+#[derive(clap::Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Solving")]
+pub(super) struct LimitFlags {
+    /// Return the best cut so far after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    pub time_limit: Option<Duration>,
+    /// Return the best cut so far rather than use more memory, such as 500M or 2GiB
+    #[arg(long, value_name = "SIZE", value_parser = byte_size)]
+    pub memory_limit: Option<u64>,
+    /// Threads for one instance [default: every core; one in a batch]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<u32>,
+    /// Seeds every random choice
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+}
+
+impl LimitFlags {
+    pub fn options(&self) -> Options {
+        Options {
+            time_limit: self.time_limit,
+            memory_limit: self.memory_limit,
+            threads: self.threads.unwrap_or(0) as usize,
+            seed: self.seed,
+            ..Options::default()
+        }
+    }
+}
+
+/// How to read a file.
+#[derive(clap::Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Reading")]
+pub(super) struct ReadFlags {
+    /// tmc, csv, tsv, newick, nexus, graphml, gml, json, pace or dimacs [default: by name, else by content]
+    #[arg(long, value_name = "NAME")]
+    pub format: Option<String>,
+    /// What is cut [default: what is weighed; edges if nothing is]
+    #[arg(long, value_name = "WHAT", value_parser = mode_parser(), ignore_case = true)]
+    pub cut: Option<Mode>,
+    /// A table of pairs to separate: two columns of names
+    #[arg(long, value_name = "FILE")]
+    pub pairs: Option<PathBuf>,
+    /// A table of vertex weights: name, weight
+    #[arg(long, value_name = "FILE")]
+    pub weights: Option<PathBuf>,
+    /// A table of groups to make pairs from: name, group
+    #[arg(long, value_name = "FILE")]
+    pub groups: Option<PathBuf>,
+    /// Group the leaves by attr:NAME, or by regex:PATTERN on their names
+    #[arg(long, value_name = "RULE", conflicts_with = "groups")]
+    pub group_by: Option<String>,
+    /// Separate the members of different groups, or those of the same group
+    #[arg(long, value_name = "WHICH", value_parser = ["different", "same"])]
+    pub separate: Option<String>,
+    /// The costs: unit, length, support, or the name of an attribute or column
+    #[arg(long, value_name = "NAME")]
+    pub weight: Option<String>,
+    /// The attribute that names the vertices [default: the id or label]
+    #[arg(long, value_name = "ATTR")]
+    pub names: Option<String>,
+    /// Which tree of a file of several, from 1; `all` makes a job PATH#N of each
+    #[arg(long, value_name = "N|all", value_parser = tree_choice)]
+    pub tree: Option<TreeChoice>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum TreeChoice {
+    /// From 1.
+    One(u32),
+    All,
+}
+
+/// Parses an algorithm's name, and lists the names in the help and in completions.
+pub(super) fn algorithm_parser() -> impl TypedValueParser<Value = Algorithm> {
+    PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())).try_map(|name| name.parse())
+}
+
+fn mode_parser() -> impl TypedValueParser<Value = Mode> {
+    use clap::builder::PossibleValue;
+    PossibleValuesParser::new([
+        PossibleValue::new("vertices").alias("vertex"),
+        PossibleValue::new("edges").alias("edge"),
+    ])
+    .map(|name| if name.starts_with(['v', 'V']) { Mode::Vertex } else { Mode::Edge })
+}
+
+fn tree_choice(text: &str) -> Result<TreeChoice, &'static str> {
+    match text.parse() {
+        Ok(number @ 1..) => Ok(TreeChoice::One(number)),
+        _ if text.eq_ignore_ascii_case("all") => Ok(TreeChoice::All),
+        _ => Err("expected a number from 1 up, or `all`"),
+    }
+}
+
+pub(super) fn size_bound(text: &str) -> Result<SizeBound, &'static str> {
+    match text.parse() {
+        Ok(bound) => Ok(SizeBound::AtMost(bound)),
+        _ if text.eq_ignore_ascii_case("none") => Ok(SizeBound::Unbounded),
+        _ => Err("expected a whole number from 0 up, or `none`"),
+    }
+}
+
+fn decimal(text: &str) -> Result<Decimal, String> {
+    text.parse().map_err(|error| format!("it {error}"))
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.strip_suffix('s').unwrap_or(text).parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)),
+        _ => Err("expected a number of seconds from 0 up, such as 10 or 0.5"),
+    }
+}
+
+/// Bytes. `K`, `M`, `G`, `T` and `KiB` to `TiB` are powers of 1024; `KB` to `TB` are powers of 1000.
+pub(super) fn byte_size(text: &str) -> Result<u64, &'static str> {
+    const EXPECTED: &str = "expected a size such as 500M or 2GiB";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = |letter: &u8| b"kmgt".iter().position(|known| known == letter).map(|at| at as i32 + 1).ok_or(EXPECTED);
+    let factor = match unit.to_ascii_lowercase().as_bytes() {
+        [] | [b'b'] => 1.0,
+        [letter] | [letter, b'i'] | [letter, b'i', b'b'] => 1024f64.powi(power(letter)?),
+        [letter, b'b'] => 1000f64.powi(power(letter)?),
+        _ => return Err(EXPECTED),
+    };
+    number.trim().parse::<f64>().ok().filter(|&count| count >= 0.0).map(|count| (count * factor) as u64).ok_or(EXPECTED)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_take_binary_and_decimal_units() {
+        for (text, bytes) in [("12", 12), ("1.5k", 1536), ("2 GiB", 2 << 30), ("500M", 500 << 20), ("3MB", 3_000_000)] {
+            assert_eq!(byte_size(text), Ok(bytes), "{text}");
+        }
+        for text in ["", "M", "-1M", "1X", "1MBs", "nan"] {
+            assert!(byte_size(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn seconds_never_overflow() {
+        assert_eq!(seconds("0.25"), Ok(Duration::from_millis(250)));
+        assert_eq!(seconds("1e300"), Ok(Duration::MAX));
+        assert!(seconds("-1").is_err() && seconds("nan").is_err() && seconds("5m").is_err());
+    }
+}

@@ -1,0 +1,109 @@
+//! The `treecut` command: one file for each subcommand, and what they share.
+
+#![allow(dead_code)] // Until the batch commands use all of it.
+
+mod flags;
+mod input;
+mod interrupt;
+mod output;
+mod progress;
+mod report;
+mod saved;
+mod solve;
+mod verify;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::SolveError;
+use crate::formats::ReadError;
+use crate::formats::names::printable;
+
+/// Finds the lightest set of vertices or edges of a tree that separates given pairs, and proves it lightest
+#[derive(Parser)]
+#[command(name = "treecut", version, propagate_version = false)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Solve one instance in this process
+    Solve(solve::Args),
+    /// Check that a result holds a valid cut of the weight it states
+    Verify(verify::Args),
+}
+
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
+    let done = match Cli::parse().command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Verify(args) => verify::run(&args),
+    };
+    done.map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
+}
+
+/// Why a subcommand did not succeed.
+#[derive(Debug)]
+enum Failure {
+    /// Bad usage or input.
+    Usage(String),
+    /// Any other cause.
+    Other(String),
+    /// The output has already said what failed, or nobody reads it any more.
+    Reported,
+    /// Ctrl-C.
+    Interrupted,
+}
+
+impl Failure {
+    fn exit(self) -> ExitCode {
+        if let Self::Usage(message) | Self::Other(message) = &self {
+            note("error", message);
+        }
+        ExitCode::from(match self {
+            Self::Usage(_) => 2,
+            Self::Other(_) | Self::Reported => 1,
+            Self::Interrupted => interrupt::EXIT_STATUS,
+        })
+    }
+}
+
+impl From<ReadError> for Failure {
+    fn from(error: ReadError) -> Self {
+        Self::Usage(error.to_string())
+    }
+}
+
+impl From<SolveError> for Failure {
+    fn from(error: SolveError) -> Self {
+        match error {
+            SolveError::InvalidOption { option, cause } => {
+                Self::Usage(format!("--{} {cause}", option.replace('_', "-")))
+            }
+            SolveError::NotApplicable { .. } => Self::Usage(error.to_string()),
+            _ => Self::Other(error.to_string()),
+        }
+    }
+}
+
+/// For errors in writing to standard output.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::Reported,
+            _ => Self::Other(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+/// Writes `kind: message` on one line of standard error.
+fn note(kind: &str, message: &str) {
+    let kind = console::style(kind).for_stderr().bold();
+    let line = format!("{kind}: {}\n", printable(message));
+    // With standard error closed there is nowhere left to complain.
+    _ = io::stderr().write_all(line.as_bytes());
+}

@@ -1,0 +1,97 @@
+//! Where results go: standard output, and files that the command line names.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufWriter, StdoutLock, Write};
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::flags::ReadFlags;
+use super::report::Report;
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Buffered standard output. Flush it: dropping it hides errors.
+pub(super) fn stdout() -> BufWriter<StdoutLock<'static>> {
+    BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock())
+}
+
+/// A file to write once there is a result, or standard output for `-`. Until then what it holds is left alone.
+pub(super) struct OutputFile(PathBuf);
+
+impl OutputFile {
+    /// Refuses, before any work is done, a path that cannot be written or that is one of the inputs.
+    pub fn new(path: &Path, inputs: &[PathBuf], flags: Option<&ReadFlags>) -> Result<Self, Failure> {
+        let refuse = |cause: &str| Err(Failure::Usage(format!("cannot write {}: {cause}", path.display())));
+        let tables = flags.into_iter().flat_map(|flags| [&flags.pairs, &flags.weights, &flags.groups]).flatten();
+        let is_input =
+            |target| inputs.iter().chain(tables).any(|input| input.canonicalize().is_ok_and(|i| i == target));
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
+        if path.is_dir() {
+            return refuse("it is a folder");
+        } else if folder.is_some_and(|folder| !folder.is_dir()) {
+            return refuse("its folder does not exist");
+        } else if path.is_file() && path.canonicalize().is_ok_and(is_input) {
+            return refuse("it is an input of this command");
+        }
+        Ok(Self(path.into()))
+    }
+
+    pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+        let write_to = |target: &mut dyn Write| {
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, target);
+            content(&mut out).and_then(|()| out.flush())
+        };
+        if self.0.as_os_str() == "-" {
+            return Ok(write_to(&mut io::stdout().lock())?);
+        }
+        File::create(&self.0)
+            .and_then(|mut file| write_to(&mut file))
+            .map_err(|error| Failure::Other(format!("cannot write {}: {error}", self.0.display())))
+    }
+}
+
+/// Users' text as a CSV field: what a spreadsheet would run as a formula gets an apostrophe in front.
+pub(super) fn text_cell(text: &str) -> Cow<'_, str> {
+    let is_negative_number = text.strip_prefix('-').is_some_and(|rest| rest.parse::<u64>().is_ok());
+    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    if is_formula && !is_negative_number { format!("'{text}").into() } else { text.into() }
+}
+
+/// A batch's summary as CSV: a row for each job, without its cut.
+#[derive(Default)]
+pub(super) struct Summary(Vec<[String; 11]>);
+
+impl Summary {
+    pub fn add(&mut self, report: &Report) {
+        let text = |text: &str| text_cell(text).into_owned();
+        let mut row: [String; 11] = Default::default();
+        let [job, status, stop, weight, size, bound, algorithm, seconds, risk, warnings, message] = &mut row;
+        *job = text(report.job.as_deref().unwrap_or_default());
+        match &report.result {
+            Ok(answer) => {
+                (*status, *stop) = (answer.status.name().into(), answer.stop_reason.name().into());
+                if let Some(cut) = &answer.cut {
+                    (*weight, *size) = (cut.weight.to_string(), cut.size.to_string());
+                }
+                *bound = answer.lower_bound.map(|bound| bound.to_string()).unwrap_or_default();
+                (*algorithm, *seconds) = (text(&answer.algorithm), format!("{:.6}", answer.seconds));
+                *risk = answer.trials.map(|trials| format!("{:e}", trials.failure_probability)).unwrap_or_default();
+                *warnings = text(&answer.warnings.join("; "));
+                *message = text(answer.infeasibility.as_deref().unwrap_or_default());
+            }
+            Err(error) => (*status, *message) = ("error".into(), text(error)),
+        }
+        self.0.push(row);
+    }
+
+    /// The rows come in the order in which they were added.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        const HEADER: &str =
+            "job,status,stop_reason,weight,size,lower_bound,algorithm,seconds,failure_probability,warnings,cause";
+        let mut table = csv::Writer::from_writer(out);
+        table.write_record(HEADER.split(','))?;
+        self.0.iter().try_for_each(|row| table.write_record(row))?;
+        table.flush()
+    }
+}

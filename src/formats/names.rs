@@ -1,0 +1,63 @@
+//! Vertices and results in the user's own words.
+
+use std::borrow::Cow;
+
+use crate::{Infeasibility, Instance, Mode};
+
+/// A vertex's name, or its number from 1 in an instance without names.
+pub(crate) fn label(instance: &Instance, vertex: u32) -> Cow<'_, str> {
+    match instance.names().and_then(|names| names.get(vertex as usize)) {
+        Some(name) => name.into(),
+        None => (u64::from(vertex) + 1).to_string().into(),
+    }
+}
+
+/// The text with everything that could steer a terminal, break a line or reorder one written as an escape.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(steers) {
+        return text.into();
+    }
+    let mut shown = String::new();
+    text.chars().for_each(|c| if steers(c) { shown.extend(c.escape_default()) } else { shown.push(c) });
+    shown.into()
+}
+
+/// "1 edge", "3 vertices".
+pub(crate) fn elements(count: u64, mode: Mode) -> String {
+    let noun = match (mode, count) {
+        (Mode::Vertex, 1) => "vertex",
+        (Mode::Vertex, _) => "vertices",
+        (Mode::Edge, 1) => "edge",
+        (Mode::Edge, _) => "edges",
+    };
+    format!("{count} {noun}")
+}
+
+impl Infeasibility {
+    /// The cause as a sentence, in the instance's names or, without any, in numbers from 1 as in a `.tmc` file.
+    pub fn describe(self, instance: &Instance) -> String {
+        match self {
+            Self::UncuttablePair([s, t]) if s == t && instance.mode() == Mode::Edge => {
+                format!("{} is paired with itself, and no edge separates a vertex from itself", label(instance, s))
+            }
+            Self::UncuttablePair([s, t]) if s == t => {
+                format!("{} is paired with itself and cannot be cut", label(instance, s))
+            }
+            Self::UncuttablePair([s, t]) => {
+                format!(
+                    "nothing on the path between the pair {} and {} can be cut",
+                    label(instance, s),
+                    label(instance, t)
+                )
+            }
+            Self::SizeBound { smallest, attained: true } => {
+                format!("the size bound is too low: the smallest cut has {}", elements(smallest, instance.mode()))
+            }
+            Self::SizeBound { smallest, attained: false } => {
+                format!("the size bound is too low: every cut has at least {}", elements(smallest, instance.mode()))
+            }
+            Self::WeightBound => "no cut within the bounds is as light as the weight bound".into(),
+        }
+    }
+}
