@@ -2,6 +2,7 @@
 
 mod auto;
 mod control;
+mod flow;
 mod fpt;
 mod options;
 mod outcome;
