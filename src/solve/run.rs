@@ -10,6 +10,7 @@ use crate::Instance;
 use crate::instance::{INFINITE, WEIGHT_LIMIT};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+const PACE: usize = 1 << 16;
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 1024;
 
@@ -102,6 +103,11 @@ impl<'a> Run<'a> {
         if step % 16_384 == 16_383 { self.check() } else { Ok(()) }
     }
 
+    /// [`check`](Self::check) for loops whose steps differ in cost.
+    pub fn pacer(&self) -> Pacer<'_> {
+        Pacer { run: self, credit: PACE }
+    }
+
     /// Ends the solve on every thread. The first reason given stands.
     pub fn stop(&self, reason: StopReason) -> Stopped {
         self.stop.get_or_init(|| reason);
@@ -180,6 +186,25 @@ impl<'a> Run<'a> {
             elapsed: self.elapsed(),
             trials: reported.trials,
         });
+    }
+}
+
+/// Checks a run each time some hundred microseconds of work have been spent.
+pub(crate) struct Pacer<'a> {
+    run: &'a Run<'a>,
+    credit: usize,
+}
+
+impl Pacer<'_> {
+    /// A unit of `work` is about a nanosecond.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<(), Stopped> {
+        if work < self.credit {
+            self.credit -= work;
+            return Ok(());
+        }
+        self.credit = PACE;
+        self.run.check()
     }
 }
 

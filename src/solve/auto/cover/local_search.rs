@@ -1,0 +1,249 @@
+//! Finds light cuts without proof: a greedy start, then a search that trades columns and raises a penalty on each
+//! row for as long as it stays unmet, so that hard rows come to be met first.
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+
+use super::super::lists::Lists;
+use super::super::solution::Solution;
+use super::Cover;
+use crate::instance::NONE;
+use crate::solve::run::{Run, Stopped};
+
+/// A step compares this many taken columns to choose one to give up.
+const SAMPLE: usize = 48;
+
+/// Takes for each unmet row the column that `preference` ranks highest, then gives up what is not needed, least
+/// preferred first.
+pub fn round(cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Solution {
+    let mut met = vec![0u32; cover.rows.len()];
+    let mut cut = Vec::new();
+    let by_preference = |a: &u32, b: &u32| preference[*a as usize].total_cmp(&preference[*b as usize]);
+    for (row, members) in cover.rows.iter().enumerate() {
+        if let Some(column) = (met[row] == 0).then(|| members.iter().copied().max_by(by_preference)).flatten() {
+            columns[column as usize].iter().for_each(|&row| met[row as usize] += 1);
+            cut.push(column);
+        }
+    }
+    cut.sort_unstable_by(by_preference);
+    cut.retain(|&column| {
+        let is_needed = columns[column as usize].iter().any(|&row| met[row as usize] == 1);
+        columns[column as usize].iter().for_each(|&row| met[row as usize] -= u32::from(!is_needed));
+        is_needed
+    });
+    Solution::feasible(cut, &cover.weights)
+}
+
+/// A first cut, preferring columns that meet many rows for their weight.
+pub fn greedy(cover: &Cover, columns: &Lists<u32>) -> Solution {
+    let merit = columns.iter().zip(&cover.weights).map(|(rows, &weight)| rows.len() as f64 / (weight as f64 + 0.01));
+    round(cover, columns, &merit.collect::<Vec<_>>())
+}
+
+#[derive(Clone, Copy)]
+struct Column {
+    /// The penalties of the rows that taking it would meet, or that giving it up would leave unmet.
+    score: i64,
+    inverse_cost: f32,
+    /// Its place in `taken`, or `NONE`.
+    place: u32,
+    last_change: u64,
+    /// False from when it is given up until a column that shares a row with it changes.
+    may_return: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Row {
+    met: u32,
+    /// The exclusive or of its taken columns: the column itself when there is one.
+    takers: u32,
+    penalty: u32,
+    /// Its place in `unmet`.
+    place: u32,
+}
+
+pub struct LocalSearch<'a> {
+    cover: &'a Cover,
+    rows_of: &'a Lists<u32>,
+    max_size: usize,
+    columns: Vec<Column>,
+    rows: Vec<Row>,
+    taken: Vec<u32>,
+    unmet: Vec<u32>,
+    weight: u64,
+    step: u64,
+    rng: Xoshiro256PlusPlus,
+    /// In the units of the simplex method's clock.
+    pub work: u64,
+}
+
+impl<'a> LocalSearch<'a> {
+    pub fn new(cover: &'a Cover, rows_of: &'a Lists<u32>, max_size: Option<usize>, seed: u64) -> Self {
+        let column = |rows: &[u32]| Column {
+            score: rows.len() as i64,
+            inverse_cost: 0.0,
+            place: NONE,
+            last_change: 0,
+            may_return: true,
+        };
+        let mut search = Self {
+            cover,
+            rows_of,
+            max_size: max_size.unwrap_or(usize::MAX),
+            columns: rows_of.iter().map(column).collect(),
+            rows: (0..cover.rows.len() as u32).map(|place| Row { met: 0, takers: 0, penalty: 1, place }).collect(),
+            taken: Vec::new(),
+            unmet: (0..cover.rows.len() as u32).collect(),
+            weight: 0,
+            step: 0,
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            work: 0,
+        };
+        search.set_price(0.0);
+        search
+    }
+
+    /// Under a size bound, columns are compared by their weight plus this price.
+    pub fn set_price(&mut self, price: f64) {
+        for (column, &weight) in self.columns.iter_mut().zip(&self.cover.weights) {
+            column.inverse_cost = (1.0 / (weight as f64 + price + 0.01)) as f32;
+        }
+    }
+
+    pub fn move_to(&mut self, cut: &[u32]) {
+        let mut is_wanted = vec![false; self.columns.len()];
+        cut.iter().for_each(|&column| is_wanted[column as usize] = true);
+        for column in cut.iter().copied().chain(self.taken.clone()) {
+            match (is_wanted[column as usize], self.columns[column as usize].place != NONE) {
+                (true, false) => self.take(column),
+                (false, true) => self.give_up(column),
+                _ => {}
+            }
+        }
+    }
+
+    /// Searches until its clock reads `until`, and puts each lighter cut in `best`. Ends early at `best.bound`.
+    pub fn run(&mut self, run: &Run<'_>, best: &mut Solution, until: u64) -> Result<(), Stopped> {
+        let mut pacer = run.pacer();
+        while self.work < until && best.weight > best.bound {
+            let before = self.work;
+            self.step += 1;
+            if self.unmet.is_empty() {
+                if self.weight < best.weight && self.taken.len() <= self.max_size {
+                    best.cut.clone_from(&self.taken);
+                    best.weight = self.weight;
+                    self.work += self.taken.len() as u64 / 16;
+                }
+                let Some(column) = self.least_useful(NONE) else { break };
+                self.give_up(column);
+            } else {
+                let row = self.unmet[self.rng.random_range(0..self.unmet.len())];
+                let column = self.most_useful(row);
+                self.take(column);
+                while self.weight >= best.weight || self.taken.len() > self.max_size {
+                    let Some(column) = self.least_useful(column).or_else(|| self.least_useful(NONE)) else { break };
+                    self.give_up(column);
+                }
+                self.raise_penalties();
+            }
+            pacer.spend((self.work - before) as usize)?;
+        }
+        Ok(())
+    }
+
+    fn raise_penalties(&mut self) {
+        for &row in &self.unmet {
+            let penalty = &mut self.rows[row as usize].penalty;
+            let members = &self.cover.rows[row as usize];
+            if *penalty < u32::MAX {
+                *penalty += 1;
+                members.iter().for_each(|&column| self.columns[column as usize].score += 1);
+            }
+            self.work += 2 + members.len() as u64;
+        }
+    }
+
+    fn most_useful(&self, row: u32) -> u32 {
+        let (mut best, mut best_key) = (NONE, (false, -1.0, 0));
+        for &index in &self.cover.rows[row as usize] {
+            let column = &self.columns[index as usize];
+            let key = (column.may_return, column.score as f32 * column.inverse_cost, !column.last_change);
+            if key > best_key {
+                (best, best_key) = (index, key);
+            }
+        }
+        best
+    }
+
+    fn least_useful(&mut self, spared: u32) -> Option<u32> {
+        let (mut best, mut best_key) = (None, (f32::INFINITY, 0));
+        let count = self.taken.len();
+        let mut bits = 0u64;
+        for draw in 0..count.min(SAMPLE) {
+            bits = if draw % 2 == 0 && count > SAMPLE { self.rng.random() } else { bits >> 32 };
+            let index =
+                self.taken[if count > SAMPLE { ((bits & 0xFFFF_FFFF) * count as u64 >> 32) as usize } else { draw }];
+            let column = &self.columns[index as usize];
+            let key = (column.score as f32 * column.inverse_cost, column.last_change);
+            if key < best_key && index != spared {
+                (best, best_key) = (Some(index), key);
+            }
+        }
+        self.work += 8 + 2 * count.min(SAMPLE) as u64;
+        best
+    }
+
+    fn take(&mut self, index: u32) {
+        let score = self.columns[index as usize].score;
+        for &row_index in &self.rows_of[index as usize] {
+            let row = self.rows[row_index as usize];
+            if row.met == 0 {
+                let last = self.unmet[self.unmet.len() - 1];
+                self.unmet.swap_remove(row.place as usize);
+                self.rows[last as usize].place = row.place;
+                self.add_to_scores(row_index, -i64::from(row.penalty));
+            } else if row.met == 1 {
+                self.columns[row.takers as usize].score -= i64::from(row.penalty);
+            }
+            let row = &mut self.rows[row_index as usize];
+            (row.met, row.takers) = (row.met + 1, row.takers ^ index);
+        }
+        let column = &mut self.columns[index as usize];
+        (column.score, column.place, column.last_change) = (score, self.taken.len() as u32, self.step);
+        self.taken.push(index);
+        self.weight += self.cover.weights[index as usize];
+        self.work += 8 + 3 * self.rows_of[index as usize].len() as u64;
+    }
+
+    fn give_up(&mut self, index: u32) {
+        let Column { score, place, .. } = self.columns[index as usize];
+        for &row_index in &self.rows_of[index as usize] {
+            let row = &mut self.rows[row_index as usize];
+            (row.met, row.takers) = (row.met - 1, row.takers ^ index);
+            let penalty = i64::from(row.penalty);
+            if row.met == 0 {
+                row.place = self.unmet.len() as u32;
+                self.unmet.push(row_index);
+                self.add_to_scores(row_index, penalty);
+            } else if row.met == 1 {
+                self.columns[row.takers as usize].score += penalty;
+            }
+        }
+        let last = self.taken[self.taken.len() - 1];
+        self.taken.swap_remove(place as usize);
+        self.columns[last as usize].place = place;
+        let column = &mut self.columns[index as usize];
+        (column.score, column.place, column.last_change, column.may_return) = (score, NONE, self.step, false);
+        self.weight -= self.cover.weights[index as usize];
+        self.work += 8 + 3 * self.rows_of[index as usize].len() as u64;
+    }
+
+    #[inline]
+    fn add_to_scores(&mut self, row: u32, amount: i64) {
+        for &member in &self.cover.rows[row as usize] {
+            let column = &mut self.columns[member as usize];
+            (column.score, column.may_return) = (column.score + amount, true);
+        }
+        self.work += self.cover.rows[row as usize].len() as u64;
+    }
+}

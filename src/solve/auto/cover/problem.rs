@@ -1,0 +1,89 @@
+//! The problem with its paths written out: choose columns of least weight that meet every row.
+
+use super::super::lists::{DisjointSets, Lists};
+use super::super::parts::Part;
+use super::super::solution::Origin;
+use crate::instance::NONE;
+
+#[derive(Clone, Debug, Default)]
+pub struct Cover {
+    /// By column. They sum to less than 2^63.
+    pub weights: Vec<u64>,
+    /// Each row is sorted and not empty.
+    pub rows: Lists<u32>,
+}
+
+/// What has been decided about a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    Open,
+    Taken,
+    Forbidden,
+}
+
+impl Cover {
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The number of entries in all rows.
+    pub fn size(&self) -> usize {
+        self.rows.items().len()
+    }
+
+    /// By column: its rows, sorted.
+    pub fn columns(&self) -> Lists<u32> {
+        self.rows.transposed(self.len())
+    }
+
+    /// Whether every row has two columns, which makes the problem vertex cover.
+    pub fn is_graph(&self) -> bool {
+        self.rows.iter().all(|row| row.len() == 2)
+    }
+
+    /// What is left to decide; `None` if all columns of a row are forbidden.
+    pub fn restricted(&self, choices: &[Choice]) -> Option<(Self, Origin)> {
+        let (mut rest, mut origin) = (Self::default(), Origin::default());
+        let mut new_column = vec![NONE; self.len()];
+        for (column, (&choice, &weight)) in choices.iter().zip(&self.weights).enumerate() {
+            if choice == Choice::Taken {
+                origin.taken.push(column as u32);
+                origin.paid += weight;
+            } else if choice == Choice::Open {
+                new_column[column] = rest.len() as u32;
+                origin.element.push(column as u32);
+                rest.weights.push(weight);
+            }
+        }
+        for row in self.rows.iter().filter(|row| row.iter().all(|&column| choices[column as usize] != Choice::Taken)) {
+            if rest
+                .rows
+                .push(row.iter().map(|&column| new_column[column as usize]).filter(|&new| new != NONE))
+                .is_empty()
+            {
+                return None;
+            }
+        }
+        Some((rest, origin))
+    }
+
+    /// The parts that share no column. Every column must lie in a row.
+    pub fn split(&self) -> Vec<Part<Self>> {
+        let mut sets = DisjointSets::new(self.len());
+        self.rows.iter().for_each(|row| row[1..].iter().for_each(|&column| sets.join(row[0], column)));
+        let (set, count) = sets.numbered();
+        let mut parts: Vec<Part<Self>> =
+            (0..count).map(|_| Part { problem: Self::default(), element: Vec::new() }).collect();
+        let mut local = Vec::with_capacity(self.len());
+        for (column, &weight) in self.weights.iter().enumerate() {
+            let part = &mut parts[set[column] as usize];
+            local.push(part.element.len() as u32);
+            part.element.push(column as u32);
+            part.problem.weights.push(weight);
+        }
+        for row in self.rows.iter() {
+            parts[set[row[0] as usize] as usize].problem.rows.push(row.iter().map(|&column| local[column as usize]));
+        }
+        parts
+    }
+}

@@ -1,0 +1,414 @@
+//! Shrinks a covering problem to a fixed point of its rules, looking again only at what has changed.
+
+use std::collections::VecDeque;
+
+use super::super::lists::Lists;
+use super::super::solution::Solution;
+use super::Cover;
+use crate::instance::NONE;
+use crate::solve::run::{Pacer, Run, Stopped};
+
+/// How to carry a cut of the reduced problem back.
+pub struct Reduction {
+    pub paid: u64,
+    /// By column of the reduced problem.
+    column: Vec<u32>,
+    steps: Vec<Step>,
+    column_count: usize,
+}
+
+enum Step {
+    Take(u32),
+    /// `column` is taken unless `unless` is.
+    TakeUnless {
+        column: u32,
+        unless: u32,
+    },
+    /// `column` is taken if `with` is.
+    TakeWith {
+        column: u32,
+        with: u32,
+    },
+}
+
+impl Reduction {
+    /// How many columns were taken; under a size bound every step takes one.
+    pub fn taken(&self) -> usize {
+        self.steps.len()
+    }
+
+    pub fn lift(&self, solution: Solution) -> Solution {
+        solution.lifted(self.paid, |cut| {
+            let mut is_taken = vec![false; self.column_count];
+            cut.iter().for_each(|&column| is_taken[self.column[column as usize] as usize] = true);
+            for step in self.steps.iter().rev() {
+                match *step {
+                    Step::Take(column) => is_taken[column as usize] = true,
+                    Step::TakeUnless { column, unless } => is_taken[column as usize] = !is_taken[unless as usize],
+                    Step::TakeWith { column, with } => is_taken[column as usize] = is_taken[with as usize],
+                }
+            }
+            (0..self.column_count as u32).filter(|&column| is_taken[column as usize]).collect()
+        })
+    }
+}
+
+/// Under a size bound (`counts_size`) only rules apply that trade one column for one.
+pub fn reduce(run: &Run<'_>, cover: &Cover, counts_size: bool) -> Result<(Cover, Reduction), Stopped> {
+    let mut reducer = Reducer::new(run, cover, counts_size);
+    loop {
+        if let Some(row) = reducer.changed_rows.pop() {
+            reducer.examine_row(row);
+        } else if let Some(column) = reducer.changed_columns.pop() {
+            reducer.examine_column(column);
+        } else {
+            return Ok(reducer.finish());
+        }
+        reducer.pacer.spend(std::mem::replace(&mut reducer.work, 8))?;
+    }
+}
+
+/// Lists that shrink in place and move to the end to grow.
+struct Arena {
+    spans: Vec<(u32, u32)>,
+    items: Vec<u32>,
+}
+
+impl Arena {
+    fn new(lists: &Lists<u32>) -> Self {
+        let mut start = 0;
+        let span = |list: &[u32]| {
+            start += list.len() as u32;
+            (start - list.len() as u32, list.len() as u32)
+        };
+        Self { spans: lists.iter().map(span).collect(), items: lists.items().to_vec() }
+    }
+
+    #[inline]
+    fn get(&self, list: u32) -> &[u32] {
+        let (start, len) = self.spans[list as usize];
+        &self.items[start as usize..(start + len) as usize]
+    }
+
+    #[inline]
+    fn len(&self, list: u32) -> u32 {
+        self.spans[list as usize].1
+    }
+
+    fn retain(&mut self, list: u32, keep: impl Fn(u32) -> bool) {
+        let (start, len) = self.spans[list as usize];
+        let (items, mut count) = (&mut self.items[start as usize..(start + len) as usize], 0);
+        for index in 0..items.len() {
+            items[count] = items[index];
+            count += usize::from(keep(items[index]));
+        }
+        self.spans[list as usize].1 = count as u32;
+    }
+
+    fn append(&mut self, list: u32, more: &[u32]) {
+        let (mut start, len) = self.spans[list as usize];
+        if (start + len) as usize != self.items.len() {
+            let old = std::mem::replace(&mut start, self.items.len() as u32) as usize;
+            self.items.extend_from_within(old..old + len as usize);
+        }
+        self.items.extend(more);
+        self.spans[list as usize] = (start, len + more.len() as u32);
+    }
+}
+
+struct Queue {
+    waiting: VecDeque<u32>,
+    is_waiting: Vec<bool>,
+}
+
+impl Queue {
+    fn full(count: usize) -> Self {
+        Self { waiting: (0..count as u32).collect(), is_waiting: vec![true; count] }
+    }
+
+    #[inline]
+    fn push(&mut self, item: u32) {
+        if !std::mem::replace(&mut self.is_waiting[item as usize], true) {
+            self.waiting.push_back(item);
+        }
+    }
+
+    fn pop(&mut self) -> Option<u32> {
+        self.waiting.pop_front().inspect(|&item| self.is_waiting[item as usize] = false)
+    }
+}
+
+struct Reducer<'a> {
+    counts_size: bool,
+    weights: Vec<u64>,
+    /// A dropped row is empty.
+    rows: Arena,
+    /// May still list dropped rows.
+    columns: Arena,
+    degree: Vec<u32>,
+    changed_rows: Queue,
+    changed_columns: Queue,
+    /// By column: equal to `stamp` while it is in the set at hand.
+    marks: Vec<u64>,
+    stamp: u64,
+    scratch: Vec<u32>,
+    steps: Vec<Step>,
+    paid: u64,
+    work: usize,
+    pacer: Pacer<'a>,
+}
+
+impl<'a> Reducer<'a> {
+    fn new(run: &'a Run<'a>, cover: &Cover, counts_size: bool) -> Self {
+        let columns = Arena::new(&cover.columns());
+        Self {
+            counts_size,
+            weights: cover.weights.clone(),
+            rows: Arena::new(&cover.rows),
+            degree: columns.spans.iter().map(|&(_, len)| len).collect(),
+            columns,
+            changed_rows: Queue::full(cover.rows.len()),
+            changed_columns: Queue::full(cover.len()),
+            marks: vec![0; cover.len()],
+            stamp: 0,
+            scratch: Vec::new(),
+            steps: Vec::new(),
+            paid: 0,
+            work: 0,
+            pacer: run.pacer(),
+        }
+    }
+
+    fn finish(self) -> (Cover, Reduction) {
+        let column: Vec<u32> =
+            (0..self.weights.len() as u32).filter(|&column| self.degree[column as usize] > 0).collect();
+        let mut new_column = vec![NONE; self.weights.len()];
+        (0u32..).zip(&column).for_each(|(new, &old)| new_column[old as usize] = new);
+        let mut cover =
+            Cover { weights: column.iter().map(|&old| self.weights[old as usize]).collect(), ..Cover::default() };
+        for row in (0..self.rows.spans.len() as u32).map(|row| self.rows.get(row)).filter(|row| !row.is_empty()) {
+            cover.rows.push(row.iter().map(|&old| new_column[old as usize])).sort_unstable();
+        }
+        (cover, Reduction { paid: self.paid, column, steps: self.steps, column_count: self.weights.len() })
+    }
+
+    /// Takes the column of a row that has one, or drops the rows that hold this one.
+    fn examine_row(&mut self, row: u32) {
+        let columns = self.rows.get(row);
+        let Some(&rarest) = columns.iter().min_by_key(|&&column| self.degree[column as usize]) else { return };
+        if columns.len() == 1 {
+            return self.take(rarest);
+        }
+        self.stamp += 1;
+        columns.iter().for_each(|&column| self.marks[column as usize] = self.stamp);
+        let len = columns.len();
+        self.tidy(rarest);
+        for index in 0..self.columns.len(rarest) as usize {
+            let other = self.columns.get(rarest)[index];
+            let columns = self.rows.get(other);
+            self.work += columns.len();
+            if other != row
+                && columns.len() >= len
+                && columns.iter().filter(|&&column| self.is_marked(column)).count() == len
+            {
+                self.drop_row(other);
+            }
+        }
+    }
+
+    fn examine_column(&mut self, column: u32) {
+        if self.degree[column as usize] == 0 {
+            return;
+        }
+        self.tidy(column);
+        if self.weights[column as usize] == 0 && !self.counts_size {
+            self.take(column);
+        } else if self.has_substitute(column) || !self.counts_size && self.has_substitutes(column) {
+            self.forbid(column);
+        } else if self.counts_size || !self.fold(column) {
+            self.take_if_it_can_replace_a_neighbour(column);
+        }
+    }
+
+    /// Whether another column that is no heavier lies in all rows of this one.
+    fn has_substitute(&mut self, column: u32) -> bool {
+        let (rows, weight) = (self.columns.get(column), self.weights[column as usize]);
+        let is_candidate = |&&other: &&u32| {
+            other != column
+                && self.weights[other as usize] <= weight
+                && self.degree[other as usize] >= rows.len() as u32
+        };
+        self.scratch.clear();
+        self.scratch.extend(self.rows.get(rows[0]).iter().filter(is_candidate));
+        for &row in rows[1..].iter().rev() {
+            if self.scratch.is_empty() {
+                break;
+            }
+            self.stamp += 1;
+            self.rows.get(row).iter().for_each(|&other| self.marks[other as usize] = self.stamp);
+            self.scratch.retain(|&other| self.marks[other as usize] == self.stamp);
+            self.work += self.rows.len(row) as usize;
+        }
+        !self.scratch.is_empty()
+    }
+
+    /// Whether the lightest other columns of its rows are together no heavier than this one.
+    fn has_substitutes(&mut self, column: u32) -> bool {
+        self.stamp += 1;
+        let mut allowance = self.weights[column as usize];
+        for &row in self.columns.get(column) {
+            let others = self.rows.get(row).iter().filter(|&&other| other != column);
+            self.work += self.rows.len(row) as usize;
+            let cost = |other: u32| if self.is_marked(other) { 0 } else { self.weights[other as usize] };
+            let Some((cost, lightest)) = others.map(|&other| (cost(other), other)).min() else { return false };
+            let Some(rest) = allowance.checked_sub(cost) else { return false };
+            (allowance, self.marks[lightest as usize]) = (rest, self.stamp);
+        }
+        true
+    }
+
+    /// The other column of a row of two.
+    #[inline]
+    fn neighbour(&self, column: u32, row: u32) -> Option<u32> {
+        match *self.rows.get(row) {
+            [a, b] => Some(a ^ b ^ column),
+            _ => None,
+        }
+    }
+
+    /// Removes a column whose rows are one or two pairs, and which is lighter than its neighbours together.
+    fn fold(&mut self, column: u32) -> bool {
+        let weight = self.weights[column as usize];
+        let kept = match *self.columns.get(column) {
+            // It is taken just when its neighbour is not, so taking the neighbour saves its weight.
+            [row] => {
+                let Some(neighbour) = self.neighbour(column, row) else { return false };
+                neighbour
+            }
+            // Taken with one neighbour it could give way to the other, so the two are taken together or not at all.
+            [first, second] => {
+                let (Some(a), Some(b)) = (self.neighbour(column, first), self.neighbour(column, second)) else {
+                    return false;
+                };
+                if a == b || self.weights[a as usize].max(self.weights[b as usize]) > weight {
+                    return false;
+                }
+                let (kept, merged) = if self.degree[a as usize] >= self.degree[b as usize] { (a, b) } else { (b, a) };
+                self.drop_rows_of(column);
+                self.merge_columns(kept, merged);
+                kept
+            }
+            _ => return false,
+        };
+        self.drop_rows_of(column);
+        self.weights[kept as usize] -= weight;
+        self.paid += weight;
+        self.steps.push(Step::TakeUnless { column, unless: kept });
+        self.wake_neighbours(kept);
+        true
+    }
+
+    fn merge_columns(&mut self, kept: u32, merged: u32) {
+        self.steps.push(Step::TakeWith { column: merged, with: kept });
+        self.weights[kept as usize] += self.weights[merged as usize];
+        self.tidy(merged);
+        self.scratch.clear();
+        for &row in self.columns.get(merged) {
+            if self.rows.get(row).contains(&kept) {
+                self.rows.retain(row, |column| column != merged);
+            } else {
+                let (start, len) = self.rows.spans[row as usize];
+                let columns = &mut self.rows.items[start as usize..(start + len) as usize];
+                columns.iter_mut().filter(|column| **column == merged).for_each(|column| *column = kept);
+                self.scratch.push(row);
+            }
+            self.changed_rows.push(row);
+        }
+        self.degree[merged as usize] = 0;
+        self.degree[kept as usize] += self.scratch.len() as u32;
+        self.columns.append(kept, &self.scratch);
+    }
+
+    /// A column that became lighter or larger may now replace others.
+    fn wake_neighbours(&mut self, column: u32) {
+        /// Waking all around a hub each time it changes would take quadratic time.
+        const MAX_DEGREE: u32 = 32;
+        if self.degree[column as usize] <= MAX_DEGREE {
+            self.tidy(column);
+            for &row in self.columns.get(column) {
+                self.rows.get(row).iter().for_each(|&other| self.changed_columns.push(other));
+            }
+        }
+        self.changed_columns.push(column);
+    }
+
+    /// Leaving a column out forces its neighbours in. If one of them is no lighter and the others meet its rows, the
+    /// column can take its place.
+    fn take_if_it_can_replace_a_neighbour(&mut self, column: u32) {
+        self.stamp += 1;
+        self.marks[column as usize] = self.stamp;
+        self.scratch.clear();
+        for &row in self.columns.get(column) {
+            let Some(neighbour) = self.neighbour(column, row) else { continue };
+            self.marks[neighbour as usize] = self.stamp;
+            if self.weights[neighbour as usize] >= self.weights[column as usize] {
+                self.scratch.push(neighbour);
+            }
+        }
+        let mut work = self.columns.len(column) as usize;
+        let mut is_needless = |neighbour: u32| {
+            self.columns.get(neighbour).iter().map(|&row| self.rows.get(row)).all(|row| {
+                work += 1 + row.len();
+                row.is_empty() || row.iter().any(|&other| other != neighbour && self.is_marked(other))
+            })
+        };
+        if self.scratch.iter().any(|&neighbour| is_needless(neighbour)) {
+            self.take(column);
+        }
+        self.work += work;
+    }
+
+    #[inline]
+    fn is_marked(&self, column: u32) -> bool {
+        self.marks[column as usize] == self.stamp
+    }
+
+    fn tidy(&mut self, column: u32) {
+        if self.columns.len(column) != self.degree[column as usize] {
+            self.work += self.columns.len(column) as usize;
+            self.columns.retain(column, |row| self.rows.len(row) > 0);
+        }
+    }
+
+    fn take(&mut self, column: u32) {
+        self.steps.push(Step::Take(column));
+        self.paid += self.weights[column as usize];
+        self.drop_rows_of(column);
+    }
+
+    fn forbid(&mut self, column: u32) {
+        for &row in self.columns.get(column) {
+            self.rows.retain(row, |other| other != column);
+            self.changed_rows.push(row);
+            self.work += self.rows.len(row) as usize;
+            if let &[a, b] = self.rows.get(row) {
+                self.changed_columns.push(a);
+                self.changed_columns.push(b);
+            }
+        }
+        self.degree[column as usize] = 0;
+    }
+
+    fn drop_rows_of(&mut self, column: u32) {
+        (0..self.columns.len(column) as usize).for_each(|index| self.drop_row(self.columns.get(column)[index]));
+    }
+
+    fn drop_row(&mut self, row: u32) {
+        for &column in self.rows.get(row) {
+            self.degree[column as usize] -= 1;
+            self.changed_columns.push(column);
+        }
+        self.work += self.rows.len(row) as usize;
+        self.rows.spans[row as usize].1 = 0;
+    }
+}

@@ -1,0 +1,84 @@
+//! The nodes that wait for a thread: least bound first, or newest first while memory is short.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::branching::Branch;
+use super::node::Node;
+
+/// One side of a branch. Both sides share their parent until they are taken up.
+pub struct Child {
+    pub parent: Arc<Node>,
+    pub branch: Branch,
+    pub is_taken: bool,
+    /// The parent's bound before rounding.
+    pub objective: f64,
+}
+
+impl Child {
+    pub fn bound(&self) -> u64 {
+        self.parent.bound.max(self.branch.bounds[usize::from(self.is_taken)])
+    }
+
+    pub fn estimate(&self) -> f64 {
+        self.objective + self.branch.gains[usize::from(self.is_taken)]
+    }
+}
+
+#[derive(Default)]
+pub struct Open {
+    /// By the bits of the estimate, which is positive, and then by age.
+    by_estimate: BTreeMap<(u64, u64), Child>,
+    stack: Vec<Child>,
+    count: u64,
+    bytes: u64,
+    stack_bytes: u64,
+    /// How many nodes, waiting or in work, have each bound.
+    bounds: BTreeMap<u64, usize>,
+}
+
+impl Open {
+    /// Counts a node as unfinished.
+    pub fn begin(&mut self, bound: u64) {
+        *self.bounds.entry(bound).or_default() += 1;
+    }
+
+    pub fn finish(&mut self, bound: u64) {
+        if self.bounds.get_mut(&bound).is_some_and(|count| std::mem::replace(count, *count - 1) == 1) {
+            self.bounds.remove(&bound);
+        }
+    }
+
+    /// The least bound of an unfinished node.
+    pub fn bound(&self) -> Option<u64> {
+        self.bounds.first_key_value().map(|(&bound, _)| bound)
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes + self.stack_bytes
+    }
+
+    pub fn is_full(&self, max_bytes: u64) -> bool {
+        self.bytes >= max_bytes
+    }
+
+    pub fn least_estimate(&self) -> Option<f64> {
+        self.by_estimate.first_key_value().map(|(_, child)| child.estimate())
+    }
+
+    pub fn push(&mut self, child: Child, max_bytes: u64) {
+        if self.is_full(max_bytes) {
+            self.stack_bytes += child.parent.bytes();
+            return self.stack.push(child);
+        }
+        self.count += 1;
+        self.bytes += child.parent.bytes();
+        self.by_estimate.insert((child.estimate().max(0.0).to_bits(), !self.count), child);
+    }
+
+    pub fn pop(&mut self) -> Option<Child> {
+        self.stack.pop().inspect(|child| self.stack_bytes -= child.parent.bytes()).or_else(|| {
+            self.by_estimate.pop_first().map(|(_, child)| child).inspect(|child| self.bytes -= child.parent.bytes())
+        })
+    }
+}

@@ -1,0 +1,137 @@
+//! Fronts: for each size, the lightest cut of at most that size, as far as a price on size leaves it of interest.
+
+use crate::solve::run::{Pacer, Stopped};
+
+/// Charges a cut `scale` for each unit of weight and `price` for each element.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Pricing {
+    pub scale: u64,
+    pub price: u64,
+    /// Cuts that cost more than this above the cheapest are of no interest.
+    pub slack: u64,
+}
+
+impl Pricing {
+    pub const WEIGHT: Self = Self { scale: 1, price: 0, slack: 0 };
+    pub const SIZE: Self = Self { scale: 0, price: 1, slack: 0 };
+
+    /// The cost of one element.
+    #[inline]
+    pub fn cost(self, weight: u64) -> u64 {
+        self.scale.saturating_mul(weight).saturating_add(self.price)
+    }
+
+    pub fn cost_of(self, point: &Point) -> u64 {
+        self.scale * point.weight + self.price * point.cut.len() as u64
+    }
+
+    /// Whether a partial cut makes another needless, each given by its cost and size.
+    #[inline]
+    pub fn beats(self, (cost, size): (u64, u32), (other_cost, other_size): (u64, u32)) -> bool {
+        let is_no_heavier = || cost + self.price * u64::from(other_size - size) <= other_cost;
+        cost.saturating_add(self.slack) < other_cost || size <= other_size && is_no_heavier()
+    }
+}
+
+/// A cut with its weight.
+#[derive(Clone, Debug, Default)]
+pub struct Point {
+    pub cut: Vec<u32>,
+    pub weight: u64,
+}
+
+impl Point {
+    pub fn new(cut: Vec<u32>, weights: &[u64]) -> Self {
+        Self { weight: cut.iter().map(|&element| weights[element as usize]).sum(), cut }
+    }
+}
+
+/// A partial cut.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    pub cost: u64,
+    pub size: u32,
+    /// Into [`Traces`].
+    pub trace: u32,
+}
+
+/// Sets that share their parts: each is one item or the union of two earlier sets. Set 0 is empty.
+pub struct Traces(Vec<[u32; 2]>);
+
+const ITEM: u32 = u32::MAX;
+
+impl Default for Traces {
+    fn default() -> Self {
+        Self(vec![[0, 0]])
+    }
+}
+
+impl Traces {
+    pub fn bytes(&self) -> u64 {
+        // Before its numbers run out, a caller that reserves this much is refused.
+        if self.0.len() > 1 << 31 { u64::MAX / 2 } else { 8 * self.0.capacity() as u64 }
+    }
+
+    pub fn single(&mut self, item: u32) -> u32 {
+        self.0.push([ITEM, item]);
+        self.0.len() as u32 - 1
+    }
+
+    pub fn union(&mut self, a: u32, b: u32) -> u32 {
+        if a == 0 || b == 0 {
+            return a | b;
+        }
+        self.0.push([a, b]);
+        self.0.len() as u32 - 1
+    }
+
+    pub fn items(&self, trace: u32) -> Vec<u32> {
+        let (mut items, mut pending) = (Vec::new(), vec![trace]);
+        while let Some(trace) = pending.pop() {
+            match self.0[trace as usize] {
+                _ if trace == 0 => {}
+                [ITEM, item] => items.push(item),
+                both => pending.extend(both),
+            }
+        }
+        items
+    }
+
+    /// The front of the unions of one entry from each front. Fronts are sorted by size.
+    pub fn combine(
+        &mut self,
+        a: &[Entry],
+        b: &[Entry],
+        pricing: Pricing,
+        pacer: &mut Pacer<'_>,
+    ) -> Result<Vec<Entry>, Stopped> {
+        let (Some(a_first), Some(b_first)) = (a.first(), b.first()) else { return Ok(Vec::new()) };
+        let smallest = a_first.size + b_first.size;
+        let mut by_size = vec![(u64::MAX, 0, 0); (a[a.len() - 1].size + b[b.len() - 1].size - smallest) as usize + 1];
+        for x in a {
+            pacer.spend(8 + b.len())?;
+            for y in b {
+                let slot = &mut by_size[(x.size + y.size - smallest) as usize];
+                if x.cost + y.cost < slot.0 {
+                    *slot = (x.cost + y.cost, x.trace, y.trace);
+                }
+            }
+        }
+        let sized = by_size.iter().zip(smallest..).filter(|(slot, _)| slot.0 != u64::MAX);
+        let mut front = trim(sized.map(|(&(cost, ..), size)| Entry { cost, size, trace: 0 }).collect(), pricing);
+        for entry in &mut front {
+            let (_, x, y) = by_size[(entry.size - smallest) as usize];
+            entry.trace = self.union(x, y);
+        }
+        Ok(front)
+    }
+}
+
+/// Sorts entries by size and drops those that another beats.
+pub fn trim(mut entries: Vec<Entry>, pricing: Pricing) -> Vec<Entry> {
+    entries.sort_by_key(|entry| (entry.size, entry.cost));
+    let ceiling = entries.iter().map(|entry| entry.cost).min().unwrap_or(0).saturating_add(pricing.slack);
+    entries.retain(|entry| entry.cost <= ceiling);
+    entries.dedup_by(|entry, kept| pricing.beats((kept.cost, kept.size), (entry.cost, entry.size)));
+    entries
+}

@@ -1,0 +1,142 @@
+//! One independent part of a problem with a size bound, and what is known of its weight at each size.
+
+use super::super::context::{Context, Event};
+use super::super::cover::elimination::Plan;
+use super::super::cover::{self, Cover};
+use super::super::parts::Part;
+use super::super::solution::Solution;
+use super::super::tree::{self, Tree, states};
+use super::front::{Point, Pricing};
+use super::{search_within, tables};
+use crate::instance::INFINITE;
+use crate::solve::run::Stopped;
+
+pub struct Piece {
+    pub part: Part<Tree>,
+    narrow: Option<Narrow>,
+    /// The least cost under each pricing tried.
+    tangents: Vec<(Pricing, u64)>,
+    /// Size bounds that have been searched, each with its lightest cut.
+    searched: Vec<(usize, Option<Point>)>,
+}
+
+/// A piece of low width, reduced by rules that hold under every pricing.
+struct Narrow {
+    cover: Cover,
+    reduction: cover::Reduction,
+    plan: Plan,
+}
+
+/// What a piece offers at one size.
+pub struct Offer {
+    pub size: usize,
+    /// A lower bound, until there is a cut.
+    pub weight: u64,
+    pub cut: Option<Vec<u32>>,
+}
+
+impl From<Point> for Offer {
+    fn from(point: Point) -> Self {
+        Self { size: point.cut.len(), weight: point.weight, cut: Some(point.cut) }
+    }
+}
+
+impl Piece {
+    pub fn new(context: &Context<'_>, part: Part<Tree>) -> Result<Self, Stopped> {
+        let mut narrow = None;
+        if part.problem.has_short_paths(context) {
+            let _memory = cover::reserve(context.run, part.problem.total_length())?;
+            let (cover, reduction) = cover::reduce(context.run, &part.problem.to_cover(context.run)?, true)?;
+            // The tables are filled once for each pricing, so they must be cheaper than for a single solve.
+            let plan = Plan::new(
+                context.run,
+                &cover,
+                (context.tuning.table_entries.saturating_mul(cover.size()) / 8).min(1 << 24),
+            )?;
+            if cover.len() > 100 {
+                trace!(context, "piece {} columns {:?} entries", cover.len(), plan.as_ref().map(|p| p.entries()));
+            }
+            narrow = plan.map(|plan| Narrow { cover, reduction, plan });
+        }
+        Ok(Self { part, narrow, tangents: Vec::new(), searched: Vec::new() })
+    }
+
+    fn point_of(&self, narrow: &Narrow, cut: Vec<u32>) -> Point {
+        let columns = narrow.reduction.lift(Solution { cut, weight: 0, bound: 0 }).cut;
+        Point::new(columns.into_iter().map(|column| column + 1).collect(), &self.part.problem.weights)
+    }
+
+    /// A cheapest cut, or `None` if that takes a search which the context does not allow.
+    pub fn cheapest(&mut self, context: &Context<'_>, pricing: Pricing) -> Result<Option<Point>, Stopped> {
+        let tree = &self.part.problem;
+        let mut point = None;
+        if let Some(narrow) = &self.narrow {
+            let costs: Vec<u64> = narrow.cover.weights.iter().map(|&weight| pricing.cost(weight)).collect();
+            point = narrow.plan.tabulate(context.run, &costs)?.map(|tables| self.point_of(narrow, tables.best_cut()));
+        }
+        if point.is_none() {
+            let mut priced = tree.clone();
+            priced.weights[1..].iter_mut().for_each(|weight| *weight = pricing.cost(*weight));
+            let solution = tree::solve(&context.silent(), priced, None, INFINITE)?;
+            context.run.check()?;
+            point = solution.is_settled(INFINITE).then(|| Point::new(solution.cut, &tree.weights));
+        }
+        self.tangents.extend(point.as_ref().map(|point| (pricing, pricing.cost_of(point))));
+        Ok(point)
+    }
+
+    /// The cuts within the slack of `pricing`, if a dynamic program can list them.
+    pub fn front(&self, context: &Context<'_>, pricing: Pricing) -> Result<Option<Vec<Point>>, Stopped> {
+        if let Some(narrow) = &self.narrow {
+            let costs: Vec<u64> = narrow.cover.weights.iter().map(|&weight| pricing.cost(weight)).collect();
+            if let Some(tables) = narrow.plan.tabulate(context.run, &costs)? {
+                context.note(Event::TableFront);
+                let cuts = tables::front(context.run, &tables, &costs, pricing)?;
+                return Ok(Some(cuts.into_iter().map(|cut| self.point_of(narrow, cut)).collect()));
+            }
+        }
+        let tree = &self.part.problem;
+        let front = states::solve(context.run, tree, Some(pricing), tree.state_budget(context).saturating_mul(16)).ok();
+        trace!(context, "state front on {} nodes: {:?}", tree.len(), front.as_ref().map(|f| f.len()));
+        front.iter().for_each(|_| context.note(Event::StateFront));
+        context.run.check().map(|()| front)
+    }
+
+    /// For each size up to `max_size`, a lower bound on the weight, or the lightest cut where it has been searched for.
+    pub fn estimates(&self, max_size: usize) -> Vec<Offer> {
+        let bound = |size: usize| {
+            let tangents = self.tangents.iter().map(|&(pricing, cost)| {
+                match cost.saturating_sub(pricing.price.saturating_mul(size as u64)) {
+                    0 => 0,
+                    _ if pricing.scale == 0 => INFINITE,
+                    rest => rest.div_ceil(pricing.scale),
+                }
+            });
+            let larger = self.searched.iter().filter(|(searched, _)| *searched >= size);
+            tangents
+                .chain(larger.map(|(_, point)| point.as_ref().map_or(INFINITE, |point| point.weight)))
+                .max()
+                .unwrap_or(0)
+        };
+        let known = self.searched.iter().filter_map(|(_, point)| point.clone().map(Offer::from));
+        let sizes = 0..=max_size.min(self.part.problem.len() - 1);
+        // Known cuts come first, and so win ties with mere bounds.
+        known
+            .chain(
+                sizes
+                    .map(|size| Offer { size, weight: bound(size), cut: None })
+                    .filter(|offer| offer.weight != INFINITE),
+            )
+            .collect()
+    }
+
+    /// Finds the lightest cut of at most `max_size` elements.
+    pub fn search(&mut self, context: &Context<'_>, max_size: usize) -> Result<(), Stopped> {
+        context.note(Event::SearchFront);
+        let mut best = Solution::UNKNOWN;
+        search_within(&context.silent(), &self.part.problem, max_size, INFINITE, &mut best)?;
+        context.run.check()?;
+        self.searched.push((max_size, best.has_cut().then_some(Point { cut: best.cut, weight: best.weight })));
+        Ok(())
+    }
+}

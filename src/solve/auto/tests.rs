@@ -1,0 +1,171 @@
+//! The whole solver against brute force, with thresholds shrunk so that each method has to do the work.
+
+use std::collections::BTreeSet;
+
+use rand::RngExt;
+
+use super::context::{Event, Tuning};
+use crate::solve::run::Run;
+use crate::testing::{brute_force, random_instance, rng};
+use crate::{Control, Decimal, Instance, InstanceBuilder, Mode, Options, Outcome, SizeBound, Status, Weight};
+
+/// Each of the settings that the thresholds can be shrunk to, by the bits of `variant`.
+fn tuning(variant: u64) -> Tuning {
+    let mut tuning = Tuning { first_paths: 2, ..Tuning::default() };
+    let is_set = |bit: u32| variant >> bit & 1 == 1;
+    if is_set(0) {
+        tuning.state_work = 0;
+    }
+    if is_set(1) {
+        tuning.table_entries = 0;
+    }
+    if is_set(2) {
+        tuning.short_paths = 0;
+    }
+    if is_set(3) {
+        tuning.heuristic_work = 0;
+    }
+    if is_set(4) {
+        tuning.graph_vertices = 0;
+    }
+    if is_set(5) {
+        tuning.open_bytes = 0;
+    }
+    tuning
+}
+
+fn solve(instance: &Instance, options: &Options, tuning: &Tuning) -> Outcome {
+    let control = Control::new();
+    let run = Run::new(instance, options, &control);
+    crate::solve::conclude(&run, super::solve_tuned(&run, tuning)).unwrap()
+}
+
+fn options(max_size: Option<u64>, threads: usize) -> Options {
+    Options { max_size: max_size.map_or(SizeBound::Unbounded, SizeBound::AtMost), threads, ..Options::default() }
+}
+
+/// The proven optimum, or `None` if there is proven to be no cut.
+fn optimum(outcome: &Outcome) -> Option<u64> {
+    assert!(matches!(outcome.status, Status::Optimal | Status::Infeasible), "{outcome:?}");
+    outcome.cut.as_ref().map(|cut| cut.weight.to_u64().unwrap())
+}
+
+/// One to three clusters that presolve leaves much of: many pairs between leaves, and inner weights that grow with
+/// the subtree.
+pub(super) fn hard_instance(seed: u64, vertices: u32) -> Instance {
+    let mut rng = rng(seed);
+    let mode = if rng.random_bool(0.5) { Mode::Vertex } else { Mode::Edge };
+    let (clusters, inner) = ([1, 1, 2, 3][rng.random_range(0..4)], [1, 2, 4, 100][rng.random_range(0..4)]);
+    let (unit, noise) = [(1, 1), (3, 3), (50, 50), (1 << 44, 3), (1 << 52, 1 << 50)][rng.random_range(0..5)];
+    let mut builder = InstanceBuilder::new(mode, vertices as usize).unwrap();
+    let count = vertices / clusters;
+    for first in (0..clusters).map(|cluster| cluster * count) {
+        let parents: Vec<u32> = (0..count).map(|v| rng.random_range(0..v.clamp(1, inner))).collect();
+        let mut size = vec![1u64; count as usize];
+        (1..count as usize).rev().for_each(|v| size[parents[v] as usize] += size[v]);
+        for v in 1..count {
+            let weight = unit * (size[v as usize] * 2).div_ceil(3) + rng.random_range(0..noise);
+            if mode == Mode::Edge {
+                builder.add_weighted_edge(first + parents[v as usize], first + v, weight).unwrap();
+            } else {
+                builder.add_edge(first + parents[v as usize], first + v).unwrap();
+                builder.set_vertex_weight(first + v, weight).unwrap();
+            }
+        }
+        if mode == Mode::Vertex {
+            let root = if rng.random_bool(0.7) { Weight::Infinite } else { (unit * u64::from(count) / 2).into() };
+            builder.set_vertex_weight(first, root).unwrap();
+        }
+        let leaves: Vec<u32> = (1..count).filter(|&v| size[v as usize] == 1).collect();
+        for _ in 0..rng.random_range(count..3 * count) {
+            let [s, t] = [(); 2].map(|()| first + leaves[rng.random_range(0..leaves.len())]);
+            if s != t {
+                builder.add_pair(s, t).unwrap();
+            }
+        }
+    }
+    builder.build().unwrap()
+}
+
+/// No bound, then bounds from the size of the lightest cut down to one that is infeasible.
+fn size_bounds(instance: &Instance, seed: u64) -> [Option<u64>; 3] {
+    let size = solve(instance, &options(None, 1), &Tuning::default()).cut.map_or(1, |cut| cut.elements.len() as u64);
+    [None, Some(size.saturating_sub(1)), Some(size.saturating_sub(rng(seed).random_range(0..=size / 2 + 1)))]
+}
+
+#[test]
+fn agrees_with_brute_force_under_every_tuning() {
+    let mut seen = BTreeSet::new();
+    for seed in 0..super::context::knob("SEEDS", 3000) {
+        let instance =
+            if seed % 3 == 0 { random_instance(seed, 14) } else { hard_instance(seed, 12 + seed as u32 % 5) };
+        for max_size in size_bounds(&instance, seed) {
+            let expected = brute_force(&instance, max_size);
+            for variant in [0, 3, seed % 64, (seed / 7 % 64) | 11] {
+                let tuning = tuning(variant);
+                let found = optimum(&solve(&instance, &options(max_size, 1), &tuning));
+                assert_eq!(found, expected, "seed {seed}, bound {max_size:?}, variant {variant}");
+                seen.extend(tuning.seen.into_inner().unwrap());
+            }
+        }
+    }
+    use Event::*;
+    let all = [
+        Sweep,
+        Doubling,
+        States,
+        Relaxation,
+        Elimination,
+        CliqueCut,
+        CycleCut,
+        ParityCut,
+        ReducedCostFixing,
+        ProbeFixing,
+        Refinement,
+        Branch,
+        HandOver,
+        Multiplier,
+        TableFront,
+        StateFront,
+        SearchFront,
+    ];
+    assert_eq!(
+        all.iter().filter(|event| !seen.contains(event)).collect::<Vec<_>>(),
+        Vec::<&Event>::new(),
+        "never reached"
+    );
+}
+
+#[test]
+fn methods_and_threads_agree_on_larger_instances() {
+    for seed in 0..super::context::knob("SEEDS", 3000) / 10 {
+        let instance =
+            if seed % 4 == 0 { random_instance(seed, 200) } else { hard_instance(seed, 40 + seed as u32 % 60) };
+        for max_size in size_bounds(&instance, seed) {
+            let expected = optimum(&solve(&instance, &options(max_size, 1), &Tuning::default()));
+            for (variant, threads) in [(seed % 64, 1), (seed / 3 % 64 | 3, 3)] {
+                let found = optimum(&solve(&instance, &options(max_size, threads), &tuning(variant)));
+                assert_eq!(found, expected, "seed {seed}, bound {max_size:?}, variant {variant}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_weight_bound_is_answered_yes_or_no() {
+    for seed in 0..600 {
+        let instance = if seed % 2 == 0 { random_instance(seed, 12) } else { hard_instance(seed, 14) };
+        for max_size in size_bounds(&instance, seed) {
+            let least = brute_force(&instance, max_size);
+            let around = least.unwrap_or(5);
+            for max_weight in [around.saturating_sub(1), around, around + around / 4] {
+                let options = Options { max_weight: Some(max_weight.into()), ..options(max_size, 1) };
+                let outcome = solve(&instance, &options, &tuning(seed / 2 % 64));
+                let is_yes = least.is_some_and(|least| least <= max_weight);
+                assert_eq!(outcome.cut.is_some(), is_yes, "seed {seed}, bound {max_size:?}, weight {max_weight}");
+                assert_eq!(outcome.status == Status::Infeasible, !is_yes, "seed {seed}");
+                assert!(outcome.lower_bound <= least.map(Decimal::from), "seed {seed}");
+            }
+        }
+    }
+}

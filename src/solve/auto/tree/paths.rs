@@ -1,0 +1,227 @@
+//! The problem on a tree: nodes with weights, and paths that a cut must meet. No path is ever written out.
+//!
+//! Node 0 is an added root that lies on no path. The others are the elements, in preorder, so among the ancestors of
+//! one node a larger number is deeper. Vertex and edge mode differ only in whether a path holds the node where its
+//! two arms meet. That keeps the form closed under contraction: map all four numbers of a [`Path`] to their nearest
+//! surviving ancestors.
+
+use std::ops::Range;
+
+use super::super::cover::Cover;
+use super::super::lists::Lists;
+use crate::Mode;
+use crate::instance::{INFINITE, NONE};
+use crate::solve::run::{Run, Stopped};
+
+/// The nodes from `left` up to but without `stop`, and from `right` up to but without `fork`.
+///
+/// A *bent* path has `left < right` below two children of `fork`, and `stop` is `fork` or its parent. A *straight*
+/// path has `right == fork == stop`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Path {
+    pub left: u32,
+    pub right: u32,
+    pub fork: u32,
+    pub stop: u32,
+}
+
+impl Path {
+    /// `fork` is the lowest common ancestor of `a` and `b`, and may be one of them.
+    #[inline]
+    pub fn new(a: u32, b: u32, fork: u32, stop: u32) -> Self {
+        let (left, right) = (a.min(b), a.max(b));
+        if left == fork { Self::straight(right, stop) } else { Self { left, right, fork, stop } }
+    }
+
+    #[inline]
+    pub fn straight(bottom: u32, stop: u32) -> Self {
+        Self { left: bottom, right: stop, fork: stop, stop }
+    }
+
+    #[inline]
+    pub fn is_bent(self) -> bool {
+        self.right != self.fork
+    }
+
+    /// Whether a bent path holds its fork.
+    #[inline]
+    pub fn holds_fork(self) -> bool {
+        self.stop != self.fork
+    }
+
+    #[inline]
+    pub fn mapped(self, map: impl Fn(u32) -> u32) -> Self {
+        Self::new(map(self.left), map(self.right), map(self.fork), map(self.stop))
+    }
+
+    /// Whether the path holds a marked node, given each node's nearest marked ancestor or self.
+    #[inline]
+    pub fn is_met(self, nearest_marked: &[u32]) -> bool {
+        (nearest_marked[self.left as usize] > self.stop) | (nearest_marked[self.right as usize] > self.fork)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    /// Node 0 is its own parent.
+    pub parent: Vec<u32>,
+    /// `INFINITE` for node 0. After presolve all others are finite.
+    pub weights: Vec<u64>,
+    pub paths: Vec<Path>,
+}
+
+impl Tree {
+    /// Node `v` of the instance's forest becomes node `v + 1`.
+    pub fn of_instance(run: &Run<'_>) -> Result<Self, Stopped> {
+        let (instance, forest) = (run.instance, run.instance.forest());
+        let mut tree = Self::with_capacity(forest.len(), instance.pairs().len());
+        for (node, &parent) in forest.parent.iter().enumerate() {
+            run.check_at(node)?;
+            tree.add_node(if parent == NONE { 0 } else { parent + 1 }, instance.weight_at(node as u32));
+        }
+        for (step, pair) in instance.pairs().iter().enumerate() {
+            run.check_at(step)?;
+            let [a, b] = pair.map(|vertex| forest.node[vertex as usize]);
+            let Some(fork) = forest.lca(a, b).map(|node| node + 1) else { continue };
+            let stop = if instance.mode() == Mode::Vertex { tree.parent[fork as usize] } else { fork };
+            tree.paths.push(Path::new(a + 1, b + 1, fork, stop));
+        }
+        Ok(tree)
+    }
+
+    pub fn with_capacity(nodes: usize, paths: usize) -> Self {
+        let mut tree = Self {
+            parent: Vec::with_capacity(nodes + 1),
+            weights: Vec::with_capacity(nodes + 1),
+            paths: Vec::with_capacity(paths),
+        };
+        tree.add_node(0, INFINITE);
+        tree
+    }
+
+    pub fn add_node(&mut self, parent: u32, weight: u64) -> u32 {
+        self.parent.push(parent);
+        self.weights.push(weight);
+        self.parent.len() as u32 - 1
+    }
+
+    /// The number of nodes, with node 0.
+    pub fn len(&self) -> usize {
+        self.parent.len()
+    }
+
+    pub fn size(&self) -> usize {
+        self.len() + self.paths.len()
+    }
+
+    /// By node: its subtree is `node..end[node]`.
+    pub fn subtree_ends(&self) -> Vec<u32> {
+        let mut end: Vec<u32> = (1..=self.len() as u32).collect();
+        for node in (1..self.len()).rev() {
+            let parent = self.parent[node] as usize;
+            end[parent] = end[parent].max(end[node]);
+        }
+        end
+    }
+
+    /// By node: the nearest marked ancestor or self, or 0.
+    pub fn nearest(&self, is_marked: impl Fn(usize) -> bool) -> Vec<u32> {
+        let mut nearest = vec![0; self.len()];
+        for node in 1..self.len() {
+            nearest[node] = if is_marked(node) { node as u32 } else { nearest[self.parent[node] as usize] };
+        }
+        nearest
+    }
+
+    /// By node: the nearest ancestor or self in `cut`, or 0.
+    pub fn nearest_in(&self, cut: &[u32]) -> Vec<u32> {
+        let mut is_cut = vec![false; self.len()];
+        cut.iter().for_each(|&node| is_cut[node as usize] = true);
+        self.nearest(|node| is_cut[node])
+    }
+
+    /// By node: how many nodes lie between it and node 0, itself included.
+    pub fn depths(&self) -> Vec<u32> {
+        let mut depth = vec![0; self.len()];
+        (1..self.len()).for_each(|node| depth[node] = depth[self.parent[node] as usize] + 1);
+        depth
+    }
+
+    pub fn path_length(path: Path, depths: &[u32]) -> u32 {
+        let [left, right, fork, stop] = [path.left, path.right, path.fork, path.stop].map(|v| depths[v as usize]);
+        left - stop + right - fork
+    }
+
+    pub fn total_length(&self) -> u64 {
+        let depths = self.depths();
+        self.paths.iter().map(|&path| u64::from(Self::path_length(path, &depths))).sum()
+    }
+
+    /// The nodes from `bottom` up to but without `stop`.
+    pub fn arm(&self, bottom: u32, stop: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(bottom), |&node| Some(self.parent[node as usize]))
+            .take_while(move |&node| node > stop)
+    }
+
+    /// Writes the paths out. Node `v` becomes column `v - 1`.
+    pub fn to_cover(&self, run: &Run<'_>) -> Result<Cover, Stopped> {
+        let mut rows = Lists::default();
+        let mut pacer = run.pacer();
+        for path in &self.paths {
+            let row = rows.push(self.arm(path.right, path.fork).chain(self.arm(path.left, path.stop)).map(|v| v - 1));
+            row.reverse();
+            pacer.spend(row.len())?;
+        }
+        Ok(Cover { weights: self.weights[1..].to_vec(), rows })
+    }
+
+    /// Sorts the paths by a node of theirs, keeping the order of equals.
+    pub fn sort_paths(&mut self, run: &Run<'_>, key: impl Fn(&Path) -> u32) -> Result<(), Stopped> {
+        let mut next = vec![0u32; self.len() + 1];
+        for (step, path) in self.paths.iter().enumerate() {
+            run.check_at(step)?;
+            next[key(path) as usize + 1] += 1;
+        }
+        (1..next.len()).for_each(|node| next[node] += next[node - 1]);
+        let mut sorted = Vec::with_capacity(self.paths.len());
+        while sorted.len() < self.paths.len() {
+            run.check()?;
+            sorted.resize(self.paths.len().min(sorted.len() + (1 << 20)), Path::default());
+        }
+        for (step, path) in self.paths.iter().enumerate() {
+            run.check_at(step)?;
+            let place = &mut next[key(path) as usize];
+            sorted[*place as usize] = *path;
+            *place += 1;
+        }
+        self.paths = sorted;
+        Ok(())
+    }
+}
+
+/// Breaks an arm into ranges of consecutive nodes. The instance's preorder visits the largest child first, so there
+/// are only logarithmically many, and contraction adds none.
+pub struct Chains<'a> {
+    parent: &'a [u32],
+    head: Vec<u32>,
+}
+
+impl<'a> Chains<'a> {
+    pub fn new(tree: &'a Tree) -> Self {
+        let mut head = vec![0; tree.len()];
+        for node in 1..tree.len() {
+            head[node] = if tree.parent[node] as usize == node - 1 { head[node - 1] } else { node as u32 };
+        }
+        Self { parent: &tree.parent, head }
+    }
+
+    /// From the bottom up.
+    pub fn ranges(&self, mut bottom: u32, stop: u32) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || {
+            (bottom > stop).then(|| {
+                let top = self.head[bottom as usize].max(stop + 1) as usize;
+                top..std::mem::replace(&mut bottom, self.parent[top]) as usize + 1
+            })
+        })
+    }
+}
