@@ -7,6 +7,8 @@ mod fpt;
 mod options;
 mod outcome;
 mod run;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod trials;
 
 pub use control::{Control, Progress};
 pub use options::{Algorithm, Options, SizeBound, UnknownAlgorithm};

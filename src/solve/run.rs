@@ -122,6 +122,11 @@ impl<'a> Run<'a> {
         self.start.elapsed()
     }
 
+    /// The bytes that count against the memory limit now.
+    pub fn memory_used(&self) -> u64 {
+        self.memory_used.load(Relaxed)
+    }
+
     /// Counts `bytes` against the memory limit until the reservation is dropped; `None` if they do not fit.
     pub fn try_reserve(&self, bytes: u64) -> Option<Reservation<'_>> {
         let limit = self.options.memory_limit.unwrap_or(u64::MAX);

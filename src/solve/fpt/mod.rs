@@ -1,9 +1,108 @@
-//! The algorithms of the paper, and the classical baselines.
+//! The algorithms of Galby, Marx, Schepper, Sharma and Tale, "Parameterized Complexity of Weighted Multicut in Trees"
+//! (arXiv 2205.10105), and the classical baselines. `docs/algorithms.md` says where they depart from the printed text.
+//!
+//! All of them cut vertices of one [`Tree`]. A search takes a *limit*, looks only for cuts lighter than that, and
+//! hands each improvement to a [`Sink`], so that nothing is lost when it is stopped.
 
-use super::run::{Answer, Run};
-use super::{Algorithm, SolveError};
+mod approx;
+mod arcless;
+mod branching;
+mod coverage;
+mod fronts;
+mod greedy;
+mod groups;
+mod pair_cut;
+mod parts;
+mod path;
+mod repeat;
+mod spanning;
+mod spine;
+mod star;
+#[cfg(test)]
+mod tests;
+mod theorem1;
+mod theorem2;
+mod theorem3;
+mod tree;
+mod work;
+
+use tree::Tree;
+
+use super::run::{Answer, Reservation, Run, Stopped};
+use super::{Algorithm, Options, SolveError, StopReason};
+use crate::instance::{INFINITE, WEIGHT_LIMIT};
+use crate::{Instance, Mode};
+
+pub(super) use repeat::{Schedule, solve as solve_trials};
+
+/// Tables and search stacks can grow exponentially, so without a memory limit they stop at this many bytes.
+const DEFAULT_MEMORY_LIMIT: u64 = 8 << 30;
+
+/// Vertices by [name](Tree::name), and their weight.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Cut {
+    weight: u64,
+    names: Vec<u32>,
+}
+
+/// Takes each cut that improves on those before it. An error ends the search.
+type Sink<'a> = dyn FnMut(Cut) -> Result<(), Stopped> + 'a;
 
 pub(super) fn solve(run: &Run<'_>) -> Result<Answer, SolveError> {
-    let cause = "it is not part of this version".into();
-    Err(SolveError::NotApplicable { algorithm: run.options.algorithm, cause, instead: Algorithm::Auto })
+    check_applies(run.instance, run.options)?;
+    if let Some(schedule) = Schedule::new(run.instance, run.options) {
+        return Ok(solve_trials(run, schedule, 0..schedule.planned));
+    }
+    let mut answer = Answer::default();
+    let Ok((tree, _memory)) = Tree::of_instance(run) else { return Ok(answer) };
+    // When it is stopped, `run` has the reason and `answer` what was found.
+    _ = match run.options.algorithm {
+        Algorithm::Leaves => theorem2::solve(run, &tree, &mut answer),
+        Algorithm::Light | Algorithm::RequestDegree => return theorem3::solve(run, &tree),
+        Algorithm::Branching => branching::solve(run, &tree, &mut answer),
+        Algorithm::Greedy => greedy::solve(run, &tree, &mut answer),
+        Algorithm::Approx => approx::solve(run, &tree, &mut answer),
+        Algorithm::Auto | Algorithm::FlowAugmentation => unreachable!("dispatched earlier"),
+    };
+    Ok(answer)
+}
+
+/// Fails if the algorithm of `options` cannot take this kind of instance.
+pub(super) fn check_applies(instance: &Instance, options: &Options) -> Result<(), SolveError> {
+    use Algorithm::{Approx, Auto, Branching, FlowAugmentation, Greedy, Leaves, Light, RequestDegree};
+    let is_bounded = options.max_size.resolve(instance).is_some();
+    let weights = instance.scaled_weights();
+    let are_equal = || {
+        let mut finite = weights.iter().filter(|&&weight| weight != INFINITE);
+        finite.next().is_none_or(|first| finite.all(|weight| weight == first))
+    };
+    let (cause, instead) = match options.algorithm {
+        FlowAugmentation if !is_bounded => ("it needs a size bound", Auto),
+        Leaves | Light | RequestDegree | Approx if is_bounded => ("it takes no size bound, and there is one", Auto),
+        Branching | Greedy if !are_equal() => ("the finite weights are not all equal", Auto),
+        Greedy if instance.mode() == Mode::Edge => ("it cuts vertices, not edges", Branching),
+        Greedy if weights.contains(&INFINITE) => ("some vertices cannot be cut", Branching),
+        _ => return Ok(()),
+    };
+    Err(SolveError::NotApplicable { algorithm: options.algorithm, cause: cause.into(), instead })
+}
+
+/// The least weight that is of no interest.
+fn first_limit(run: &Run<'_>) -> u64 {
+    run.max_weight.map_or(WEIGHT_LIMIT, |bound| bound + 1)
+}
+
+/// What it proves that no cut is lighter than `limit`.
+fn proven_bound(limit: u64) -> u64 {
+    if limit >= WEIGHT_LIMIT { INFINITE } else { limit }
+}
+
+/// The bytes that may still be reserved.
+fn memory_left(run: &Run<'_>) -> u64 {
+    run.options.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT).saturating_sub(run.memory_used())
+}
+
+/// [`Run::reserve`] for what grows with a parameter.
+fn reserve<'a>(run: &'a Run<'_>, bytes: u64) -> Result<Reservation<'a>, Stopped> {
+    if bytes > memory_left(run) { Err(run.stop(StopReason::MemoryLimit)) } else { run.reserve(bytes) }
 }

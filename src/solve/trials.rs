@@ -1,0 +1,78 @@
+//! Runs the trials of a randomized job in ranges, and merges the ranges into the outcome of one whole run.
+
+use std::ops::Range;
+
+use super::fpt::{self, Schedule};
+use super::run::Run;
+use super::{Control, Options, Outcome, SolveError, Status, StopReason, Trials, conclude, validate};
+use crate::Instance;
+
+/// The number of trials, from 1 to 2^53. `None` if the job is not randomized, or if `solve` would refuse it.
+pub(crate) fn planned(instance: &Instance, options: &Options) -> Option<u64> {
+    validate(options).ok()?;
+    Schedule::new(instance, options).map(|schedule| schedule.planned)
+}
+
+/// Like `solve`, for some of the [`planned`] trials. The outcome and the progress count trials as if all before the
+/// range had finished. A job that has no trials is solved whole.
+pub(crate) fn solve_range(
+    instance: &Instance,
+    options: &Options,
+    range: Range<u64>,
+    control: &Control,
+) -> Result<Outcome, SolveError> {
+    validate(options)?;
+    let Some(schedule) = Schedule::new(instance, options) else { return super::solve(instance, options, control) };
+    let run = Run::new(instance, options, control);
+    let range = range.start.min(schedule.planned)..range.end.min(schedule.planned);
+    conclude(&run, fpt::solve_trials(&run, schedule, range))
+}
+
+/// Whether a range's outcome makes all later ranges needless. Earlier ones may still hold an equally light cut.
+pub(crate) fn is_conclusive(outcome: &Outcome) -> bool {
+    outcome.stop_reason == StopReason::Finished
+}
+
+/// Merges the outcomes of ranges, each given with its first trial, in any order. Ranges may be missing or cut short:
+/// only the unbroken run of finished trials from 0 counts towards the probability. The cut is one part's, chosen by
+/// its weight alone. `None` if there are no parts.
+pub(crate) fn merge(mut parts: Vec<(u64, Outcome)>) -> Option<Outcome> {
+    parts.sort_by_key(|(first, _)| *first);
+    let elapsed = parts.iter().map(|(_, part)| part.elapsed).sum();
+    let mut merged = Outcome { cut: None, stop_reason: StopReason::TrialLimit, elapsed, ..parts.first()?.1.clone() };
+    let mut counted = merged.trials.map(|trials| Trials { finished: 0, failure_probability: 1.0, ..trials });
+    for (first, part) in parts {
+        let is_last = is_conclusive(&part);
+        if let Some((counted, trials)) = counted.as_mut().zip(part.trials) {
+            if first <= counted.finished {
+                if trials.finished > counted.finished {
+                    *counted = trials;
+                }
+                if merged.stop_reason == StopReason::TrialLimit {
+                    merged.stop_reason = part.stop_reason;
+                }
+            }
+            if is_last {
+                counted.failure_probability = trials.failure_probability;
+            }
+        }
+        if let Some(cut) = part.cut.filter(|cut| merged.cut.as_ref().is_none_or(|best| cut.weight < best.weight)) {
+            merged.cut = Some(cut);
+        }
+        merged.lower_bound = merged.lower_bound.max(part.lower_bound);
+        if is_last {
+            (merged.status, merged.stop_reason) = (part.status, StopReason::Finished);
+            (merged.lower_bound, merged.infeasibility) = (part.lower_bound, part.infeasibility);
+            break;
+        }
+    }
+    if !is_conclusive(&merged) {
+        merged.status = if merged.cut.is_some() { Status::Feasible } else { Status::Unknown };
+        if counted.is_some_and(|trials| trials.finished == trials.planned) {
+            merged.stop_reason = StopReason::TrialLimit;
+        } else if merged.stop_reason == StopReason::TrialLimit {
+            merged.stop_reason = StopReason::Cancelled;
+        }
+    }
+    Some(Outcome { trials: counted, ..merged })
+}
