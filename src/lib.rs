@@ -23,7 +23,11 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "cli")]
+mod draw;
 pub mod formats;
+#[cfg(feature = "cli")]
+mod generate;
 mod instance;
 mod solve;
 #[cfg(test)]

@@ -7,6 +7,23 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::{Algorithm, Decimal, Mode, Options, SizeBound, SolveError};
 
+/// `--algorithm` for a subcommand that takes one.
+#[derive(clap::Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Solving")]
+pub(super) struct OneSolveFlags {
+    /// The method
+    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = algorithm_parser())]
+    algorithm: Algorithm,
+    #[command(flatten)]
+    rest: SolveFlags,
+}
+
+impl OneSolveFlags {
+    pub fn options(&self) -> Result<Options, SolveError> {
+        self.rest.options(self.algorithm)
+    }
+}
+
 /// How to solve. `--algorithm` is left to each subcommand, since `submit` takes several: see [`algorithm_parser`].
 #[derive(clap::Args, Clone, Debug)]
 #[command(about = None, long_about = None, next_help_heading = "Solving")]

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::flags::{ReadFlags, TreeChoice};
 use super::{Failure, note};
@@ -20,7 +21,7 @@ impl Loaded {
     /// Loads a file, or standard input for `-`.
     pub fn new(path: &Path) -> Result<Self, ReadError> {
         let name = path.to_string_lossy().into_owned();
-        let content = if name == "-" { read_within_limit(io::stdin().lock(), 0) } else { read_file(path) };
+        let content = if name == "-" { read_stdin() } else { read_file(path) };
         match content {
             Ok(content) => Ok(Self { name, content }),
             Err(error) => Err(ReadError::new(&name, None, cause(&error))),
@@ -30,6 +31,14 @@ impl Loaded {
     pub fn source(&self) -> Source<'_> {
         Source::new(&self.name, &self.content)
     }
+}
+
+fn read_stdin() -> io::Result<Vec<u8>> {
+    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    if IS_TAKEN.swap(true, Ordering::Relaxed) {
+        return Err(io::Error::other("only one file can be standard input"));
+    }
+    read_within_limit(io::stdin().lock(), 0)
 }
 
 fn read_file(path: &Path) -> io::Result<Vec<u8>> {

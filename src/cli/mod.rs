@@ -2,7 +2,12 @@
 
 #![allow(dead_code)] // Until the batch commands use all of it.
 
+mod completions;
+mod convert;
+mod cut;
+mod draw;
 mod flags;
+mod generate;
 mod input;
 mod interrupt;
 mod output;
@@ -21,9 +26,17 @@ use crate::SolveError;
 use crate::formats::ReadError;
 use crate::formats::names::printable;
 
+const EXAMPLES: &str = "\
+Examples:
+  treecut solve edges.csv --pairs pairs.csv
+  treecut submit instances/ --time-limit 10
+  treecut draw tree.nwk --pairs pairs.csv -o tree.html
+
+`treecut COMMAND --help` has more.";
+
 /// Finds the lightest set of vertices or edges of a tree that separates given pairs, and proves it lightest
 #[derive(Parser)]
-#[command(name = "treecut", version, propagate_version = false)]
+#[command(name = "treecut", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -35,6 +48,14 @@ enum Command {
     Solve(solve::Args),
     /// Check that a result holds a valid cut of the weight it states
     Verify(verify::Args),
+    /// Draw the tree with its cut, as SVG, as an interactive HTML page, or for Graphviz
+    Draw(draw::Args),
+    /// Write an instance as .tmc, as JSON, or as an integer program
+    Convert(convert::Args),
+    /// Make a seeded random instance
+    Generate(generate::Args),
+    /// Print the script that completes treecut's commands in a shell
+    Completions(completions::Args),
 }
 
 /// Runs the command on the process's arguments.
@@ -42,6 +63,10 @@ pub fn main() -> ExitCode {
     let done = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Draw(args) => draw::run(&args),
+        Command::Convert(args) => convert::run(&args),
+        Command::Generate(args) => generate::run(&args),
+        Command::Completions(args) => completions::run(&args),
     };
     done.map_or_else(Failure::exit, |()| ExitCode::SUCCESS)
 }

@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::{Path, PathBuf};
 
+use clap::ValueEnum;
+
 use super::Failure;
 use super::flags::ReadFlags;
 use super::report::Report;
@@ -37,12 +39,25 @@ impl OutputFile {
         Ok(Self(path.into()))
     }
 
+    pub fn is_stdout(&self) -> bool {
+        self.0.as_os_str() == "-"
+    }
+
+    /// The format that `--to` names, else the one that the file's name ends in.
+    pub fn format<F: ValueEnum>(&self, asked: Option<F>) -> Result<F, Failure> {
+        asked.or_else(|| F::from_str(self.0.extension()?.to_str()?, true).ok()).ok_or_else(|| {
+            let names = F::value_variants().iter().filter_map(F::to_possible_value);
+            let endings: Vec<String> = names.map(|name| format!(".{}", name.get_name())).collect();
+            Failure::Usage(format!("{} must end in one of {}, or --to must say", self.0.display(), endings.join(" ")))
+        })
+    }
+
     pub fn write(&self, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
         let write_to = |target: &mut dyn Write| {
             let mut out = BufWriter::with_capacity(BUFFER_BYTES, target);
             content(&mut out).and_then(|()| out.flush())
         };
-        if self.0.as_os_str() == "-" {
+        if self.is_stdout() {
             return Ok(write_to(&mut io::stdout().lock())?);
         }
         File::create(&self.0)

@@ -9,8 +9,8 @@ use serde_json::value::RawValue;
 
 use super::flags::{ReadFlags, TreeChoice};
 use super::input::Loaded;
-use crate::formats::ReadError;
-use crate::formats::names::{elements, label};
+use crate::formats::names::{self, elements, label};
+use crate::formats::{self, ReadError};
 use crate::{Cut, Decimal, Instance, Mode, VerifyError};
 
 #[derive(Deserialize)]
@@ -30,7 +30,8 @@ impl SavedResult {
     /// The only result in a file or, in a batch's, that of `job` or else of the job named after `instance`.
     pub fn find(file: &Loaded, job: Option<&str>, instance: &Path, flags: &ReadFlags) -> Result<Self, ReadError> {
         let fail = |line, cause: String| ReadError::new(&file.name, line, cause);
-        let results: Result<Vec<Self>, _> = serde_json::Deserializer::from_slice(&file.content).into_iter().collect();
+        let content = formats::unpack(file.source())?;
+        let results: Result<Vec<Self>, _> = serde_json::Deserializer::from_slice(&content).into_iter().collect();
         let mut results =
             results.map_err(|error| fail(Some(error.line()), format!("this is no JSON result: {error}")))?;
         if results.len() < 2 && job.is_none() {
@@ -46,8 +47,8 @@ impl SavedResult {
             .ok_or_else(|| fail(None, format!("none of the {count} results is of the job {wanted}; choose with --job")))
     }
 
-    pub fn has_cut(&self) -> bool {
-        self.cut_vertices.is_some() || self.cut_edges.is_some()
+    pub fn says_there_is_no_cut(&self) -> bool {
+        matches!(self.status.as_deref(), Some("infeasible" | "unknown"))
     }
 
     /// The cut, if it is valid and as heavy and as large as stated; otherwise what is wrong with it.
@@ -55,13 +56,7 @@ impl SavedResult {
         let mut cut = self.elements(instance)?;
         cut.sort_unstable();
         let size = elements(cut.len() as u64, instance.mode());
-        let element = |element: u32| match instance.mode() {
-            Mode::Vertex => format!("the vertex {}", label(instance, element)),
-            Mode::Edge => {
-                let [u, v] = instance.edges()[element as usize].map(|end| label(instance, end));
-                format!("the edge {u} - {v}")
-            }
-        };
+        let element = |element: u32| names::element(instance, element).0;
         let weight = crate::verify(instance, &cut, max_size).map_err(|error| match error {
             VerifyError::Repeated(twice) => format!("{} is in the cut twice", element(twice)),
             VerifyError::Uncuttable(fixed) => format!("{} cannot be cut", element(fixed)),

@@ -2,43 +2,123 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::slice;
 use std::time::Instant;
 
-use super::flags::{ReadFlags, SolveFlags, algorithm_parser};
+use super::flags::{OneSolveFlags, ReadFlags, TreeChoice};
+use super::input::{Loaded, Reading};
 use super::interrupt::Interrupt;
+use super::output::{OutputFile, Summary};
 use super::progress::Bars;
 use super::report::{Answer, Report};
-use super::{Failure, input, output};
-use crate::Algorithm;
+use super::{Failure, cut, input, note, output};
+use crate::{Instance, Options, Outcome, SolveError, formats};
+
+const EXAMPLES: &str = "\
+Examples:
+  treecut solve tree.tmc --time-limit 10 --json
+  treecut solve edges.csv --pairs pairs.csv --max-size 3 --output cut.csv
+  treecut solve tree.nwk --groups habitats.csv --separate different --output pieces.csv --pieces
+  treecut solve genes.trees --tree all --group-by 'regex:^([^_]+)_' --separate same --weight support
+  treecut solve graph.gr";
 
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The instance; - is standard input
     file: PathBuf,
     /// Print the result as one line of JSON
     #[arg(long)]
     json: bool,
-    /// The method
-    #[arg(long, value_name = "NAME", default_value = "auto", value_parser = algorithm_parser(), help_heading = "Solving")]
-    algorithm: Algorithm,
+    /// Also write the cut as CSV, or with --tree all a summary; - prints it in place of the result
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Have --output list each vertex's piece instead of the cut
+    #[arg(long, requires = "output")]
+    pieces: bool,
     #[command(flatten)]
-    solve: SolveFlags,
+    solve: OneSolveFlags,
     #[command(flatten)]
     read: ReadFlags,
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let start = Instant::now();
-    let mut options = args.solve.options(args.algorithm)?;
+    let options = args.solve.options()?;
+    let table = args.output.as_ref().map(|path| OutputFile::new(path, slice::from_ref(&args.file), Some(&args.read)));
+    let table = table.transpose()?;
     let interrupt = Interrupt::new()?;
+    if args.read.tree == Some(TreeChoice::All) {
+        return run_each_tree(args, &options, table.as_ref(), &interrupt);
+    }
     let instance = input::read_instance(&args.file, &args.read)?;
-    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
     let name = args.file.to_string_lossy();
-    let outcome = crate::solve(&instance, &options, &Bars::new().solve(&name).observe(interrupt.control()))?;
-    let mut out = output::stdout();
-    Report { job: None, result: Ok(Answer::new(&instance, &outcome)) }.print(&mut out, &name, args.json)?;
-    out.flush()?;
+    let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
+    let report = Report { job: None, result: Ok(Answer::new(&instance, &outcome)) };
+    let print = || {
+        if table.as_ref().is_some_and(OutputFile::is_stdout) && outcome.cut.is_some() {
+            return report.print(&mut std::io::stderr(), &name, false);
+        }
+        let mut out = output::stdout();
+        report.print(&mut out, &name, args.json)?;
+        outcome.cut.iter().filter(|_| !args.json).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
+        out.flush()
+    };
+    // A reader that has gone away must not cost the file.
+    let printed = print();
+    match (&table, &outcome.cut) {
+        (Some(table), Some(cut)) if args.pieces => table.write(|out| cut::write_pieces(&instance, cut, out))?,
+        (Some(table), Some(cut)) => table.write(|out| cut::write_elements(&instance, cut, out))?,
+        (Some(_), None) => note("warning", "there is no cut, so --output was not written"),
+        (None, _) => {}
+    }
     // The process is about to end, which frees it faster.
     std::mem::forget(instance);
+    printed?;
     interrupt.check()
+}
+
+/// Solves with a progress bar. The time limit counts from `start`, so that reading is part of it.
+pub(super) fn solve_since(
+    start: Instant,
+    name: &str,
+    instance: &Instance,
+    options: &Options,
+    interrupt: &Interrupt,
+) -> Result<Outcome, SolveError> {
+    let time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    let control = Bars::new().solve(name).observe(interrupt.control());
+    crate::solve(instance, &Options { time_limit, ..options.clone() }, &control)
+}
+
+/// A batch in this process, one tree after another.
+fn run_each_tree(
+    args: &Args,
+    options: &Options,
+    table: Option<&OutputFile>,
+    interrupt: &Interrupt,
+) -> Result<(), Failure> {
+    if args.pieces {
+        return Err(Failure::Usage("--pieces takes one tree: give --tree a number".into()));
+    }
+    let reading = Reading::new(&args.read)?;
+    let (mut summary, mut has_failed) = (Summary::default(), false);
+    let mut out: Box<dyn Write> =
+        if table.is_some_and(OutputFile::is_stdout) { Box::new(std::io::stderr()) } else { Box::new(output::stdout()) };
+    for tree in reading.trees(Loaded::new(&args.file)?)?.into_iter().take_while(|_| interrupt.check().is_ok()) {
+        let start = Instant::now();
+        let instance = formats::read(tree.source(), &reading.options()).map_err(|error| error.to_string());
+        let result = instance.and_then(|instance| {
+            let outcome = solve_since(start, &tree.name, &instance, options, interrupt);
+            outcome.map(|outcome| Answer::new(&instance, &outcome)).map_err(|error| error.to_string())
+        });
+        has_failed |= result.is_err();
+        let report = Report { job: Some(tree.name), result };
+        summary.add(&report);
+        report.print(&mut out, "", args.json)?;
+        out.flush()?;
+    }
+    table.map_or(Ok(()), |table| table.write(|out| summary.write(out)))?;
+    interrupt.check()?;
+    if has_failed { Err(Failure::Reported) } else { Ok(()) }
 }

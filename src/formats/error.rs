@@ -1,8 +1,13 @@
 //! Why a file could not be read.
 
+use super::names::printable;
+
+/// How much of a user's text a message quotes.
+const QUOTED_CHARS: usize = 40;
+
 /// A fault in a file. It prints on one line, as `FILE:LINE: cause`.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{file}{}: {cause}", line.map(|line| format!(":{line}")).unwrap_or_default())]
+#[error("{}{}: {cause}", printable(file), line.map(|line| format!(":{line}")).unwrap_or_default())]
 #[non_exhaustive]
 pub struct ReadError {
     /// The name of the file at fault.
@@ -15,6 +20,24 @@ pub struct ReadError {
 
 impl ReadError {
     pub(crate) fn new(file: &str, line: Option<usize>, cause: impl Into<String>) -> Self {
-        Self { file: file.into(), line, cause: cause.into() }
+        Self { file: file.into(), line, cause: printable(&cause.into()).into() }
     }
+}
+
+/// The start of a user's text for a message. What cannot be seen, such as a no-break space, is written as an escape.
+pub(super) fn quote(text: impl AsRef<[u8]>) -> String {
+    let bytes = text.as_ref();
+    let text = String::from_utf8_lossy(&bytes[..bytes.len().min(4 * QUOTED_CHARS + 1)]);
+    let mut shown = String::new();
+    for c in text.chars().take(QUOTED_CHARS) {
+        if c.is_ascii_graphic() { shown.push(c) } else { shown.extend(c.escape_debug()) }
+    }
+    format!("`{shown}{}`", if text.chars().count() > QUOTED_CHARS { "..." } else { "" })
+}
+
+/// The first few of some names, quoted.
+pub(super) fn quote_list<T: AsRef<[u8]>>(names: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 12;
+    let quoted = names.into_iter().take(SHOWN + 1).enumerate();
+    quoted.map(|(index, name)| if index < SHOWN { quote(name) } else { "...".into() }).collect::<Vec<_>>().join(", ")
 }

@@ -1,14 +1,45 @@
-//! Reads instances from files.
+//! Reads instances from files: `.tmc`, edge lists, Newick and NEXUS, GraphML, GML, node-link JSON, and vertex cover
+//! graphs, any of them gzipped.
+//!
+//! ```
+//! use treecut::formats::{self, ReadOptions, Source};
+//!
+//! let mut options = ReadOptions::default();
+//! options.pairs = Some(Source::new("pairs.csv", b"A,D\nB,D\n"));
+//! let instance = formats::read(Source::new("tree.nwk", b"((A:0.4,B:0.4):1,D:9);"), &options)?;
+//! assert_eq!(instance.names().unwrap(), ["#1", "#2", "A", "B", "D"]);
+//! # Ok::<(), formats::ReadError>(())
+//! ```
 
+mod context;
+mod cover;
+mod edge_list;
 mod error;
+mod format;
+mod gml;
+mod graph;
+mod graphml;
+mod lp;
 pub(crate) mod names;
+mod node_link;
+mod phylogeny;
+mod table;
+#[cfg(test)]
+mod tests;
+mod text;
 mod tmc;
 
+use std::io::{self, Write};
+
+use context::Context;
 pub use error::ReadError;
+use format::Format;
+use graph::Graph;
+use text::Text;
 
 use crate::{Instance, Mode};
 
-/// The most bytes that a file may hold.
+/// The most bytes that a file may hold, before and after decompression.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 /// A file's bytes, with the name that messages use for it.
@@ -53,22 +84,73 @@ pub struct ReadOptions<'a> {
     pub memory_limit: Option<u64>,
 }
 
-/// Reads an instance.
-pub fn read(source: Source<'_>, _options: &ReadOptions<'_>) -> Result<Instance, ReadError> {
-    tmc::read(source)
+/// Reads an instance. What was odd without being wrong is in its [`warnings`](Instance::warnings).
+pub fn read(source: Source<'_>, options: &ReadOptions<'_>) -> Result<Instance, ReadError> {
+    let context = Context::new(source.name, options)?;
+    let bytes = text::unpack(source, &context)?;
+    let format = Format::choose(source.name, &bytes, options.format)?;
+    if let Some(number) = options.tree.filter(|&number| number != 1 && format != Format::Phylogeny) {
+        return Err(context.refuse(format!("there is no tree {number}; the file holds one")));
+    }
+    let read_graph = match format {
+        Format::Tmc => {
+            let instance = tmc::read(Source::new(source.name, &bytes), &context)?;
+            return graph::amend(instance, false, &context);
+        }
+        Format::Cover => return graph::amend(cover::read(Source::new(source.name, &bytes), &context)?, true, &context),
+        Format::EdgeList => edge_list::read,
+        Format::Phylogeny => phylogeny::read,
+        Format::GraphMl => graphml::read,
+        Format::Gml => gml::read,
+        Format::NodeLink => node_link::read,
+    };
+    let mut text = Text::new(source.name, bytes, &context);
+    if format == Format::NodeLink {
+        node_link::quote_non_finite(&mut text);
+    }
+    let mut graph = Graph::new(&text, &context);
+    read_graph(&mut graph)?;
+    graph.into_instance()
 }
 
-/// Splits a Newick or NEXUS file into files of one tree each. A file in another format comes back whole.
-pub fn split_trees(source: Source<'_>, _options: &ReadOptions<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
-    Ok(vec![source.content.to_vec()])
+/// Splits a Newick or NEXUS file into files of one tree each, in one pass. Errors in them point at the lines of the
+/// whole file. A file in another format comes back as it is.
+pub fn split_trees(source: Source<'_>, options: &ReadOptions<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+    let context = Context::new(source.name, options)?;
+    let bytes = text::unpack(source, &context)?;
+    match Format::choose(source.name, &bytes, options.format)? {
+        Format::Phylogeny => phylogeny::split(&Text::new(source.name, bytes, &context), &context),
+        _ => Ok(vec![source.content.to_vec()]),
+    }
+}
+
+/// A file's bytes without gzip, UTF-16 or a byte order mark, which a shell's `>` may have added.
+#[cfg(feature = "cli")]
+pub(crate) fn unpack(source: Source<'_>) -> Result<std::borrow::Cow<'_, [u8]>, ReadError> {
+    text::unpack(source, &Context::new(source.name, &ReadOptions::default())?)
 }
 
 /// Whether a file's name ends as that of an instance does.
 pub fn is_instance_name(name: &str) -> bool {
-    name.ends_with(".tmc")
+    Format::by_file_name(name).is_some()
+}
+
+/// Writes a `.tmc` file. Names, which that format lacks, go into comments.
+pub fn write_tmc(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    tmc::write(instance, out)
+}
+
+/// Writes node-link JSON that networkx loads and that [`read`] takes back, with names, pairs and the size bound.
+pub fn write_json(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    node_link::write(instance, out)
+}
+
+/// Writes an integer program in the LP format, with the same optimum as the instance.
+pub fn write_lp(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    lp::write(instance, out)
 }
 
 #[cfg(test)]
 pub(crate) fn parse_tmc(text: &str) -> Instance {
-    tmc::read(Source::new("test.tmc", text.as_bytes())).unwrap()
+    read(Source::new("test.tmc", text.as_bytes()), &ReadOptions::default()).unwrap()
 }

@@ -12,6 +12,39 @@ pub(crate) fn label(instance: &Instance, vertex: u32) -> Cow<'_, str> {
     }
 }
 
+/// Whether a vertex is called `#N` for want of a label of its own.
+#[cfg(feature = "cli")]
+pub(crate) fn is_unnamed(instance: &Instance, vertex: u32) -> bool {
+    let name = instance.names().and_then(|names| names.get(vertex as usize));
+    name.and_then(|name| name.strip_prefix('#')?.parse().ok()) == Some(u64::from(vertex) + 1)
+}
+
+/// Where an unnamed inner vertex is: "where A and B meet", by two leaves below it.
+#[cfg(feature = "cli")]
+pub(crate) fn whereabouts(instance: &Instance, vertex: u32) -> Option<String> {
+    let forest = instance.forest();
+    let node = forest.node[vertex as usize] as usize;
+    if !is_unnamed(instance, vertex) || forest.end[node] as usize == node + 1 {
+        return None;
+    }
+    // The last node of a subtree is a leaf.
+    let [first, last] = [node + 1, node].map(|top| forest.vertex[forest.end[top] as usize - 1]);
+    let [a, b] = [first.min(last), first.max(last)].map(|leaf| label(instance, leaf));
+    Some(if first == last { format!("on the way to {a}") } else { format!("where {a} and {b} meet") })
+}
+
+/// An element for people: its name or its ends' names, and the [`whereabouts`] of the vertex or the lower end.
+#[cfg(feature = "cli")]
+pub(crate) fn element(instance: &Instance, element: u32) -> (String, Option<String>) {
+    if instance.mode() == Mode::Vertex {
+        return (label(instance, element).into(), whereabouts(instance, element));
+    }
+    let [u, v] = instance.edges()[element as usize];
+    let lower = std::cmp::max_by_key(u, v, |&end| instance.forest().node[end as usize]);
+    let place = whereabouts(instance, lower).map(|place| format!("{} is {place}", label(instance, lower)));
+    (format!("{} - {}", label(instance, u), label(instance, v)), place)
+}
+
 /// The text with everything that could steer a terminal, break a line or reorder one written as an escape.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}');

@@ -4,15 +4,18 @@
 //! [`plain_record`] takes those without splitting the line; any other line, and any that is at fault, goes through
 //! [`Reader::line`].
 
+use std::io::{self, Write};
+
+use super::context::{Context, PAIR_BYTES, VERTEX_BYTES};
+use super::error::quote;
+use super::names::printable;
 use super::{ReadError, Source};
 use crate::{Instance, InstanceBuilder, InstanceError, MAX_PAIRS, Mode, Weight};
 
 const HEADER: &str = "`p multicut vertex|edge VERTICES PAIRS`";
-/// How much of a bad field a message quotes.
-const QUOTED_CHARS: usize = 40;
 
-pub(super) fn read(source: Source<'_>) -> Result<Instance, ReadError> {
-    let text = source.content.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(source.content);
+pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadError> {
+    let text = source.content;
     let fail = |line: usize, cause: String| ReadError::new(source.name, Some(line.max(1)), cause);
     let (mut rest, mut line_number) = (text, 0);
     let mut reader = loop {
@@ -22,9 +25,14 @@ pub(super) fn read(source: Source<'_>) -> Result<Instance, ReadError> {
         line_number += 1;
         let fields = fields(take_line(&mut rest));
         if !is_blank(&fields) {
-            break Reader::new(&fields, rest.len()).map_err(|cause| fail(line_number, cause))?;
+            break Reader::new(&fields).map_err(|cause| fail(line_number, cause))?;
         }
     };
+    let most_lines = (rest.len() / "e 1 2\n".len()) as u64;
+    let (edges, pairs) = (most_lines.min(reader.vertices), most_lines.min(reader.declared_pairs));
+    // An edge may be listed any number of times, so every line counts.
+    context.spend(reader.vertices * VERTEX_BYTES + most_lines * PAIR_BYTES)?;
+    reader.builder.reserve(edges as usize, pairs as usize);
     while !rest.is_empty() {
         line_number += 1;
         match plain_record(rest) {
@@ -55,7 +63,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn new(header: &[&[u8]], bytes_left: usize) -> Result<Self, String> {
+    fn new(header: &[&[u8]]) -> Result<Self, String> {
         let (mode, vertices, pairs) = match *header {
             [p, problem, mode, vertices, pairs] if is(p, "p") && is(problem, "multicut") => (mode, vertices, pairs),
             _ => return Err(format!("expected the header {HEADER}")),
@@ -66,13 +74,11 @@ impl Reader {
             _ => return Err(format!("the mode is {}; it must be `vertex` or `edge`", quote(mode))),
         };
         let (vertices, declared_pairs) = (whole(vertices, "vertex count")?, whole(pairs, "pair count")?);
-        let mut builder = InstanceBuilder::new(mode, vertices.try_into().unwrap_or(usize::MAX))
+        let builder = InstanceBuilder::new(mode, vertices.try_into().unwrap_or(usize::MAX))
             .map_err(|error| format!("the header claims {vertices} vertices, {error}"))?;
         if declared_pairs > MAX_PAIRS as u64 {
             return Err(format!("the header claims {declared_pairs} pairs, {}", InstanceError::TooManyPairs));
         }
-        let most_lines = bytes_left / "e 1 2\n".len();
-        builder.reserve(most_lines.min(vertices as usize), most_lines.min(declared_pairs as usize));
         let weighed = vec![0; if mode == Mode::Vertex { (vertices as usize).div_ceil(64) } else { 0 }];
         Ok(Self { builder, mode, vertices, declared_pairs, pairs: 0, max_size: None, weighed })
     }
@@ -199,26 +205,26 @@ fn leading_digits(text: &[u8]) -> Option<(u64, usize)> {
 }
 
 /// Splits off a line that ends in LF, CRLF or CR.
-fn take_line<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
+pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
     let (line, tail) = rest.split_at(rest.iter().position(|&byte| matches!(byte, b'\n' | b'\r')).unwrap_or(rest.len()));
     *rest = tail.strip_prefix(b"\r\n").or(tail.get(1..)).unwrap_or(tail);
     line
 }
 
 /// No valid line but a comment has more than five fields, so a sixth is all that is needed to refuse one.
-fn fields(line: &[u8]) -> Vec<&[u8]> {
+pub(super) fn fields(line: &[u8]) -> Vec<&[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()).take(6).collect()
 }
 
-fn is_blank(fields: &[&[u8]]) -> bool {
+pub(super) fn is_blank(fields: &[&[u8]]) -> bool {
     fields.first().is_none_or(|letter| is(letter, "c"))
 }
 
-fn is(field: &[u8], word: &str) -> bool {
+pub(super) fn is(field: &[u8], word: &str) -> bool {
     field.eq_ignore_ascii_case(word.as_bytes())
 }
 
-fn whole(field: &[u8], what: &str) -> Result<u64, String> {
+pub(super) fn whole(field: &[u8], what: &str) -> Result<u64, String> {
     let number = str::from_utf8(field).ok().and_then(|text| text.parse().ok());
     number.ok_or_else(|| match field.iter().all(u8::is_ascii_digit) {
         true => format!("the {what} {} is too large", quote(field)),
@@ -226,14 +232,8 @@ fn whole(field: &[u8], what: &str) -> Result<u64, String> {
     })
 }
 
-fn weight(field: &[u8]) -> Result<Weight, String> {
+pub(super) fn weight(field: &[u8]) -> Result<Weight, String> {
     String::from_utf8_lossy(field).parse().map_err(|error| format!("the weight {} {error}", quote(field)))
-}
-
-fn quote(field: &[u8]) -> String {
-    let text = String::from_utf8_lossy(&field[..field.len().min(4 * QUOTED_CHARS)]);
-    let shown: String = text.chars().take(QUOTED_CHARS).flat_map(char::escape_debug).collect();
-    format!("`{shown}{}`", if text.chars().count() > QUOTED_CHARS { "..." } else { "" })
 }
 
 fn wrong_count(form: &str, values: &[&[u8]]) -> String {
@@ -263,4 +263,26 @@ fn line_at_fault(mut text: &[u8], mode: Mode, error: &InstanceError) -> Option<u
         _ => None,
     };
     found.map(|(number, _)| number)
+}
+
+pub(super) fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
+    let mode = if instance.mode() == Mode::Vertex { "vertex" } else { "edge" };
+    writeln!(out, "p multicut {mode} {} {}", instance.vertex_count(), instance.pairs().len())?;
+    if let Some(bound) = instance.max_size() {
+        writeln!(out, "k {bound}")?;
+    }
+    for (number, name) in (1..).zip(instance.names().unwrap_or_default()) {
+        writeln!(out, "c name {number} {}", printable(name))?;
+    }
+    let unusual_weight = |element: u32| instance.weight(element).filter(|&weight| weight != 1.into());
+    for (edge, [u, v]) in (0..).zip(instance.edges()) {
+        match unusual_weight(edge).filter(|_| instance.mode() == Mode::Edge) {
+            Some(weight) => writeln!(out, "e {} {} {weight}", u + 1, v + 1)?,
+            None => writeln!(out, "e {} {}", u + 1, v + 1)?,
+        }
+    }
+    for vertex in (0..instance.vertex_count() as u32).filter(|_| instance.mode() == Mode::Vertex) {
+        unusual_weight(vertex).map_or(Ok(()), |weight| writeln!(out, "w {} {weight}", vertex + 1))?;
+    }
+    instance.pairs().iter().try_for_each(|[s, t]| writeln!(out, "d {} {}", s + 1, t + 1))
 }

@@ -88,6 +88,11 @@ impl Instance {
         self.max_size
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn set_max_size(&mut self, max_size: Option<u64>) {
+        self.max_size = max_size;
+    }
+
     /// The names of the vertices, if they have any.
     pub fn names(&self) -> Option<&[String]> {
         self.names.as_deref()

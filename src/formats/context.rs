@@ -1,0 +1,107 @@
+//! What every step of one read shares: the checked options, the memory that is left, and the warnings.
+
+use std::cell::{Cell, RefCell};
+
+use regex_lite::{Regex, RegexBuilder};
+
+use super::error::quote;
+use super::{ReadError, ReadOptions};
+
+/// About what an instance and its builder take for each vertex and each pair.
+pub(super) const VERTEX_BYTES: u64 = 80;
+pub(super) const PAIR_BYTES: u64 = 16;
+/// Matching takes time in proportion to the compiled pattern, which may come from a client.
+const PATTERN_BYTES: usize = 1 << 14;
+
+pub(super) struct Context<'a> {
+    /// The name of the main file.
+    pub name: &'a str,
+    pub options: &'a ReadOptions<'a>,
+    pub group_by: Option<GroupBy<'a>>,
+    /// Set exactly when there are groups.
+    pub separate: Option<Separate>,
+    bytes_left: Cell<u64>,
+    warnings: RefCell<Vec<String>>,
+}
+
+pub(super) enum GroupBy<'a> {
+    Attribute(&'a str),
+    Pattern(Regex),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Separate {
+    Different,
+    Same,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(name: &'a str, options: &'a ReadOptions<'a>) -> Result<Self, ReadError> {
+        let refuse = |cause: String| ReadError::new(name, None, cause);
+        if options.weights.is_some() && options.weight.is_some() {
+            return Err(refuse("--weights and --weight both give the costs; use one".into()));
+        }
+        Ok(Self {
+            name,
+            options,
+            group_by: options.group_by.map(group_by).transpose().map_err(refuse)?,
+            separate: separate(options).map_err(refuse)?,
+            bytes_left: Cell::new(options.memory_limit.unwrap_or(u64::MAX)),
+            warnings: RefCell::default(),
+        })
+    }
+
+    /// A fault of the main file as a whole, or of the options for it.
+    pub fn refuse(&self, cause: impl Into<String>) -> ReadError {
+        ReadError::new(self.name, None, cause)
+    }
+
+    pub fn bytes_left(&self) -> u64 {
+        self.bytes_left.get()
+    }
+
+    /// Counts memory that is about to be used against the limit.
+    pub fn spend(&self, bytes: u64) -> Result<(), ReadError> {
+        let Some(left) = self.bytes_left.get().checked_sub(bytes) else {
+            let limit = self.options.memory_limit.unwrap_or(u64::MAX);
+            return Err(self.refuse(format!("reading this would take more than the memory limit of {limit} bytes")));
+        };
+        self.bytes_left.set(left);
+        Ok(())
+    }
+
+    pub fn warn(&self, warning: impl Into<String>) {
+        self.warnings.borrow_mut().push(warning.into());
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.take()
+    }
+
+    /// Whether `--weight` is this word.
+    pub fn weighs_by(&self, word: &str) -> bool {
+        self.options.weight.is_some_and(|weight| weight.eq_ignore_ascii_case(word))
+    }
+}
+
+fn group_by(rule: &str) -> Result<GroupBy<'_>, String> {
+    match rule.split_once(':') {
+        Some(("attr", name)) if !name.is_empty() => Ok(GroupBy::Attribute(name)),
+        Some(("regex", pattern)) => match RegexBuilder::new(pattern).size_limit(PATTERN_BYTES).build() {
+            Ok(pattern) => Ok(GroupBy::Pattern(pattern)),
+            Err(error) => Err(format!("--group-by has the invalid pattern {}: {error}", quote(pattern))),
+        },
+        _ => Err(format!("--group-by is {}; it must be attr:NAME or regex:PATTERN", quote(rule))),
+    }
+}
+
+fn separate(options: &ReadOptions<'_>) -> Result<Option<Separate>, String> {
+    match (options.groups.is_some(), options.group_by.is_some(), options.separate) {
+        (true, true, _) => Err("--groups and --group-by both give the groups; use one".into()),
+        (false, false, None) => Ok(None),
+        (false, false, Some(_)) => Err("--separate needs groups, from --groups or --group-by".into()),
+        (_, _, Some("different")) => Ok(Some(Separate::Different)),
+        (_, _, Some("same")) => Ok(Some(Separate::Same)),
+        _ => Err("groups need --separate different (keep the groups apart) or --separate same (split each)".into()),
+    }
+}

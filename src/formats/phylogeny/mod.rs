@@ -1,0 +1,108 @@
+//! Files of phylogenetic trees: Newick, or Newick inside NEXUS.
+
+mod newick;
+mod nexus;
+mod scanner;
+
+use nexus::Taxa;
+use scanner::Scanner;
+
+use super::context::Context;
+use super::graph::Graph;
+use super::text::{Text, line_breaks};
+use super::{MAX_FILE_BYTES, ReadError};
+
+/// Opens the comment in which a tree that was split off keeps the number of its line.
+const LINE_MARK: &str = "[&treecut:line=";
+const MAX_SPLIT_TREES: usize = 1_000_000;
+
+/// One tree's text, without its `;`.
+#[derive(Clone)]
+struct Tree<'a> {
+    body: Scanner<'a>,
+    taxa: Option<Taxa<'a>>,
+}
+
+pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    let (text, context) = (graph.text, graph.context);
+    let wanted = context.options.tree;
+    let (mut count, mut chosen) = (0u64, None);
+    each_tree(text, context, |tree| {
+        count += 1;
+        if count == u64::from(wanted.unwrap_or(1)) {
+            chosen = Some(tree);
+        }
+        Ok(())
+    })?;
+    let Some(Tree { mut body, taxa }) = chosen else {
+        return Err(context.refuse(format!("there is no tree {}; the file holds {count}", wanted.unwrap_or(1))));
+    };
+    if count > 1 && wanted.is_none() {
+        return Err(context.refuse(format!("the file holds {count} trees; choose with --tree N, or --tree all")));
+    }
+    let translation = taxa.map(|taxa| taxa.translation(context)).transpose()?.unwrap_or_default();
+    body.peek();
+    let line = body.rest().strip_prefix(LINE_MARK).and_then(|rest| rest.split_once(']')?.0.parse().ok());
+    line.into_iter().for_each(|line| text.renumber(body.at, line));
+    (graph.is_rooted, graph.has_siblings) = (true, count > 1 || line.is_some());
+    let end = body.end;
+    newick::read(body, &translation, graph)?;
+    if end == text.content.len() {
+        text.warn(end, "the tree has no final `;`; the file may be truncated", context);
+    }
+    Ok(())
+}
+
+pub(super) fn split(text: &Text<'_>, context: &Context<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+    let (mut files, mut bytes) = (Vec::new(), 0);
+    let (mut line, mut counted_to) = (1, 0);
+    each_tree(text, context, |Tree { body, taxa }| {
+        line += line_breaks(&text.content.as_bytes()[counted_to..body.at]);
+        counted_to = body.at;
+        let tree = format!("{LINE_MARK}{line}]{}{}", body.rest(), if body.end < text.content.len() { ";" } else { "" });
+        let file = taxa.map_or_else(|| tree.clone(), |taxa| taxa.file_of(&tree));
+        bytes += file.len() as u64;
+        if files.len() == MAX_SPLIT_TREES || bytes > MAX_FILE_BYTES {
+            return Err(
+                context.refuse(format!("one file for each tree passes the limit of {MAX_SPLIT_TREES} files or 1 GiB"))
+            );
+        }
+        context.spend(file.len() as u64)?;
+        files.push(file.into_bytes());
+        Ok(())
+    })?;
+    Ok(files)
+}
+
+/// Fails if there is none.
+fn each_tree<'a>(
+    text: &'a Text<'a>,
+    context: &Context<'_>,
+    mut visit: impl FnMut(Tree<'a>) -> Result<(), ReadError>,
+) -> Result<(), ReadError> {
+    let mut file = Scanner::new(text, 0..text.content.len());
+    file.peek_past_comments()?;
+    if file.rest().get(.."#NEXUS".len()).is_some_and(|start| start.eq_ignore_ascii_case("#NEXUS")) {
+        file.at += "#NEXUS".len();
+        return nexus::each_tree(file, visit);
+    }
+    file.at = 0;
+    let (mut has_trees, mut stray) = (false, None);
+    while let Some(body) = file.statement()? {
+        if body.clone().peek_past_comments()?.is_none() {
+            continue;
+        } else if body.rest().contains(['(', ')']) {
+            has_trees = true;
+            visit(Tree { body, taxa: None })?;
+        } else {
+            stray.get_or_insert(body);
+        }
+    }
+    match (has_trees, stray) {
+        (true, Some(stray)) => text.warn(stray.at, "text that is no tree was skipped", context),
+        (true, None) => {}
+        (false, Some(body)) if file.at == body.end + 1 => visit(Tree { body, taxa: None })?,
+        (false, _) => return Err(text.fail(0, "expected a Newick tree such as `(A,(B,C));`, or `#NEXUS`")),
+    }
+    Ok(())
+}

@@ -1,0 +1,42 @@
+//! `convert` and `generate`. That LP files have the right optimum is checked with a solver, in `.ci/files`.
+
+use super::{FORK, Folder};
+
+#[test]
+fn a_converted_file_has_the_same_answer_without_its_tables() {
+    let folder = Folder::with(FORK);
+    for name in ["out.tmc", "out.JSON"] {
+        folder.run(&format!("convert fork.csv {name} --pairs pairs.csv --max-size 1")).succeeded();
+        assert_eq!(folder.solve(name)["weight"], 4);
+        assert_eq!(folder.solve(&format!("{name} --max-size none"))["weight"], 3.5);
+    }
+    assert_eq!(folder.solve("out.JSON")["cut_edges"][0][1], "m");
+    assert!(folder.read("out.tmc").contains("c name 2 m\n"));
+    folder.run("convert out.tmc out.xlsx").failed(2, "must end in one of .tmc .json .lp");
+    folder.run("convert out.tmc out.tmc").failed(2, "it is an input");
+}
+
+#[test]
+fn an_lp_file_has_a_row_for_each_pair_and_the_size_bound() {
+    let model = Folder::with(FORK).run("convert fork.csv - --to lp --pairs pairs.csv --max-size 1").succeeded();
+    for part in [
+        "\\ x2: m - a\n",
+        "  + 1.5 x2\n",
+        " depth3: d3 - d2 - x2 = 0\n",
+        " pair1: zero - 1 d1 + 1 d3 >= 1\n",
+        "  <= 1\n",
+    ] {
+        assert!(model.contains(part), "{part} in {model}");
+    }
+}
+
+#[test]
+fn a_generated_instance_can_be_piped_into_solve() {
+    let folder = Folder::with(&[]);
+    let path = folder.run("generate path 50").succeeded();
+    assert!(folder.pipe(&path, "solve -").succeeded().starts_with("optimal: weight 49, 49 edges"));
+    folder.run("generate local 30 --seed 5 -o a.json").succeeded();
+    folder.run("generate local 30 --seed 5 -o a.tmc").succeeded();
+    assert_eq!(folder.solve("a.json")["weight"], folder.solve("a.tmc")["weight"]);
+    folder.run("generate local 2").failed(2, "not in 3..=20000000");
+}
