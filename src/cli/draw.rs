@@ -72,14 +72,15 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         (cut.map_err(|cause| Failure::Usage(format!("{}: {cause}", path.display())))?, saved.status)
     } else {
         let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
-        Report { job: None, result: Ok(Answer::new(&instance, &outcome)) }.print(
+        // The picture matters more than this line.
+        _ = Report { job: None, result: Ok(Answer::new(&instance, &outcome)) }.print(
             &mut std::io::stderr(),
             &name,
             false,
-        )?;
+        );
         (outcome.cut, Some(outcome.status.name().into()))
     };
-    let title = args.file.file_name().unwrap_or_default().to_string_lossy();
+    let title = input::title(&args.file, &args.read);
     let picture = Picture::new(&instance, cut.as_ref(), &title, status.as_deref());
     file.write(|out| match format {
         Format::Svg => draw::write_svg(&picture, args.layout, out),

@@ -115,6 +115,15 @@ pub(super) fn read_instance(path: &Path, flags: &ReadFlags) -> Result<Instance, 
     Ok(formats::read(Loaded::new(path)?.source(), &Reading::new(flags)?.options())?)
 }
 
+/// What a picture calls an instance: its file's name, without the folder.
+pub(super) fn title(path: &Path, flags: &ReadFlags) -> String {
+    match (path.file_name().unwrap_or_default().to_string_lossy(), flags.tree) {
+        (name, _) if name == "-" => "standard input".into(),
+        (name, Some(TreeChoice::One(number))) => format!("{name}#{number}"),
+        (name, _) => name.into(),
+    }
+}
+
 /// Prints the warnings about a file or job.
 pub(super) fn warn(name: impl std::fmt::Display, warnings: &[String]) {
     warnings.iter().for_each(|warning| note("warning", &format!("{name}: {warning}")));

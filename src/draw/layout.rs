@@ -13,7 +13,7 @@ use crate::instance::NONE;
 const ROWS_LEAVES: f64 = 64.0;
 const ROWS_LEVELS: u32 = 24;
 /// The room between lanes: in rows, where radial leaves start, and in a spiral.
-const ROW_SPACING: f64 = 26.0;
+const ROW_SPACING: f64 = 28.0;
 const RAY_SPACING: f64 = 15.0;
 const SPIRAL_SPACING: f64 = 44.0;
 /// No spiral starts nearer to the centre than so many steps.
@@ -80,14 +80,17 @@ impl Layout {
             shape.unwrap_or(if lanes <= ROWS_LEAVES && levels <= ROWS_LEVELS { Shape::Rows } else { Shape::Radial });
         // Leaves go out at least this far: to one column, or to where their labels fit side by side.
         let rim = match shape {
-            Shape::Rows => (f64::from(levels) * step).max(360.0),
+            Shape::Rows => (f64::from(levels) * step).max(480.0),
             Shape::Radial => (lanes * RAY_SPACING / TAU).max(160.0),
         };
         let has_centre = shape == Shape::Rows || forest.end.first().is_none_or(|&end| end as usize == forest.len());
         for &vertex in &order {
             let start =
                 places.get(parents[vertex] as usize).map(|above| above.distance).or((!has_centre).then_some(0.0));
-            let advance = |start: f64| start + step.max((rim - start) / f64::from(heights[vertex] + 1));
+            let height = f64::from(heights[vertex]);
+            // On a large circle a small subtree stays near its labels.
+            let near_rim = if shape == Shape::Radial { rim - height * (rim / 10.0).max(2.0 * step) } else { 0.0 };
+            let advance = |start: f64| near_rim.max(start + step.max((rim - start) / (height + 1.0)));
             places[vertex].distance = start.map_or(0.0, advance);
         }
         Self { shape, places, parents, lanes, straight: (lanes * SPIRAL_SPACING / TAU).max(STRAIGHT_STEPS * step) }

@@ -6,6 +6,7 @@ mod layout;
 mod svg;
 
 use std::borrow::Cow;
+use std::cmp::Reverse;
 
 pub(crate) use dot::write_dot;
 pub(crate) use html::write_html;
@@ -20,7 +21,8 @@ use crate::{Cut, Instance, Mode};
 pub(crate) const MAX_VERTICES: usize = 100_000;
 
 /// For pieces. None is red, which is the cut's, and all can be read as text on white.
-const PALETTE: [&str; 8] = ["#2563b0", "#12866f", "#b7791f", "#7c4dbd", "#0e8fb3", "#5f8a1e", "#8a5a44", "#475a8c"];
+const PALETTE: [&str; 8] = ["#2563b0", "#12866f", "#b7791f", "#7c4dbd", "#b83a8b", "#5f8a1e", "#8a5a44", "#0e97b8"];
+const LONE_COLOUR: &str = "#5b6573";
 const CUT_COLOUR: &str = "#dc2626";
 /// For what has gone with a cut vertex.
 const GONE_COLOUR: &str = "#c3c9d2";
@@ -108,22 +110,26 @@ pub(crate) fn pieces(instance: &Instance, cut: &[u32]) -> Vec<Option<u32>> {
     forest.node.iter().map(|&node| number(tops[node as usize])).collect()
 }
 
-/// Goes round the palette, and passes over the colour of the piece above.
+/// Goes round the palette from the largest piece down, and passes over the colour of the piece above. Once the palette
+/// is used up, a lone vertex is grey.
 fn colour(instance: &Instance, pieces: &[Option<u32>]) -> Vec<&'static str> {
     let forest = instance.forest();
-    let mut colours = vec![""; pieces.iter().flatten().max().map_or(0, |&last| last as usize + 1)];
-    let mut nearest = vec![""; forest.len()];
+    let mut sizes = vec![0; pieces.iter().flatten().max().map_or(0, |&last| last as usize + 1)];
+    pieces.iter().flatten().for_each(|&piece| sizes[piece as usize] += 1);
+    let mut by_size: Vec<usize> = (0..sizes.len()).collect();
+    by_size.sort_by_key(|&piece| Reverse(sizes[piece]));
+    let mut ranks = vec![0; sizes.len()];
+    by_size.iter().enumerate().for_each(|(rank, &piece)| ranks[piece] = rank);
+    let (mut colours, mut nearest) = (vec![""; sizes.len()], vec![""; forest.len()]);
     for (node, &parent) in forest.parent.iter().enumerate() {
         let above = nearest.get(parent as usize).copied().unwrap_or_default();
-        nearest[node] = match pieces[forest.vertex[node] as usize].map(|piece| piece as usize) {
-            None => above,
-            Some(piece) if colours[piece].is_empty() => {
-                let shift = if PALETTE[piece % PALETTE.len()] == above { 3 } else { 0 };
-                colours[piece] = PALETTE[(piece + shift) % PALETTE.len()];
-                colours[piece]
-            }
-            Some(piece) => colours[piece],
-        };
+        let piece = pieces[forest.vertex[node] as usize].map(|piece| piece as usize);
+        if let Some(piece) = piece.filter(|&piece| colours[piece].is_empty()) {
+            let mut choices = (ranks[piece]..).map(|rank| PALETTE[rank % PALETTE.len()]);
+            let is_minor = ranks[piece] >= PALETTE.len() && sizes[piece] == 1;
+            colours[piece] = choices.find(|&choice| choice != above).filter(|_| !is_minor).unwrap_or(LONE_COLOUR);
+        }
+        nearest[node] = piece.map_or(above, |piece| colours[piece]);
     }
     colours
 }

@@ -18,6 +18,8 @@ const LEAF_CHARS: usize = 40;
 const INNER_CHARS: usize = 14;
 /// More pairs than this would hide the tree.
 const MAX_PAIRS_SHOWN: usize = 24;
+/// A cut edge has its mark in the middle, but no further than this from its lower end, whose label explains it.
+const MAX_MARK_DISTANCE: f64 = 90.0;
 const MARGIN: f64 = 24.0;
 /// A larger picture asks to be shown at this width, and is zoomed for its details.
 const SCREEN_WIDTH: f64 = 1400.0;
@@ -28,7 +30,7 @@ pub(crate) fn write_svg(picture: &Picture<'_>, shape: Option<Shape>, out: &mut d
     let scale = (width / SCREEN_WIDTH).max(1.0);
     let title = shortened(&picture.title, 80);
     let legend = drawing.legend();
-    let legend_width: f64 = legend.iter().map(|(_, text)| 52.0 + text_width(text, 12.0)).sum();
+    let legend_width: f64 = legend.iter().map(|(_, text)| legend_step(text)).sum();
     let heading_width = text_width(&title, 17.0).max(0.85 * text_width(&picture.summary, 13.0)).max(legend_width);
     let (width, height) = (width.max(scale * (heading_width + 2.0 * MARGIN)), height + 92.0 * scale);
     let top = top - 60.0 * scale;
@@ -56,7 +58,7 @@ pub(crate) fn write_svg(picture: &Picture<'_>, shape: Option<Shape>, out: &mut d
         let y = height / scale - MARGIN;
         write!(out, r#"<g transform="translate({x:.0} {y:.0})">{sample}"#)?;
         writeln!(out, r#"<text x="34" y="4" font-size="12" fill="{FAINT_INK}">{text}</text></g>"#)?;
-        x += 52.0 + text_width(text, 12.0);
+        x += legend_step(text);
     }
     writeln!(out, "</g>")?;
     drawing.write_tree(out)?;
@@ -120,7 +122,7 @@ impl<'a> Drawing<'a> {
 
     fn legend(&self) -> Vec<(String, &'static str)> {
         let line = |colour: &str, style: &str| format!(r#"<path d="M0 0H26" stroke="{colour}" {style}/>"#);
-        let mut legend = vec![(line(super::PALETTE[0], r#"stroke-width="2.5""#), "one colour, one piece")];
+        let mut legend = vec![(line(super::PALETTE[0], r#"stroke-width="2.5""#), "what remains, coloured by piece")];
         if !self.picture.cut.is_empty() {
             legend.insert(0, (cut_mark(Point { x: 18.0, y: 0.0 }, 7.0), "cut"));
         }
@@ -160,7 +162,10 @@ impl<'a> Drawing<'a> {
     pub fn mark_centre(&self, vertex: u32) -> Point {
         let end = self.layout.centre(vertex);
         let start = self.layout.branch_start(vertex).filter(|_| self.picture.instance.mode() == Mode::Edge);
-        start.map_or(end, |start| Point { x: start.x.midpoint(end.x), y: start.y.midpoint(end.y) })
+        start.map_or(end, |start| {
+            let back = (MAX_MARK_DISTANCE / (start.x - end.x).hypot(start.y - end.y)).min(0.5);
+            Point { x: end.x + back * (start.x - end.x), y: end.y + back * (start.y - end.y) }
+        })
     }
 
     /// Thick enough to be seen from afar, where there is room for that.
@@ -234,13 +239,20 @@ impl<'a> Drawing<'a> {
                 format!("Q{:.1} {:.1}", a.x.midpoint(b.x), a.y.midpoint(b.y) - 28.0)
             };
             writeln!(out, r#"<path d="M{:.1} {:.1}{path} {:.1} {:.1}"/>"#, a.x, a.y, b.x, b.y)?;
+            for Point { x, y } in [a, b] {
+                writeln!(out, r#"<circle cx="{x:.1}" cy="{y:.1}" r="2.2" fill="{PAIR_COLOUR}" stroke="none"/>"#)?;
+            }
         }
         writeln!(out, "</g>")
     }
 }
 
+fn legend_step(text: &str) -> f64 {
+    60.0 + 0.8 * text_width(text, 12.0)
+}
+
 fn bulge(a: Point, b: Point) -> f64 {
-    16.0 + 0.35 * (a.y - b.y).abs()
+    20.0 + 0.45 * (a.y - b.y).abs()
 }
 
 /// A white cross on a red disc: it stands out by shape as well as by colour.

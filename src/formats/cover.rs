@@ -57,7 +57,7 @@ impl Reader {
             [p, problem, vertices, edges] if is(p, "p") && is_graph(problem) => {
                 (whole(vertices, "vertex count")?, whole(edges, "edge count")?)
             }
-            _ => return Err(format!("expected the header {HEADER}")),
+            _ => return Err(format!("expected the header {HEADER} and found {}", quote(header.join(&b' ')))),
         };
         let builder = InstanceBuilder::new(Mode::Vertex, vertices.saturating_add(1).try_into().unwrap_or(usize::MAX))
             .map_err(|error| format!("the header claims {vertices} vertices, {error}"))?;

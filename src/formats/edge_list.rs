@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::ReadError;
 use super::error::{quote, quote_list};
 use super::graph::{Attributes, Graph};
+use super::names::spelling;
 use super::table::{Kind, Row, Table, is_number, titles};
 
 /// How many rows show whether a column holds numbers.
@@ -159,8 +160,7 @@ fn warn_of_lookalikes(graph: &Graph<'_>) {
     let mut spellings = HashMap::new();
     for vertex in &graph.vertices {
         let name = vertex.label.as_deref().unwrap_or_default();
-        let key: String = name.trim_end_matches(".0").to_lowercase().split_whitespace().collect();
-        if let Some(earlier) = spellings.insert(key, name) {
+        if let Some(earlier) = spellings.insert(spelling(name), name) {
             let warning =
                 format!("{} and {} are two vertices; names are compared exactly", quote(name), quote(earlier));
             return graph.text.warn(vertex.at, warning, graph.context);

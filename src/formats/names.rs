@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::{Infeasibility, Instance, Mode};
 
 /// A vertex's name, or its number from 1 in an instance without names.
@@ -54,6 +56,13 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     let mut shown = String::new();
     text.chars().for_each(|c| if steers(c) { shown.extend(c.escape_default()) } else { shown.push(c) });
     shown.into()
+}
+
+/// What two spellings of one name have in common: no letter case, spaces, final stop or choice of code points, and no
+/// `.0` from a spreadsheet.
+pub(super) fn spelling(name: &str) -> String {
+    let folded = name.strip_suffix(".0").unwrap_or(name).trim_end_matches('.').nfkd().flat_map(char::to_lowercase);
+    folded.filter(|&c| !c.is_whitespace() && c != '_').collect()
 }
 
 /// "1 edge", "3 vertices".

@@ -66,7 +66,7 @@ impl Reader {
     fn new(header: &[&[u8]]) -> Result<Self, String> {
         let (mode, vertices, pairs) = match *header {
             [p, problem, mode, vertices, pairs] if is(p, "p") && is(problem, "multicut") => (mode, vertices, pairs),
-            _ => return Err(format!("expected the header {HEADER}")),
+            _ => return Err(format!("expected the header {HEADER} and found {}", quote(header.join(&b' ')))),
         };
         let mode = match mode {
             _ if is(mode, "vertex") => Mode::Vertex,

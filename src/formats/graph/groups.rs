@@ -7,6 +7,7 @@ use super::{Owner, side_table};
 use crate::formats::ReadError;
 use crate::formats::context::{GroupBy, PAIR_BYTES, Separate};
 use crate::formats::error::quote;
+use crate::formats::names::spelling;
 use crate::{InstanceBuilder, InstanceError, MAX_PAIRS};
 
 pub(super) fn add_pairs(
@@ -53,7 +54,7 @@ fn collect(members: &[(u32, String)], naming: &Naming<'_>) -> Vec<Vec<u32>> {
         let place = *places.entry(group).or_insert(groups.len());
         if place == groups.len() {
             groups.push(Vec::new());
-            lookalikes = lookalikes.or(spellings.insert(group.to_lowercase(), group).map(|earlier| [earlier, group]));
+            lookalikes = lookalikes.or(spellings.insert(spelling(group), group).map(|earlier| [earlier, group]));
         }
         groups[place].push(*vertex);
     }

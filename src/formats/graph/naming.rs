@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::{Graph, Owner};
 use crate::formats::ReadError;
 use crate::formats::error::{quote, quote_list};
+use crate::formats::names::spelling;
 
 /// How many pairs of characters the search for a near name may compare.
 const SEARCH_STEPS: usize = 30_000_000;
@@ -110,13 +111,12 @@ pub(super) fn unknown_vertex<'n>(name: &str, known: impl Iterator<Item = &'n str
     }
 }
 
-/// The name at the least edit distance, with letter case and underscores for spaces free.
+/// The name at the least edit distance between the two [`spelling`]s.
 fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> Option<(usize, &'n str)> {
-    let fold = |text: &str| text.to_lowercase().replace('_', " ");
-    let wanted = fold(name);
+    let wanted = spelling(name);
     let (mut best, mut steps_left) = (None, SEARCH_STEPS);
     for candidate in known.filter(|candidate| !candidate.starts_with('#') || name.starts_with('#')) {
-        let folded = fold(candidate);
+        let folded = spelling(candidate);
         if folded == wanted {
             return Some((0, candidate));
         } else if let Some(left) = steps_left.checked_sub((wanted.len() + 4).saturating_mul(folded.len() + 4)) {

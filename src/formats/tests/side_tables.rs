@@ -86,6 +86,10 @@ fn groups_make_pairs() {
     assert_eq!(pairs(&partly), "Patras/Volos Patras/Chios");
     assert_warns(&partly, "the leaf `Athens` is in no group (1 of");
     assert_warns(&with(&[("groups", "Athens,x\nVolos,X\n"), ("separate", "different")]), "`x` and `X` are two groups");
+    for lookalike in ["cafe\u{301}", "café.", "ｃａｆé"] {
+        let table = format!("Athens,café\nVolos,{lookalike}\n");
+        assert_warns(&with(&[("groups", &table), ("separate", "different")]), "are two groups");
+    }
     assert_eq!(pairs(&load("a.nwk", "(((x,y)x,x))x;", &[("group-by", "regex:.+"), ("separate", "same")])), "#4/#6");
 }
 
