@@ -53,8 +53,11 @@ fn named_instance(seed: u64) -> Instance {
     builder.build().unwrap()
 }
 
+/// The name of a vertex or those of an edge's ends, and its weight if it can have one.
+type Element = (BTreeSet<String>, Option<Weight>);
+
 /// What an instance is, whatever the order of its vertices and edges.
-fn meaning(instance: &Instance) -> (Mode, BTreeSet<(BTreeSet<String>, Option<Weight>)>, String) {
+fn meaning(instance: &Instance) -> (Mode, BTreeSet<Element>, String) {
     let weight = |mode, element| instance.weight(element).filter(|_| instance.mode() == mode);
     let names = |vertices: &[u32]| vertices.iter().map(|&vertex| label(instance, vertex).into()).collect();
     let edges = (0..).zip(instance.edges()).map(|(edge, ends)| (names(ends), weight(Mode::Edge, edge)));
