@@ -28,10 +28,16 @@ mod draw;
 pub mod formats;
 #[cfg(feature = "cli")]
 mod generate;
+#[cfg(feature = "cli")]
+mod grpc;
 mod instance;
+#[cfg(feature = "cli")]
+mod jobs;
 mod solve;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "cli")]
+mod wire;
 
 pub use instance::{
     Decimal, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError, VerifyError,

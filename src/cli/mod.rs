@@ -1,21 +1,28 @@
 //! The `treecut` command: one file for each subcommand, and what they share.
 
-#![allow(dead_code)] // Until the batch commands use all of it.
-
+mod batch;
+mod cancel;
 mod completions;
 mod convert;
 mod cut;
+mod delete;
 mod draw;
 mod flags;
 mod generate;
 mod input;
 mod interrupt;
+mod jobs;
+mod node;
 mod output;
 mod progress;
 mod report;
 mod saved;
+mod serve;
 mod solve;
+mod submit;
 mod verify;
+mod watch;
+mod worker;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -46,6 +53,20 @@ struct Cli {
 enum Command {
     /// Solve one instance in this process
     Solve(solve::Args),
+    /// Solve many instances as a batch, on a server or on one of its own
+    Submit(submit::Args),
+    /// Print every result of a batch, past and to come
+    Watch(watch::Args),
+    /// List a server's batches, or the jobs of one
+    Jobs(jobs::Args),
+    /// End a batch's jobs, or one of them, with the best cuts so far
+    Cancel(cancel::Args),
+    /// Stop a batch and remove it with its results
+    Delete(delete::Args),
+    /// Serve the gRPC API and solve the jobs that it takes
+    Serve(serve::Args),
+    /// Solve jobs from a shared PostgreSQL store
+    Worker(worker::Args),
     /// Check that a result holds a valid cut of the weight it states
     Verify(verify::Args),
     /// Draw the tree with its cut, as SVG, as an interactive HTML page, or for Graphviz
@@ -62,6 +83,13 @@ enum Command {
 pub fn main() -> ExitCode {
     let done = match Cli::parse().command {
         Command::Solve(args) => solve::run(&args),
+        Command::Submit(args) => submit::run(&args),
+        Command::Watch(args) => watch::run(&args),
+        Command::Jobs(args) => jobs::run(&args),
+        Command::Cancel(args) => cancel::run(&args),
+        Command::Delete(args) => delete::run(&args),
+        Command::Serve(args) => serve::run(&args),
+        Command::Worker(args) => worker::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Convert(args) => convert::run(&args),

@@ -1,0 +1,11 @@
+//! What the commands that talk to a server share.
+
+mod local;
+mod printer;
+mod remote;
+mod sender;
+
+pub(super) use local::LocalServer;
+pub(super) use printer::{OutputFlags, Printer, report};
+pub(super) use remote::{Interrupts, Remote, ServerFlags};
+pub(super) use sender::{Ledger, Plan, Stage};

@@ -1,0 +1,181 @@
+//! Prints a batch's results as they come, under its progress bars, and sums them up.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::path::PathBuf;
+use std::pin::pin;
+use std::task::Poll;
+use std::time::Instant;
+
+use super::Remote;
+use crate::cli::flags::ReadFlags;
+use crate::cli::output::{self, OutputFile, Summary};
+use crate::cli::progress::{Bar, Bars};
+use crate::cli::report::{Answer, Labels, NamedCut, Report};
+use crate::cli::{Failure, note};
+use crate::grpc::client;
+use crate::wire::{self, Job, JobProgress, ReadCutRequest, SolveResult};
+use crate::{Mode, Status, StopReason};
+
+/// More running jobs than this get no bar of their own.
+const MAX_BARS: usize = 12;
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(in crate::cli) struct OutputFlags {
+    /// Print each result as one line of JSON, with its cut
+    #[arg(long)]
+    json: bool,
+    /// Also write a CSV summary with a row for each job; - writes it in place of the results
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub(in crate::cli) struct Printer {
+    batch: String,
+    json: bool,
+    out: BufWriter<StdoutLock<'static>>,
+    is_terminal: bool,
+    summary: Option<(OutputFile, Summary)>,
+    bars: Bars,
+    batch_bar: Bar,
+    job_bars: HashMap<String, Bar>,
+    /// By status, or "error".
+    counts: BTreeMap<&'static str, u64>,
+    start: Instant,
+}
+
+impl Printer {
+    /// The summary may not overwrite one of the `inputs` or their tables.
+    pub fn new(
+        batch: &str,
+        flags: &OutputFlags,
+        inputs: &[PathBuf],
+        read: Option<&ReadFlags>,
+    ) -> Result<Self, Failure> {
+        let file = flags.output.as_deref().map(|path| OutputFile::new(path, inputs, read)).transpose()?;
+        if flags.json && file.as_ref().is_some_and(OutputFile::is_stdout) {
+            return Err(Failure::Usage("--json and --output - both want standard output".into()));
+        }
+        let bars = Bars::new();
+        Ok(Self {
+            batch: batch.into(),
+            json: flags.json,
+            out: output::stdout(),
+            is_terminal: io::stdout().is_terminal(),
+            summary: file.map(|file| (file, Summary::default())),
+            batch_bar: bars.batch(),
+            bars,
+            job_bars: HashMap::new(),
+            counts: BTreeMap::new(),
+            start: Instant::now(),
+        })
+    }
+
+    pub fn count(&self, ended: u64, total: u64) {
+        self.batch_bar.count(ended, total);
+    }
+
+    pub fn printed(&self) -> u64 {
+        self.counts.values().sum()
+    }
+
+    pub fn note(&self, kind: &str, message: &str) {
+        self.bars.suspend(|| note(kind, message));
+    }
+
+    pub fn progress(&mut self, JobProgress { job, progress }: JobProgress) {
+        if self.job_bars.len() < MAX_BARS || self.job_bars.contains_key(&job) {
+            let bar = self.job_bars.entry(job).or_insert_with_key(|job| self.bars.solve(job));
+            bar.show(&(&progress.unwrap_or_default()).into());
+        }
+    }
+
+    /// Prints an ended job, after fetching its cut if that is needed and did not come with it.
+    pub async fn ended(&mut self, remote: &mut Remote, mut job: Job) -> Result<(), Failure> {
+        if let Some(result) =
+            job.result.as_mut().filter(|result| self.json && result.size.is_some() && result.cut.is_none())
+        {
+            let request = ReadCutRequest { batch: self.batch.clone(), job: job.name.clone(), cursor: job.cursor };
+            result.cut = Some(remote.call(async |client| client::read_cut(client, request.clone()).await).await?);
+        }
+        self.print(&report(job))
+    }
+
+    pub fn rejected(&mut self, job: String, cause: String) -> Result<(), Failure> {
+        self.print(&Report { job: Some(job), result: Err(cause) })
+    }
+
+    fn print(&mut self, report: &Report) -> Result<(), Failure> {
+        self.job_bars.remove(report.job.as_deref().unwrap_or_default());
+        *self.counts.entry(report.result.as_ref().map_or("error", |answer| answer.status.name())).or_default() += 1;
+        if let Some((file, summary)) = &mut self.summary {
+            summary.add(report);
+            if file.is_stdout() {
+                return Ok(());
+            }
+        }
+        if self.is_terminal || report.result.as_ref().is_ok_and(|answer| !answer.warnings.is_empty()) {
+            return Ok(self
+                .bars
+                .suspend(|| report.print(&mut self.out, "", self.json).and_then(|()| self.out.flush()))?);
+        }
+        Ok(report.print(&mut self.out, "", self.json)?)
+    }
+
+    /// Waits for the next message. What has been printed is flushed only if there is a wait.
+    pub async fn await_next<T>(&mut self, next: impl Future<Output = T>) -> Result<T, Failure> {
+        let mut next = pin!(next);
+        if let Poll::Ready(message) = std::future::poll_fn(|waker| Poll::Ready(next.as_mut().poll(waker))).await {
+            return Ok(message);
+        }
+        self.out.flush()?;
+        Ok(next.await)
+    }
+
+    /// Writes the summaries, even of a batch that was left early, and gives the command's exit.
+    pub fn finish(self, done: Result<(), Failure>) -> Result<(), Failure> {
+        let Self { mut out, summary, json, counts, start, batch_bar, job_bars, .. } = self;
+        drop((batch_bar, job_bars));
+        out.flush()?;
+        if let Some((file, summary)) = summary.filter(|_| done.is_ok() || !counts.is_empty()) {
+            file.write(|out| summary.write(out))?;
+        }
+        if !json && !counts.is_empty() {
+            let parts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
+            note("total", &format!("{} in {:.2} s", parts.join(", "), start.elapsed().as_secs_f64()));
+        }
+        done.and(if counts.contains_key("error") { Err(Failure::Reported) } else { Ok(()) })
+    }
+}
+
+/// Of a job that is done or has failed.
+pub(in crate::cli) fn report(job: Job) -> Report {
+    let result = job.result.map(answer).ok_or_else(|| job.error.unwrap_or_default().message);
+    Report { job: Some(job.name), result }
+}
+
+fn answer(result: SolveResult) -> Answer {
+    let crate::Progress { weight, lower_bound, elapsed, trials } = (&result.progress()).into();
+    let mode = if result.mode() == wire::Mode::Vertex { Mode::Vertex } else { Mode::Edge };
+    Answer {
+        status: result.status().known().unwrap_or(Status::Unknown),
+        stop_reason: result.stop_reason().known().unwrap_or(StopReason::Cancelled),
+        mode,
+        cut: weight.map(|weight| {
+            let labels = match result.cut.unwrap_or_default() {
+                wire::Cut { names, .. } if !names.is_empty() => Labels::Names(names),
+                wire::Cut { vertices, edges, .. } => {
+                    Labels::Numbers(if mode == Mode::Vertex { vertices } else { edges })
+                }
+            };
+            NamedCut { weight, size: result.size.unwrap_or(0), labels }
+        }),
+        lower_bound: result.lower_bound.map(|_| lower_bound),
+        infeasibility: result.infeasibility.map(|cause| cause.description),
+        algorithm: result.algorithm,
+        seconds: elapsed.as_secs_f64(),
+        trials,
+        warnings: result.warnings,
+    }
+}

@@ -1,0 +1,231 @@
+//! Turns files into the messages of a `SolveBatch` call, and remembers enough to go on after a dropped connection.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use prost::Message;
+use prost::bytes::Bytes;
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
+
+use crate::cli::Failure;
+use crate::cli::flags::{ReadFlags, TreeChoice};
+use crate::cli::input::{Loaded, Reading};
+use crate::formats::{self, ReadError, ReadOptions, Source};
+use crate::jobs::lock;
+use crate::wire::solve_batch_request::Request;
+use crate::wire::{self, JobSpec, OpenBatch, PIECE_BYTES, Piece, SolveBatchRequest, Upload, input, job_spec};
+
+/// How many messages are read ahead of the connection.
+const READ_AHEAD: usize = 32;
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::cli) enum Stage {
+    /// The server may or may not have it.
+    Sent,
+    Accepted,
+    /// Its result or its rejection is printed.
+    Printed,
+}
+
+/// What is known about each job, by name.
+#[derive(Default)]
+pub(in crate::cli) struct Ledger {
+    /// With the order in which they were first sent.
+    jobs: HashMap<String, (Stage, usize)>,
+    /// Jobs that could not be sent, with the cause.
+    pub unreadable: Vec<(String, String)>,
+    /// Whether the last message of the latest call is on its way.
+    pub is_all_sent: bool,
+}
+
+impl Ledger {
+    pub fn stage(&self, job: &str) -> Option<Stage> {
+        self.jobs.get(job).map(|(stage, _)| *stage)
+    }
+
+    /// False if the job was that far already.
+    pub fn advance(&mut self, job: &str, stage: Stage) -> bool {
+        let is_further = self.stage(job) < Some(stage);
+        let order = self.jobs.len();
+        if is_further {
+            self.jobs.entry(job.into()).or_insert((stage, order)).0 = stage;
+        }
+        is_further
+    }
+
+    pub fn len(&self) -> usize {
+        self.jobs.len()
+    }
+
+    pub fn all_reached(&self, stage: Stage) -> bool {
+        self.is_all_sent && self.jobs.values().all(|job| job.0 >= stage)
+    }
+
+    /// The jobs at these stages, the last sent first.
+    fn at(&self, is_wanted: impl Fn(Stage) -> bool) -> Vec<String> {
+        let mut jobs: Vec<_> = self.jobs.iter().filter(|(_, (stage, _))| is_wanted(*stage)).collect();
+        jobs.sort_by_key(|(_, (_, order))| std::cmp::Reverse(*order));
+        jobs.into_iter().map(|(name, _)| name.clone()).collect()
+    }
+}
+
+/// What to submit.
+pub(in crate::cli) struct Plan {
+    pub open: OpenBatch,
+    pub files: Vec<PathBuf>,
+    /// A job for each, with what is added to the file's name.
+    variants: Vec<(String, wire::Options)>,
+    priority: i32,
+    /// The tables and reader options of every file.
+    template: wire::File,
+    splits_trees: bool,
+    /// What cannot be read twice, such as standard input.
+    piped: Mutex<HashMap<PathBuf, Result<Bytes, ReadError>>>,
+    pub ledger: Mutex<Ledger>,
+}
+
+/// The call has ended, so nothing more can be sent.
+struct Closed;
+
+struct Sender(mpsc::Sender<SolveBatchRequest>);
+
+impl Sender {
+    fn send(&self, request: Request) -> Result<(), Closed> {
+        self.0.blocking_send(SolveBatchRequest { request: Some(request) }).map_err(|_| Closed)
+    }
+}
+
+impl Plan {
+    pub fn new(
+        open: OpenBatch,
+        files: Vec<PathBuf>,
+        options: &[crate::Options],
+        priority: i32,
+        flags: &ReadFlags,
+    ) -> Result<Self, Failure> {
+        let suffix =
+            |one: &crate::Options| if options.len() > 1 { format!("@{}", one.algorithm) } else { String::new() };
+        Ok(Self {
+            open,
+            files,
+            variants: options.iter().map(|one| (suffix(one), one.into())).collect(),
+            priority,
+            template: template(Reading::new(flags)?),
+            splits_trees: flags.tree == Some(TreeChoice::All),
+            piped: Mutex::default(),
+            ledger: Mutex::default(),
+        })
+    }
+
+    /// The number of jobs, as far as it is known before the files are read.
+    pub fn job_count(&self) -> u64 {
+        (self.files.len() * self.variants.len()).max(lock(&self.ledger).len()) as u64
+    }
+
+    /// The messages of one call: for what is still to do or, if `cancels`, for ending what was begun.
+    pub fn requests(self: &Arc<Self>, cancels: bool) -> ReceiverStream<SolveBatchRequest> {
+        let (sender, receiver) = mpsc::channel(READ_AHEAD);
+        let (plan, sender) = (Arc::clone(self), Sender(sender));
+        lock(&self.ledger).is_all_sent = false;
+        std::thread::spawn(move || -> Result<(), Closed> {
+            sender.send(Request::Open(plan.open.clone()))?;
+            if cancels { plan.send_cancels(&sender) } else { plan.send_jobs(&sender) }?;
+            sender.send(Request::Close(wire::Close {}))?;
+            lock(&plan.ledger).is_all_sent = true;
+            Ok(())
+        });
+        ReceiverStream::new(receiver)
+    }
+
+    fn send_cancels(&self, sender: &Sender) -> Result<(), Closed> {
+        let pending = lock(&self.ledger).at(|stage| stage < Stage::Printed);
+        pending.into_iter().try_for_each(|job| {
+            sender.send(Request::Follow(job.clone())).and_then(|()| sender.send(Request::Cancel(job)))
+        })
+    }
+
+    fn send_jobs(&self, sender: &Sender) -> Result<(), Closed> {
+        let accepted = lock(&self.ledger).at(|stage| stage == Stage::Accepted && !self.open.detach);
+        accepted.into_iter().rev().try_for_each(|job| sender.send(Request::Follow(job)))?;
+        for path in &self.files {
+            let name = path.to_string_lossy();
+            if self.unsent(&name).is_empty() {
+                continue;
+            }
+            match self.load(path) {
+                Ok(files) => files.into_iter().try_for_each(|file| self.send_file(file, sender))?,
+                Err(error) => {
+                    let jobs = self.unsent(&name).into_iter().map(|(job, _)| (job, error.to_string()));
+                    lock(&self.ledger).unreadable.extend(jobs);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The jobs of a file that the server is not known to have.
+    fn unsent(&self, file: &str) -> Vec<(String, &wire::Options)> {
+        let ledger = lock(&self.ledger);
+        let jobs = self.variants.iter().map(|(suffix, options)| (format!("{file}{suffix}"), options));
+        jobs.filter(|(job, _)| ledger.stage(job) < Some(Stage::Accepted)).collect()
+    }
+
+    /// The file, or under `--tree all` a file for each of its trees.
+    fn load(&self, path: &PathBuf) -> Result<Vec<wire::File>, ReadError> {
+        let read = || Loaded::new(path).map(|file| Bytes::from(file.content));
+        let is_piped = path.as_os_str() == "-" || !path.is_file();
+        let content =
+            if is_piped { lock(&self.piped).entry(path.clone()).or_insert_with(read).clone() } else { read() }?;
+        let name = path.to_string_lossy().into_owned();
+        if !self.splits_trees {
+            return Ok(vec![wire::File { name, content, ..self.template.clone() }]);
+        }
+        let format = self.template.options.as_ref().map(|options| &options.format[..]).filter(|name| !name.is_empty());
+        let trees =
+            formats::split_trees(Source::new(&name, &content), &ReadOptions { format, ..ReadOptions::default() })?;
+        let file = |(tree, number): (Vec<u8>, u32)| wire::File {
+            name: format!("{name}#{number}"),
+            content: tree.into(),
+            ..self.template.clone()
+        };
+        Ok(trees.into_iter().zip(1..).map(file).collect())
+    }
+
+    /// A file goes in pieces if it is large, or if several jobs share it.
+    fn send_file(&self, file: wire::File, sender: &Sender) -> Result<(), Closed> {
+        let jobs = self.unsent(&file.name);
+        let input = if jobs.is_empty() || self.variants.len() == 1 && file.encoded_len() <= PIECE_BYTES {
+            job_spec::Input::File(file)
+        } else {
+            let bytes = Bytes::from(wire::Input { input: Some(input::Input::File(file)) }.encode_to_vec());
+            let upload = Upload::of(&bytes);
+            for (data, index) in bytes.chunks(PIECE_BYTES).zip(0..) {
+                sender.send(Request::Piece(Piece {
+                    upload: Some(upload.clone()),
+                    index,
+                    data: bytes.slice_ref(data),
+                }))?;
+            }
+            job_spec::Input::Upload(upload)
+        };
+        jobs.into_iter().try_for_each(|(name, options)| {
+            lock(&self.ledger).advance(&name, Stage::Sent);
+            let (input, options) = (Some(input.clone()), Some(options.clone()));
+            sender.send(Request::Job(JobSpec { name, input, options, priority: self.priority }))
+        })
+    }
+}
+
+fn template(reading: Reading<'_>) -> wire::File {
+    let ReadOptions { format, cut, group_by, separate, weight, names, tree, .. } = reading.options();
+    let [format, group_by, separate, weight, names] =
+        [format, group_by, separate, weight, names].map(|text| text.unwrap_or_default().to_owned());
+    let cut = cut.map(wire::Mode::from).unwrap_or_default().into();
+    let options = wire::ReadOptions { format, cut, group_by, separate, weight, names, tree: tree.unwrap_or(0) };
+    let [pairs, weights, groups] = [reading.pairs, reading.weights, reading.groups]
+        .map(|table| table.map(|Loaded { name, content }| wire::Table { name, content: content.into() }));
+    wire::File { pairs, weights, groups, options: Some(options), ..wire::File::default() }
+}

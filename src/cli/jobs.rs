@@ -1,0 +1,137 @@
+//! `treecut jobs`.
+
+use std::io::{self, Write};
+use std::time::SystemTime;
+
+use serde_json::json;
+
+use super::batch::{Remote, ServerFlags, report};
+use super::report::{json, number_or_null};
+use super::{Failure, node, output};
+use crate::formats::names::printable;
+use crate::wire::{Batch, Job, JobState, ListBatchesRequest, ListJobsRequest};
+
+const EXAMPLES: &str = "\
+Examples:
+  treecut jobs --server solver.example:50051
+  treecut jobs monday --server solver.example:50051 --json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The batch whose jobs to list [default: list the batches]
+    batch: Option<String>,
+    /// Print one line of JSON for each
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    server: ServerFlags,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    node::block_on(async {
+        let (mut remote, mut out) = (args.server.connect().await?, output::stdout());
+        let mut token = String::new();
+        if args.batch.is_none() && !args.json {
+            writeln!(
+                out,
+                "{:>8} {:>8} {:>8} {:>8}  {:6}  {:20}  BATCH",
+                "QUEUED", "RUNNING", "DONE", "FAILED", "STATE", "CREATED"
+            )?;
+        }
+        loop {
+            token = print_page(args, &mut remote, &mut out, token).await?;
+            if token.is_empty() {
+                return Ok(out.flush()?);
+            }
+        }
+    })
+}
+
+/// Returns the token of the next page.
+async fn print_page(
+    args: &Args,
+    remote: &mut Remote,
+    out: &mut impl Write,
+    page_token: String,
+) -> Result<String, Failure> {
+    let Some(batch) = args.batch.clone() else {
+        let request = ListBatchesRequest { page_size: 0, page_token };
+        let page = remote.call(async |client| client.list_batches(request.clone()).await).await?.into_inner();
+        page.batches.iter().try_for_each(|batch| print_batch(out, batch, args.json))?;
+        return Ok(page.next_page_token);
+    };
+    let request = ListJobsRequest { batch, page_size: 0, page_token };
+    let page = remote.call(async |client| client.list_jobs(request.clone()).await).await?.into_inner();
+    page.jobs.into_iter().try_for_each(|job| if args.json { print_json(out, job) } else { print_line(out, job) })?;
+    Ok(page.next_page_token)
+}
+
+fn print_batch(out: &mut impl Write, batch: &Batch, as_json: bool) -> io::Result<()> {
+    let Batch { name, closed, queued, running, done, failed, cancelled, .. } = batch;
+    let created = time(batch.create_time).unwrap_or_default();
+    if as_json {
+        let object = json!({
+            "batch": name, "closed": closed, "created": created,
+            "queued": queued, "running": running, "done": done, "failed": failed, "cancelled": cancelled,
+        });
+        return writeln!(out, "{object}");
+    }
+    let state = if *closed { "closed" } else { "open" };
+    writeln!(out, "{queued:8} {running:8} {done:8} {failed:8}  {state:6}  {created}  {}", printable(name))
+}
+
+fn print_line(out: &mut impl Write, job: Job) -> io::Result<()> {
+    if matches!(job.state(), JobState::Done | JobState::Failed) {
+        return report(job).write_line(out);
+    }
+    write!(out, "{:10}  {}", state(&job), printable(&job.name))?;
+    if let Some(progress) = job.progress.as_ref().map(crate::Progress::from) {
+        let weight = progress.weight.map_or("no cut yet".into(), |weight| format!("weight {weight}"));
+        write!(out, ": {weight}, lower bound {}", progress.lower_bound)?;
+    }
+    if job.worker.is_empty() { writeln!(out) } else { writeln!(out, " (on {})", printable(&job.worker)) }
+}
+
+fn print_json(out: &mut impl Write, job: Job) -> io::Result<()> {
+    write!(out, r#"{{"job":{},"state":"{}","priority":{}"#, json(&job.name), state(&job), job.priority)?;
+    write!(
+        out,
+        r#","worker":{},"lost_leases":{}"#,
+        json(&Some(&job.worker).filter(|name| !name.is_empty())),
+        job.lost_leases
+    )?;
+    for (key, at) in [("submitted", job.submit_time), ("started", job.start_time), ("ended", job.end_time)] {
+        write!(out, r#","{key}":{}"#, json(&time(at)))?;
+    }
+    if let Some(progress) = job.progress.as_ref().map(crate::Progress::from) {
+        write!(out, r#","weight":{},"lower_bound":{}"#, number_or_null(progress.weight), progress.lower_bound)?;
+    }
+    if job.cursor > 0 {
+        match report(job).result {
+            Ok(answer) => {
+                let (weight, size) = answer.cut.map(|cut| (cut.weight, cut.size)).unzip();
+                write!(out, r#","status":"{}","stop_reason":"{}""#, answer.status.name(), answer.stop_reason.name())?;
+                write!(out, r#","weight":{},"size":{}"#, number_or_null(weight), json(&size))?;
+                write!(
+                    out,
+                    r#","lower_bound":{},"seconds":{:.6}"#,
+                    number_or_null(answer.lower_bound),
+                    answer.seconds
+                )?;
+            }
+            Err(error) => write!(out, r#","error":{}"#, json(&error))?,
+        }
+    }
+    writeln!(out, "}}")
+}
+
+fn state(job: &Job) -> String {
+    job.state().as_str_name().trim_start_matches("JOB_STATE_").to_lowercase()
+}
+
+fn time(timestamp: Option<prost_types::Timestamp>) -> Option<String> {
+    // The years 1970 to 9999 are all that can be printed.
+    let time = SystemTime::try_from(timestamp.filter(|time| (0..253_402_300_800).contains(&time.seconds))?).ok()?;
+    Some(humantime::format_rfc3339_seconds(time).to_string())
+}

@@ -1,0 +1,188 @@
+//! `treecut submit`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use tonic::Status;
+
+use super::batch::{Interrupts, Ledger, LocalServer, OutputFlags, Plan, Printer, Remote, ServerFlags, Stage};
+use super::flags::{ReadFlags, SolveFlags, algorithm_parser};
+use super::{Failure, input, node, watch};
+use crate::jobs::{lock, random};
+use crate::wire::solve_batch_response::Event;
+use crate::wire::{self, ErrorReason, OpenBatch, Rejection, RetryBatchRequest};
+use crate::{Algorithm, Options};
+
+const EXAMPLES: &str = "\
+Examples:
+  treecut submit instances/ --time-limit 10
+  treecut submit genes.nwk --tree all --group-by 'regex:^[^_]+' --separate same --output summary.csv
+  treecut submit instances/ --server solver.example:50051 --batch monday --detach
+  treecut submit --server solver.example:50051 --batch monday --retry";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// Instances, or folders of them; - is standard input
+    #[arg(value_name = "FILE|DIR", required_unless_present = "retry")]
+    paths: Vec<PathBuf>,
+    /// The batch's name. Submitting the same files to it again only prints their results [default: a new one]
+    #[arg(long, value_name = "NAME")]
+    batch: Option<String>,
+    /// Return once the server has stored the jobs; `treecut watch` prints their results
+    #[arg(long, requires = "server", conflicts_with = "output")]
+    detach: bool,
+    /// Run the batch's cancelled and failed jobs again, and let it take new ones
+    #[arg(long, requires_all = ["server", "batch"])]
+    retry: bool,
+    /// Higher runs first
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    priority: i32,
+    /// Solver threads, without --server [default: every core]
+    #[arg(long, value_name = "N", conflicts_with = "server", value_parser = clap::value_parser!(u32).range(1..=4096))]
+    workers: Option<u32>,
+    #[command(flatten)]
+    output: OutputFlags,
+    /// The method; with several, as in a,b, each file makes jobs PATH@a and PATH@b
+    #[arg(long, value_name = "NAME", default_value = "auto", value_delimiter = ',', value_parser = algorithm_parser(), help_heading = "Solving")]
+    algorithm: Vec<Algorithm>,
+    #[command(flatten)]
+    solve: SolveFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+    #[command(flatten)]
+    server: ServerFlags,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    let mut options: Vec<Options> = Vec::new();
+    for &algorithm in &args.algorithm {
+        if options.iter().all(|earlier| earlier.algorithm != algorithm) {
+            options.push(args.solve.options(algorithm)?);
+        }
+    }
+    let open = OpenBatch { batch: args.batch.clone().unwrap_or_else(new_name), detach: args.detach };
+    let plan = Plan::new(open, input::expand_folders(&args.paths, &args.read)?, &options, args.priority, &args.read)?;
+    node::block_on(async {
+        let mut interrupts = Interrupts::new()?;
+        let printer = Printer::new(&plan.open.batch, &args.output, &plan.files, Some(&args.read))?;
+        let (_local, remote) = match args.server.server {
+            Some(_) => (None, interrupts.guard(args.server.connect()).await?),
+            None => LocalServer::start(args.workers).await.map(|(local, remote)| (Some(local), remote))?,
+        };
+        printer.note("batch", &plan.open.batch);
+        let mut submission = Submission { plan: Arc::new(plan), remote, printer };
+        let done = submission.run(args.retry, &mut interrupts).await;
+        submission.printer.finish(done)
+    })
+}
+
+/// Sorts by time, and is no other submission's.
+fn new_name() -> String {
+    let now = humantime::format_rfc3339_seconds(SystemTime::now()).to_string();
+    format!("{}-{:08x}", now.replace(['-', ':', 'Z'], "").replace('T', "-"), random() as u32)
+}
+
+struct Submission {
+    plan: Arc<Plan>,
+    remote: Remote,
+    printer: Printer,
+}
+
+impl Submission {
+    async fn run(&mut self, retry: bool, interrupts: &mut Interrupts) -> Result<(), Failure> {
+        let OpenBatch { batch, detach } = self.plan.open.clone();
+        if retry {
+            let request = RetryBatchRequest { batch: batch.clone(), reopen: !self.plan.files.is_empty() };
+            let retrying = self.remote.call(async |client| client.retry_batch(request.clone()).await);
+            self.printer.note("retried", &interrupts.guard(retrying).await?.get_ref().retried.to_string());
+        }
+        if self.plan.files.is_empty() {
+            // With nothing to send, the call only closes the batch.
+            interrupts.guard(self.exchange(false)).await?;
+            if detach {
+                return Ok(());
+            }
+            return interrupts.guard(watch::follow(&mut self.remote, &mut self.printer, &batch)).await;
+        }
+        match interrupts.guard(self.exchange(false)).await {
+            Err(Failure::Interrupted) => {
+                self.printer.note("interrupted", "cancelling; press Ctrl-C again to leave at once");
+                interrupts.guard(self.exchange(true)).await.and(Err(Failure::Interrupted))
+            }
+            done => done,
+        }
+    }
+
+    /// Makes as many calls as it takes.
+    async fn exchange(&mut self, cancels: bool) -> Result<(), Failure> {
+        while let Err(status) = self.call(cancels).await? {
+            self.remote.recover(&status).await?;
+        }
+        Ok(())
+    }
+
+    async fn call(&mut self, cancels: bool) -> Result<Result<(), Status>, Failure> {
+        let mut responses = match self.remote.client.solve_batch(self.plan.requests(cancels)).await {
+            Ok(responses) => responses.into_inner(),
+            Err(status) => return Ok(Err(status)),
+        };
+        loop {
+            let response = self.printer.await_next(responses.message()).await?;
+            let unreadable = std::mem::take(&mut self.ledger().unreadable);
+            unreadable.into_iter().try_for_each(|(job, cause)| self.reject(job, cause))?;
+            match response {
+                Ok(Some(response)) => self.handle(response.event, cancels).await?,
+                Ok(None) => break,
+                Err(status) => return Ok(Err(status)),
+            }
+            self.printer.count(self.printer.printed(), self.plan.job_count());
+        }
+        // A connection that is cut can look like a call that has ended.
+        let is_complete =
+            self.ledger().all_reached(if self.plan.open.detach { Stage::Accepted } else { Stage::Printed });
+        Ok(if is_complete { Ok(()) } else { Err(Status::unavailable("the server ended the call early")) })
+    }
+
+    async fn handle(&mut self, event: Option<Event>, cancels: bool) -> Result<(), Failure> {
+        // Opening a batch needs no write, so it does not show that an outage is over.
+        if !matches!(event, Some(Event::Batch(_))) {
+            self.remote.has_answered();
+        }
+        match event {
+            Some(Event::Accepted(acceptance)) => _ = self.ledger().advance(&acceptance.job, Stage::Accepted),
+            Some(Event::Rejected(Rejection { job, error })) => match error.unwrap_or_default() {
+                // It was on its way at Ctrl-C, and never became a job.
+                error if cancels && error.reason() == ErrorReason::NotFound => {
+                    _ = self.ledger().advance(&job, Stage::Printed)
+                }
+                error => self.reject(job, explain(&error))?,
+            },
+            Some(Event::Progress(progress)) => self.printer.progress(progress),
+            Some(Event::Ended(job)) if self.ledger().stage(&job.name) < Some(Stage::Printed) => {
+                let name = job.name.clone();
+                self.printer.ended(&mut self.remote, job).await?;
+                self.ledger().advance(&name, Stage::Printed);
+            }
+            Some(Event::Waiting(error)) => self.printer.note("waiting", &error.message),
+            Some(Event::Batch(_) | Event::Ended(_)) | None => {}
+        }
+        Ok(())
+    }
+
+    fn reject(&mut self, job: String, cause: String) -> Result<(), Failure> {
+        if self.ledger().advance(&job, Stage::Printed) { self.printer.rejected(job, cause) } else { Ok(()) }
+    }
+
+    fn ledger(&self) -> std::sync::MutexGuard<'_, Ledger> {
+        lock(&self.plan.ledger)
+    }
+}
+
+fn explain(error: &wire::Error) -> String {
+    match error.reason() {
+        ErrorReason::BatchClosed => format!("{}; give --retry to add to it, or another --batch", error.message),
+        _ => error.message.clone(),
+    }
+}

@@ -1,0 +1,112 @@
+//! Connects to a server, and decides when a call is worth repeating.
+
+use std::error::Error;
+use std::time::{Duration, Instant};
+
+use tonic::metadata::AsciiMetadataValue;
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Channel, Endpoint};
+use tonic::{Code, Request, Status};
+use tonic_types::StatusExt;
+
+use super::{CONNECTION_WINDOW, KEEPALIVE, STREAM_WINDOW};
+use crate::wire::solver_service_client::SolverServiceClient;
+use crate::wire::{Cut, ReadCutRequest};
+
+const CONNECT_TIME: Duration = Duration::from_secs(10);
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+
+pub(crate) type Client = SolverServiceClient<InterceptedService<Channel, Bearer>>;
+
+/// Adds the token, if there is one, to every call.
+#[derive(Clone)]
+pub(crate) struct Bearer(Option<AsciiMetadataValue>);
+
+impl Bearer {
+    /// `None` if the token cannot travel in a header.
+    pub fn new(token: Option<&str>) -> Option<Self> {
+        let Some(token) = token else { return Some(Self(None)) };
+        let mut value: AsciiMetadataValue = format!("Bearer {token}").parse().ok()?;
+        value.set_sensitive(true);
+        Some(Self(Some(value)))
+    }
+}
+
+impl Interceptor for Bearer {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        if let Some(value) = &self.0 {
+            request.metadata_mut().insert("authorization", value.clone());
+        }
+        Ok(request)
+    }
+}
+
+/// The client connects at its first call, and again at the first after a connection broke.
+pub(crate) fn connect(endpoint: Endpoint, bearer: Bearer) -> Client {
+    let endpoint = endpoint
+        .connect_timeout(CONNECT_TIME)
+        .initial_stream_window_size(STREAM_WINDOW)
+        .initial_connection_window_size(CONNECTION_WINDOW)
+        .http2_keep_alive_interval(KEEPALIVE)
+        .keep_alive_timeout(KEEPALIVE)
+        .keep_alive_while_idle(true);
+    SolverServiceClient::with_interceptor(endpoint.connect_lazy(), bearer)
+}
+
+/// The cut of the result with this cursor.
+pub(crate) async fn read_cut(client: &mut Client, request: ReadCutRequest) -> Result<Cut, Status> {
+    let (mut pieces, mut cut) = (client.read_cut(request).await?.into_inner(), Cut::default());
+    while let Some(piece) = pieces.message().await? {
+        cut.append(piece.cut.unwrap_or_default());
+    }
+    Ok(cut)
+}
+
+/// Whether the connection or the server failed, and not the request. A broken connection has many codes, and none of
+/// the details that the server's own errors carry.
+pub(crate) fn is_transient(status: &Status) -> bool {
+    let is_of_transport = status.get_details_error_info().is_none()
+        && matches!(status.code(), Code::Unknown | Code::Internal | Code::Cancelled | Code::ResourceExhausted);
+    is_of_transport || status.code() == Code::Unavailable
+}
+
+/// The server's message, or the deepest cause of a broken connection.
+pub(crate) fn describe(status: &Status) -> String {
+    match std::iter::successors(status.source(), |&cause| cause.source()).last() {
+        Some(cause) => cause.to_string(),
+        None if status.message().is_empty() => status.code().description().into(),
+        None => status.message().into(),
+    }
+}
+
+/// Paces the attempts during an outage, and ends them after `patience`.
+pub(crate) struct Backoff {
+    patience: Duration,
+    /// When the outage began, and the next pause.
+    outage: Option<(Instant, Duration)>,
+}
+
+impl Backoff {
+    pub fn new(patience: Duration) -> Self {
+        Self { patience, outage: None }
+    }
+
+    pub fn is_in_outage(&self) -> bool {
+        self.outage.is_some()
+    }
+
+    /// The server has answered.
+    pub fn reset(&mut self) {
+        self.outage = None;
+    }
+
+    /// How long to wait before the next attempt, if there is to be one. Clients that failed together spread out.
+    pub fn pause_after(&mut self, status: &Status) -> Option<Duration> {
+        let (since, pause) = self.outage.get_or_insert((Instant::now(), FIRST_PAUSE));
+        let jittered = pause.mul_f64(0.5 + (crate::jobs::random() % 1000) as f64 / 2000.0);
+        *pause = LONGEST_PAUSE.min(*pause * 2);
+        (is_transient(status) && since.elapsed() < self.patience).then_some(jittered)
+    }
+}

@@ -1,0 +1,97 @@
+//! Uploads and large cuts, as numbered chunks that each take a transaction or share one.
+//!
+//! A chunk never changes once it is stored. A blob is loose until a job or a result refers to it, and one that stays
+//! loose is swept away.
+
+use super::sql::Parameter::{Bytes, Int, Text};
+use super::sql::{Transaction, signed};
+use super::{BatchId, Hold, Quota, Result, Store};
+use crate::wire::{PIECE_BYTES, Piece, Upload};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BlobKey(pub(super) Vec<u8>);
+
+impl BlobKey {
+    pub fn upload(batch: BatchId, upload: &Upload) -> Self {
+        Self(batch.key(&[b"u", &upload.sha256[..], &upload.size.to_be_bytes()].concat()))
+    }
+
+    /// Each run of a task has its own, so a worker that lost its lease cannot touch its successor's cut.
+    pub fn cut(hold: Hold) -> Self {
+        Self(BatchId::of(hold.job).key(&[&b"c"[..], &hold.task.to_be_bytes(), &hold.lease.0.to_be_bytes()].concat()))
+    }
+
+    fn chunk(&self, number: u32) -> Vec<u8> {
+        [&self.0[..], &number.to_be_bytes()].concat()
+    }
+}
+
+impl Store {
+    /// Stores pieces until one starts an upload that the quota has no room for. Returns how many are stored.
+    pub fn put_pieces(&self, batch: BatchId, pieces: &[Piece], quota: Quota) -> Result<usize> {
+        self.write(|tx| {
+            let batch = tx.lock(batch)?;
+            let mut room = tx.room(&batch, quota)?.bytes;
+            for (stored, piece) in pieces.iter().enumerate() {
+                let Some(upload) = &piece.upload else { continue };
+                let key = BlobKey::upload(batch.id, upload);
+                if tx.value::<i64>("SELECT 1 FROM blob WHERE key = $1", &[Bytes(&key.0)])?.is_none() {
+                    let Some(left) = room.checked_sub(upload.size) else { return Ok(stored) };
+                    room = left;
+                }
+                tx.put_chunk(&key, (&batch.owner, upload.size), piece.index, &piece.data)?;
+            }
+            Ok(pieces.len())
+        })
+    }
+
+    /// Stores a serialized piece of a cut.
+    pub fn put_cut_piece(&self, key: &BlobKey, number: u32, data: &[u8]) -> Result<()> {
+        self.write(|tx| {
+            let batch = tx.lock(BatchId::split_key(&key.0).0)?;
+            tx.put_chunk(key, (&batch.owner, 0), number, data)
+        })
+    }
+
+    pub fn chunk(&self, key: &BlobKey, number: u32) -> Result<Option<Vec<u8>>> {
+        self.read(|tx| tx.value("SELECT data FROM chunk WHERE key = $1", &[Bytes(&key.chunk(number))]))
+    }
+
+    /// Removes a blob that has been loose since `before` or earlier, and no other.
+    pub fn discard(&self, key: &BlobKey, before: i64) -> Result<()> {
+        self.write(|tx| {
+            tx.lock(BatchId::split_key(&key.0).0)?;
+            let sql = "DELETE FROM blob WHERE key = $1 AND loose_since + 0 <= $2 RETURNING 1";
+            if tx.value::<i64>(sql, &[Bytes(&key.0), Int(before)])?.is_some() {
+                let sql = "DELETE FROM chunk WHERE key >= $1 AND key <= $2";
+                tx.query(sql, &[Bytes(&key.chunk(0)), Bytes(&key.chunk(u32::MAX))])?;
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Transaction<'_> {
+    fn put_chunk(&mut self, key: &BlobKey, (owner, size): (&str, u64), number: u32, data: &[u8]) -> Result<()> {
+        let sql = "INSERT INTO blob (key, owner, size, loose_since) VALUES ($1, $2, $3, now_ms())
+            ON CONFLICT (key) DO UPDATE SET loose_since = now_ms() WHERE blob.loose_since IS NOT NULL RETURNING 1";
+        if self.value::<i64>(sql, &[Bytes(&key.0), Text(owner), Int(signed(size))])?.is_some() {
+            let sql = "INSERT INTO chunk (key, data) VALUES ($1, $2) ON CONFLICT DO NOTHING";
+            self.query(sql, &[Bytes(&key.chunk(number)), Bytes(data)])?;
+        }
+        Ok(())
+    }
+
+    /// Keeps an upload for as long as its batch, if it is whole.
+    pub(super) fn keep_upload(&mut self, key: &BlobKey, size: u64) -> Result<bool> {
+        self.keep(key, size.div_ceil(PIECE_BYTES as u64))
+    }
+
+    pub(super) fn keep(&mut self, key: &BlobKey, chunks: u64) -> Result<bool> {
+        let sql = "SELECT count(*) FROM chunk WHERE key >= $1 AND key <= $2";
+        if self.value(sql, &[Bytes(&key.chunk(0)), Bytes(&key.chunk(u32::MAX))])? != Some(chunks) {
+            return Ok(false);
+        }
+        self.query("UPDATE blob SET loose_since = NULL WHERE key = $1", &[Bytes(&key.0)]).map(|_| true)
+    }
+}

@@ -1,0 +1,161 @@
+//! The shared engine. PostgreSQL does all the coordination; a process keeps nothing but its connections.
+
+mod address;
+mod session;
+
+use std::collections::HashSet;
+use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
+use std::time::Duration;
+
+pub(crate) use address::Address;
+use session::{Session, Settings};
+use tokio::sync::{Notify, broadcast};
+
+use super::sql::{Access, Connection, Engine, Parameter};
+use super::{BatchId, Result, Signal, StoreError};
+use crate::jobs::lock;
+
+/// How often a transaction is run again after the database undid it to end a deadlock.
+const CONFLICT_RETRIES: usize = 5;
+/// Signals are gathered for this long, so that a busy process sends few notifications.
+const ANNOUNCE_PAUSE: Duration = Duration::from_millis(5);
+/// Keeps a notification under its limit of 8,000 bytes.
+const SIGNALS_PER_NOTIFICATION: usize = 400;
+
+pub(super) struct Postgres {
+    settings: Settings,
+    work: Lane,
+    /// One connection that listens, and that renews leases.
+    control: Lane,
+    unannounced: Mutex<HashSet<Signal>>,
+    has_news: Arc<Notify>,
+}
+
+impl Postgres {
+    pub fn open(
+        address: Address,
+        connections: usize,
+        lease: Duration,
+        signals: broadcast::Sender<Signal>,
+    ) -> Result<Arc<Self>> {
+        let engine = Arc::new(Self {
+            settings: Settings::new(address, lease),
+            work: Lane::new(connections, None),
+            control: Lane::new(1, Some(signals)),
+            unannounced: Mutex::default(),
+            has_news: Arc::default(),
+        });
+        let show_fsync = |session: &mut Session| session.query("SELECT current_setting('fsync') = 'on'", &[]);
+        if !engine.control.with(&engine.settings, show_fsync)?.iter_mut().all(|row| row.take()) {
+            tracing::warn!("the database runs with fsync off: a crash of its machine can lose accepted jobs");
+        }
+        tokio::spawn(announce(Arc::downgrade(&engine), Arc::clone(&engine.has_news)));
+        Ok(engine)
+    }
+
+    fn notify(&self) -> Result<()> {
+        let words: Vec<String> = lock(&self.unannounced).drain().map(encode).collect();
+        self.control.with(&self.settings, |session| {
+            words.chunks(SIGNALS_PER_NOTIFICATION).try_for_each(|words| {
+                session.query("SELECT 1 FROM pg_notify('treecut', $1)", &[Parameter::Text(&words.join(" "))]).map(drop)
+            })
+        })
+    }
+}
+
+impl Drop for Postgres {
+    fn drop(&mut self) {
+        self.has_news.notify_one();
+    }
+}
+
+impl Engine for Postgres {
+    fn transact(&self, access: Access, work: &mut dyn FnMut(&mut dyn Connection) -> Result<()>) -> Result<()> {
+        let lane = if access == Access::Lease { &self.control } else { &self.work };
+        lane.with(&self.settings, |session| {
+            if access == Access::Read {
+                return work(session);
+            }
+            let mut retries = 0..CONFLICT_RETRIES;
+            loop {
+                match session.transact(work) {
+                    Err(_) if session.take_conflict() && retries.next().is_some() => {}
+                    done => return done,
+                }
+            }
+        })
+    }
+
+    fn announce(&self, signal: Signal) {
+        lock(&self.unannounced).insert(signal);
+        self.has_news.notify_one();
+    }
+}
+
+/// Sends signals apart from the transactions that raise them: a commit with a NOTIFY holds a lock of the whole
+/// database while it is flushed, and one with nothing else needs no flush.
+async fn announce(engine: Weak<Postgres>, has_news: Arc<Notify>) {
+    loop {
+        has_news.notified().await;
+        let Some(engine) = engine.upgrade() else { return };
+        _ = tokio::task::spawn_blocking(move || engine.notify()).await;
+        tokio::time::sleep(ANNOUNCE_PAUSE).await;
+    }
+}
+
+fn encode(signal: Signal) -> String {
+    match signal {
+        Signal::Queued => "q".into(),
+        Signal::Changed(BatchId(batch)) => format!("c{batch}"),
+        Signal::Stop(BatchId(batch)) => format!("s{batch}"),
+    }
+}
+
+fn decode(word: &str) -> Option<Signal> {
+    match word.split_at_checked(1)? {
+        ("q", _) => Some(Signal::Queued),
+        ("c", batch) => Some(Signal::Changed(BatchId(batch.parse().ok()?))),
+        ("s", batch) => Some(Signal::Stop(BatchId(batch.parse().ok()?))),
+        _ => None,
+    }
+}
+
+/// A fixed number of connections, each made when it is first needed and again after it broke.
+struct Lane {
+    idle: Mutex<Vec<Option<Session>>>,
+    has_idle: Condvar,
+    listener: Option<broadcast::Sender<Signal>>,
+}
+
+impl Lane {
+    fn new(size: usize, listener: Option<broadcast::Sender<Signal>>) -> Self {
+        Self { idle: Mutex::new((0..size).map(|_| None).collect()), has_idle: Condvar::new(), listener }
+    }
+
+    fn with<T>(&self, settings: &Settings, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
+        let waited = self.has_idle.wait_timeout_while(lock(&self.idle), session::PATIENCE, |idle| idle.is_empty());
+        let slot = waited.unwrap_or_else(PoisonError::into_inner).0.pop();
+        let slot = slot.ok_or_else(|| StoreError::Unavailable("every connection is waiting for it".into()))?;
+        let mut loan = Loan { lane: self, session: None };
+        let mut session = match slot.filter(Session::is_usable) {
+            Some(session) => session,
+            None => Session::connect(settings, self.listener.clone())?,
+        };
+        let done = work(&mut session);
+        loan.session = Some(session).filter(Session::is_usable);
+        done
+    }
+}
+
+/// Gives a slot back to its lane, even after a panic.
+struct Loan<'a> {
+    lane: &'a Lane,
+    session: Option<Session>,
+}
+
+impl Drop for Loan<'_> {
+    fn drop(&mut self) {
+        lock(&self.lane.idle).push(self.session.take());
+        self.lane.has_idle.notify_one();
+    }
+}

@@ -1,0 +1,34 @@
+//! The tables and their versions.
+
+use super::sql::Parameter::Int;
+use super::sql::{Access, Transaction};
+use super::{Result, Store, StoreError};
+
+/// Migration `i` takes a store from version `i` to `i + 1`. A released one never changes.
+const MIGRATIONS: &[&str] = &[include_str!("migrations/1.sql")];
+pub(super) const VERSION: i64 = MIGRATIONS.len() as i64;
+
+impl Store {
+    pub(super) fn migrate(&self) -> Result<()> {
+        self.write(|tx| {
+            tx.connection.begin_migration()?;
+            for (migration, version) in MIGRATIONS.iter().zip(1..).skip(known_version(tx)? as usize) {
+                tx.connection.script(migration)?;
+                tx.query("UPDATE meta SET version = $1", &[Int(version)])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Whether the store answers, and is still of a version that this process knows.
+    pub fn check(&self) -> Result<()> {
+        self.transact(Access::Lease, |tx| known_version(tx).map(drop))
+    }
+}
+
+fn known_version(tx: &mut Transaction<'_>) -> Result<i64> {
+    match tx.value("SELECT version FROM meta", &[])?.unwrap_or(0) {
+        version @ ..=VERSION => Ok(version),
+        newer => Err(StoreError::TooNew(newer)),
+    }
+}

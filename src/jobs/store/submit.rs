@@ -1,0 +1,206 @@
+//! Accepts jobs and gives them their place in the queue.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::batches::Batch;
+use super::sql::Parameter::{Int, Text};
+use super::sql::{Transaction, byte_strings, ints, signed};
+use super::{BatchId, BlobKey, JobId, Result, Signal, Store};
+use crate::jobs::Need;
+
+/// Job numbers and cursors take the lower half of an id. This leaves room for retries, which use cursors again.
+const MAX_JOBS_IN_BATCH: u64 = 1 << 30;
+
+/// A validated job.
+#[derive(Clone, Debug)]
+pub(crate) struct NewJob {
+    pub name: String,
+    /// Of its input and its options.
+    pub digest: [u8; 32],
+    pub priority: i32,
+    pub need: Need,
+    /// The bytes of its input.
+    pub size: u64,
+    /// The blob that holds its input, unless `spec` does.
+    pub upload: Option<BlobKey>,
+    /// Its `SolveResult` if it is cancelled before it runs.
+    pub blank: Vec<u8>,
+    /// Its `JobSpec`.
+    pub spec: Vec<u8>,
+}
+
+/// What one owner may have queued or running.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quota {
+    pub jobs: u64,
+    pub bytes: u64,
+}
+
+/// A job that the store has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Standing {
+    pub id: JobId,
+    pub has_ended: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Admission {
+    New(JobId),
+    Existed(Standing),
+    /// The name is taken by another job.
+    Conflict,
+    Closed,
+    /// There is no room now. Later new jobs of the call are turned away too, so that they keep their order.
+    Full,
+    /// Its upload was removed after it was checked.
+    UploadGone,
+}
+
+impl Store {
+    pub fn submit(&self, batch: BatchId, jobs: &[NewJob], quota: Quota) -> Result<Vec<Admission>> {
+        self.write(|tx| {
+            // Even a repeat takes the lock. That is a write, so its answer too waits for the standby.
+            let mut batch = tx.lock(batch)?;
+            let mut known = tx.find_jobs(batch.id, jobs.iter().map(|job| job.name.as_str()))?;
+            let mut room = tx.room(&batch, quota)?;
+            let mut new = Vec::new();
+            let mut admissions = Vec::with_capacity(jobs.len());
+            for job in jobs {
+                // An upload has had its room since its first piece.
+                let bytes = if job.upload.is_some() { 0 } else { job.size };
+                admissions.push(match known.get(&job.name) {
+                    Some((standing, digest)) if *digest == job.digest => Admission::Existed(*standing),
+                    Some(_) => Admission::Conflict,
+                    None if batch.closed || batch.jobs >= MAX_JOBS_IN_BATCH => Admission::Closed,
+                    None if room.jobs == 0 || room.bytes < bytes => {
+                        room.jobs = 0;
+                        Admission::Full
+                    }
+                    None if !job.upload.as_ref().map_or(Ok(true), |upload| tx.keep_upload(upload, job.size))? => {
+                        Admission::UploadGone
+                    }
+                    None => {
+                        room = Quota { jobs: room.jobs - 1, bytes: room.bytes - bytes };
+                        batch.jobs += 1;
+                        let id = batch.id.id(batch.jobs);
+                        known.insert(job.name.clone(), (Standing { id, has_ended: false }, job.digest.into()));
+                        new.push((id, job));
+                        Admission::New(id)
+                    }
+                });
+            }
+            tx.insert_jobs(&batch, &new)?;
+            let entries = new.iter().map(|&(job, new)| Entry {
+                job,
+                priority: new.priority.into(),
+                need: new.need,
+                size: new.size,
+            });
+            tx.enqueue(&mut batch, &entries.collect::<Vec<_>>())?;
+            Ok(admissions)
+        })
+    }
+
+    pub fn find_jobs(&self, batch: BatchId, names: &[String]) -> Result<Vec<Option<Standing>>> {
+        let known = self.read(|tx| tx.find_jobs(batch, names.iter().map(String::as_str)))?;
+        Ok(names.iter().map(|name| known.get(name).map(|(standing, _)| *standing)).collect())
+    }
+}
+
+/// A stored job that is to be queued.
+pub(super) struct Entry {
+    pub job: JobId,
+    pub priority: i64,
+    pub need: Need,
+    pub size: u64,
+}
+
+impl Transaction<'_> {
+    /// Each job's standing and digest, by name.
+    fn find_jobs<'n>(
+        &mut self,
+        batch: BatchId,
+        names: impl Iterator<Item = &'n str>,
+    ) -> Result<HashMap<String, (Standing, Vec<u8>)>> {
+        let keys: Vec<_> = names.map(|name| batch.key(name.as_bytes())).collect();
+        let sql =
+            "SELECT key, id, (SELECT 1 FROM result WHERE result.job = job.id), digest FROM job WHERE key = ANY($1)";
+        let rows = self.query(sql, &[byte_strings(&keys, |key| key)])?.into_iter();
+        Ok(rows
+            .map(|mut row| (job_name(row.take()), (Standing { id: row.take(), has_ended: row.take() }, row.take())))
+            .collect())
+    }
+
+    /// What is left of the quota. One batch gets nine tenths of it, so that a small one can pass a huge one, unless
+    /// it is empty. Batches that are filled at the same moment can each take what is left.
+    pub(super) fn room(&mut self, batch: &Batch, quota: Quota) -> Result<Quota> {
+        let sql = "SELECT CAST(sum(pending) AS BIGINT), CAST(sum(pending_bytes) AS BIGINT),
+                (SELECT CAST(sum(size) AS BIGINT) FROM blob WHERE loose_since IS NOT NULL AND owner = $1)
+            FROM batch WHERE idle_since IS NULL AND owner = $1";
+        let mut row = self.query(sql, &[Text(&batch.owner)])?.remove(0);
+        let left = |limit: u64, used: u64, used_by_batch: u64| {
+            let share = if used_by_batch == 0 { limit } else { limit - limit / 10 };
+            limit.saturating_sub(used).min(share.saturating_sub(used_by_batch))
+        };
+        let jobs = left(quota.jobs, row.take(), batch.pending).min(quota.jobs - quota.jobs / 10);
+        Ok(Quota { jobs, bytes: left(quota.bytes, row.take::<u64>() + row.take::<u64>(), batch.pending_bytes) })
+    }
+
+    fn insert_jobs(&mut self, batch: &Batch, jobs: &[(JobId, &NewJob)]) -> Result<()> {
+        let keys: Vec<_> = jobs.iter().map(|(_, job)| batch.id.key(job.name.as_bytes())).collect();
+        let sql = "INSERT INTO job (submitted_at, id, key, digest, priority, threads, memory, size, blank, spec)
+            SELECT $1, unnest($2), unnest($3), unnest($4), unnest($5), unnest($6), unnest($7), unnest($8), unnest($9),
+                unnest($10)";
+        let columns = [
+            Int(batch.now),
+            ints(jobs, |(id, _)| *id),
+            byte_strings(&keys, |key| key),
+            byte_strings(jobs, |(_, job)| &job.digest),
+            ints(jobs, |(_, job)| job.priority.into()),
+            ints(jobs, |(_, job)| signed(job.need.threads)),
+            ints(jobs, |(_, job)| signed(job.need.memory)),
+            ints(jobs, |(_, job)| signed(job.size)),
+            byte_strings(jobs, |(_, job)| &job.blank),
+            byte_strings(jobs, |(_, job)| &job.spec),
+        ];
+        self.query(sql, &columns).map(drop)
+    }
+
+    /// Gives each job a task, and saves the batch.
+    ///
+    /// Tasks of one priority run in the order of their turns. A batch numbers its turns on from the head of the queue,
+    /// so the batches in the queue alternate, however many jobs each has.
+    pub(super) fn enqueue(&mut self, batch: &mut Batch, entries: &[Entry]) -> Result<()> {
+        for priority in entries.iter().map(|entry| entry.priority).collect::<BTreeSet<_>>() {
+            let jobs: Vec<&Entry> = entries.iter().filter(|entry| entry.priority == priority).collect();
+            let sql =
+                "SELECT turn FROM task WHERE lease IS NULL AND priority = $1 ORDER BY priority DESC, turn LIMIT 1";
+            let head = self.value(sql, &[Int(priority)])?.unwrap_or(batch.next_turn);
+            let first = batch.next_turn.clamp(head, head + batch.pending as i64);
+            batch.next_turn = first + jobs.len() as i64;
+            let sql = "INSERT INTO task (job, priority, turn, threads, memory, size)
+                SELECT unnest($1), $2, unnest($3), unnest($4), unnest($5), unnest($6)";
+            let columns = [
+                ints(&jobs, |entry| entry.job),
+                Int(priority),
+                ints(first..batch.next_turn, |turn| turn),
+                ints(&jobs, |entry| signed(entry.need.threads)),
+                ints(&jobs, |entry| signed(entry.need.memory)),
+                ints(&jobs, |entry| signed(entry.size)),
+            ];
+            self.query(sql, &columns)?;
+        }
+        if entries.is_empty() {
+            return Ok(());
+        }
+        batch.pending += entries.len() as u64;
+        batch.pending_bytes += entries.iter().map(|entry| entry.size).sum::<u64>();
+        self.signal(Signal::Queued);
+        self.save(batch)
+    }
+}
+
+/// From a job's key.
+pub(super) fn job_name(key: Vec<u8>) -> String {
+    String::from_utf8_lossy(BatchId::split_key(&key).1).into_owned()
+}

@@ -1,0 +1,234 @@
+//! Feeds the solver threads from the queue, and stores what they report.
+//!
+//! One loop stores and then claims, many tasks to a transaction. It takes tasks ahead of free threads only while
+//! recent ones were quick, and hands back any that has waited, so none stays behind a long solve.
+
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use tokio_util::task::AbortOnDropHandle;
+
+use super::pool::Ticket;
+use super::store::{Claim, Hold, Lease, Report, Signal, Task};
+use super::{Node, Room, execute, heartbeat, lock};
+use crate::{Control, Progress};
+
+/// How often an idle worker looks at the queue, in case a signal was lost.
+const POLL: Duration = Duration::from_secs(1);
+pub(super) const RETRY_PAUSE: Duration = Duration::from_millis(250);
+/// How much work each thread gets ahead of time, and the most tasks that this may come to.
+const LOOKAHEAD: Duration = Duration::from_millis(25);
+const MAX_SPARE: u64 = 512;
+/// How long a claimed task may wait for a thread.
+const MAX_WAIT: Duration = Duration::from_millis(100);
+/// How long reports may gather while the threads have enough to do.
+const LINGER: Duration = Duration::from_millis(10);
+
+/// A claimed task, until its report is stored.
+#[derive(Default)]
+pub(super) struct Held {
+    pub control: Control,
+    pub is_suspect: bool,
+    /// What has not been stored yet.
+    pub progress: Mutex<Option<Progress>>,
+    is_abandoned: AtomicBool,
+}
+
+impl Held {
+    /// Stops the solve though nobody cancelled the job, so that what it returns is no result.
+    pub fn abandon(&self) {
+        self.is_abandoned.store(true, Ordering::SeqCst);
+        self.control.cancel();
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        // The solver reads its flag relaxed.
+        std::sync::atomic::fence(Ordering::SeqCst);
+        self.is_abandoned.load(Ordering::SeqCst)
+    }
+}
+
+pub(super) struct Worker {
+    pub node: Arc<Node>,
+    pub held: Mutex<HashMap<Hold, Arc<Held>>>,
+    outbox: Mutex<Outbox>,
+}
+
+#[derive(Default)]
+struct Outbox {
+    reports: Vec<(Hold, Report)>,
+    /// How many tasks ran since this was last emptied, and for how long in all.
+    runs: u32,
+    busy: Duration,
+}
+
+impl Worker {
+    pub async fn run(node: Arc<Node>) {
+        let worker = Arc::new(Self { node, held: Mutex::default(), outbox: Mutex::default() });
+        let _heartbeat = AbortOnDropHandle::new(tokio::spawn(heartbeat::run(Arc::clone(&worker))));
+        let mut dispatcher = Dispatcher { worker, spare: 0, doubtful: None, blocked_since: None };
+        dispatcher.work().await;
+        dispatcher.drain().await;
+    }
+
+    fn start(self: &Arc<Self>, task: Task) {
+        let held = Arc::new(Held { is_suspect: task.is_suspect, ..Held::default() });
+        lock(&self.held).insert(task.hold, Arc::clone(&held));
+        let worker = Arc::clone(self);
+        self.node.pool.push(Ticket::Task(task.hold), task.grant, move || {
+            let (hold, start) = (task.hold, Instant::now());
+            let report = execute::run(&worker.node, task, &held);
+            worker.node.metrics.count_run(&report, start.elapsed());
+            let mut outbox = lock(&worker.outbox);
+            outbox.reports.push((hold, report));
+            outbox.runs += 1;
+            outbox.busy += start.elapsed();
+        });
+    }
+
+    fn release(&self, holds: impl IntoIterator<Item = Hold>) {
+        lock(&self.outbox).reports.extend(holds.into_iter().map(|hold| (hold, Report::Released)));
+    }
+
+    /// Releases the tasks that have waited this long for a thread. False if there are none.
+    fn hand_back(&self, after: Duration) -> bool {
+        let tickets = self.node.pool.withdraw(|ticket, waited| matches!(ticket, Ticket::Task(_)) && waited >= after);
+        self.release(
+            tickets.iter().filter_map(|&ticket| if let Ticket::Task(hold) = ticket { Some(hold) } else { None }),
+        );
+        !tickets.is_empty()
+    }
+}
+
+struct Dispatcher {
+    worker: Arc<Worker>,
+    /// How many tasks to keep waiting for a thread.
+    spare: u64,
+    /// A claim that ended in an error, and may have been committed all the same.
+    doubtful: Option<Lease>,
+    /// Since when the head of the queue has not fitted.
+    blocked_since: Option<Instant>,
+}
+
+impl Dispatcher {
+    async fn work(&mut self) {
+        let node = Arc::clone(&self.worker.node);
+        let mut signals = node.store.signals();
+        while !node.draining.is_cancelled() {
+            // Measured first: threads that are free by now have reported, so the ranges that they offer are seen.
+            let room = node.pool.room();
+            let is_stalled = self.worker.hand_back(MAX_WAIT);
+            let is_stored = self.store_reports();
+            if is_stalled {
+                self.spare = 0;
+            }
+            if !(is_stored && self.claim(room)) {
+                tokio::time::sleep(RETRY_PAUSE).await;
+                continue;
+            }
+            let pause = if node.pool.waiting() > 0 { MAX_WAIT / 2 } else { POLL };
+            tokio::select! {
+                () = node.pool.has_room.notified() => {}
+                () = signals.wait(|signal| signal == Signal::Queued) => {}
+                () = node.draining.cancelled() => {}
+                () = tokio::time::sleep(pause) => {}
+            }
+            let start = Instant::now();
+            while node.pool.waiting() > self.spare / 2 + node.pool.capacity.threads && start.elapsed() < LINGER {
+                tokio::time::sleep(Duration::from_millis(1)).await;
+            }
+        }
+    }
+
+    /// Lets running tasks go on for the first half of the grace time, and hands back the rest.
+    async fn drain(&mut self) {
+        let worker = Arc::clone(&self.worker);
+        let mut cutoff = Some(Instant::now() + worker.node.settings.grace / 2);
+        worker.hand_back(Duration::ZERO);
+        while !(self.store_reports() && lock(&worker.held).is_empty()) {
+            if cutoff.take_if(|cutoff| Instant::now() >= *cutoff).is_some() {
+                // A cancelled task is about to report its best cut.
+                let running = lock(&worker.held).clone().into_iter().filter(|(_, held)| !held.control.is_cancelled());
+                worker.release(running.inspect(|(_, held)| held.abandon()).map(|(hold, _)| hold));
+            }
+            tokio::time::sleep(LINGER).await;
+        }
+    }
+
+    /// False if the store failed. The reports are then kept for the next call.
+    fn store_reports(&mut self) -> bool {
+        let (worker, node) = (&self.worker, &self.worker.node);
+        if let Some(lease) = self.doubtful {
+            let Some(holds) = node.with_store(|store| store.holds(&[lease], None)) else { return false };
+            worker.release(holds.into_keys());
+            self.doubtful = None;
+        }
+        let Outbox { mut reports, runs, busy } = std::mem::take(&mut *lock(&worker.outbox));
+        if runs > 0 {
+            let per_thread = LOOKAHEAD.div_duration_f64(busy / runs) as u64;
+            let most = MAX_SPARE.min(self.spare + 4 * u64::from(runs));
+            self.spare = per_thread.saturating_mul(node.pool.capacity.threads).min(most);
+        }
+        if !reports.is_empty() && node.with_store(|store| store.finish(&reports)).is_none() {
+            let mut outbox = lock(&worker.outbox);
+            reports.append(&mut outbox.reports);
+            outbox.reports = reports;
+            return false;
+        }
+        let mut held = lock(&worker.held);
+        reports.iter().for_each(|(hold, _)| drop(held.remove(hold)));
+        true
+    }
+
+    /// False if the store failed.
+    fn claim(&mut self, room: Room) -> bool {
+        let node = &self.worker.node;
+        let has_suspect = lock(&self.worker.held).values().any(|held| held.is_suspect);
+        let room = Room { spare: self.spare.saturating_sub(node.pool.waiting()), ..room };
+        if has_suspect || room.most_tasks() == 0 || node.draining.is_cancelled() {
+            return true;
+        }
+        let may_overtake = self.blocked_since.is_some_and(|since| may_overtake(since.elapsed(), node.settings.lease));
+        let claim = Claim {
+            lease: Lease::new(),
+            duration: node.settings.lease,
+            worker: &node.settings.name,
+            room,
+            may_overtake,
+        };
+        let Some((tasks, is_blocked)) = node.with_store(|store| store.claim(&claim)) else {
+            self.doubtful = Some(claim.lease);
+            return false;
+        };
+        if room.is_idle() || !(is_blocked || may_overtake) {
+            self.blocked_since = None;
+        }
+        if is_blocked {
+            self.blocked_since.get_or_insert_with(Instant::now);
+        }
+        if tasks.is_empty() && room.is_idle() {
+            self.spare = 0;
+        }
+        tasks.into_iter().for_each(|task| self.worker.start(task));
+        true
+    }
+}
+
+/// A task that needs more than is free makes the worker wait and overtake by turns, each twice as long as the last.
+/// So that task is not starved by small ones, and they are not held up for as long as some other solve runs.
+fn may_overtake(blocked_for: Duration, first_turn: Duration) -> bool {
+    (blocked_for.div_duration_f64(first_turn) as u64).saturating_add(1).ilog2() % 2 == 1
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn waits_and_overtakes_by_turns_that_double() {
+        let turns = (0..9).map(|second| may_overtake(Duration::from_secs(second), Duration::from_secs(1)));
+        assert_eq!(turns.map(u8::from).collect::<Vec<_>>(), [0, 1, 1, 0, 0, 0, 0, 1, 1]);
+    }
+}

@@ -1,0 +1,209 @@
+//! Converts what a solve reports.
+
+use super::{
+    Cut, Infeasibility, Mode, PIECE_BYTES, Problem, Progress, SolveResult, Status, StopReason, Trials, clip, duration,
+};
+use crate::solve::trials;
+use crate::{Algorithm, Outcome};
+
+/// Texts are bounded so that a result fits in a message beside its cut, and a page of results in memory.
+const MAX_TEXT_BYTES: usize = 1000;
+const MAX_WARNINGS: usize = 32;
+
+impl Problem {
+    /// The result without its cut.
+    pub fn result(&self, outcome: &Outcome) -> SolveResult {
+        SolveResult {
+            status: Status::from(outcome.status).into(),
+            stop_reason: StopReason::from(outcome.stop_reason).into(),
+            weight: outcome.cut.as_ref().map(|cut| cut.weight.to_string()),
+            size: outcome.cut.as_ref().map(|cut| cut.elements.len() as u64),
+            lower_bound: outcome.lower_bound.map(|bound| bound.to_string()),
+            mode: Mode::from(self.instance.mode()).into(),
+            cut: None,
+            algorithm: outcome.algorithm.name().into(),
+            elapsed: Some(duration(outcome.elapsed)),
+            trials: outcome.trials.map(Trials::from),
+            infeasibility: outcome.infeasibility.map(|cause| self.infeasibility(cause)),
+            warnings: warnings(&outcome.warnings),
+        }
+    }
+
+    /// The result of a solve that was stopped before it began.
+    pub fn blank_result(&self, algorithm: Algorithm, stop_reason: StopReason) -> SolveResult {
+        SolveResult {
+            status: Status::Unknown.into(),
+            stop_reason: stop_reason.into(),
+            lower_bound: Some("0".into()),
+            mode: Mode::from(self.instance.mode()).into(),
+            algorithm: algorithm.name().into(),
+            warnings: warnings(self.instance.warnings()),
+            ..SolveResult::default()
+        }
+    }
+
+    /// A cut in pieces of about [`PIECE_BYTES`]. An empty cut is one empty piece.
+    pub fn cut_pieces<'a>(&'a self, elements: &'a [u32]) -> impl Iterator<Item = Cut> + 'a {
+        let (mut elements, mut is_first) = (elements.iter(), true);
+        std::iter::from_fn(move || {
+            if !std::mem::take(&mut is_first) && elements.len() == 0 {
+                return None;
+            }
+            let (mut piece, mut bytes) = (Cut::default(), 0);
+            while bytes < PIECE_BYTES
+                && let Some(element) = elements.next()
+            {
+                let (list, vertices) = match self.instance.mode() {
+                    crate::Mode::Vertex => (&mut piece.vertices, std::slice::from_ref(element)),
+                    crate::Mode::Edge => (&mut piece.edges, &self.instance.edges()[*element as usize][..]),
+                };
+                for &vertex in vertices {
+                    list.push(vertex + self.first_vertex);
+                    bytes += 4;
+                    if let Some(names) = self.instance.names() {
+                        piece.names.push(names[vertex as usize].clone());
+                        bytes += 4 + names[vertex as usize].len();
+                    }
+                }
+            }
+            Some(piece)
+        })
+    }
+
+    fn infeasibility(&self, cause: crate::Infeasibility) -> Infeasibility {
+        let mut message = Infeasibility { description: cause.describe(&self.instance), ..Infeasibility::default() };
+        match cause {
+            crate::Infeasibility::UncuttablePair([s, t]) => {
+                message.uncuttable_pair = vec![s + self.first_vertex, t + self.first_vertex];
+                // The library's sentence counts from 1.
+                if self.first_vertex == 0 && self.instance.names().is_none() {
+                    message.description = format!("nothing on the path between the pair {s} and {t} can be cut");
+                }
+            }
+            crate::Infeasibility::SizeBound { smallest, attained } => {
+                (message.smallest_size, message.smallest_size_attained) = (Some(smallest), attained);
+            }
+            crate::Infeasibility::WeightBound => {}
+        }
+        Infeasibility { description: clip(&message.description, MAX_TEXT_BYTES), ..message }
+    }
+}
+
+fn warnings(all: &[String]) -> Vec<String> {
+    let rest = (all.len() > MAX_WARNINGS).then(|| format!("and {} more warnings", all.len() - MAX_WARNINGS));
+    all.iter().take(MAX_WARNINGS).map(|warning| clip(warning, MAX_TEXT_BYTES)).chain(rest).collect()
+}
+
+impl SolveResult {
+    /// As the last progress of its solve.
+    pub(crate) fn progress(&self) -> Progress {
+        let lower_bound = self.lower_bound.clone().unwrap_or_default();
+        Progress { weight: self.weight.clone(), lower_bound, elapsed: self.elapsed, trials: self.trials }
+    }
+
+    /// Merges the results of ranges of trials, each given with its first trial. Also returns that of the range whose
+    /// cut is the merged one's.
+    pub(crate) fn merge(parts: &[(u64, Self)]) -> Option<(Self, u64)> {
+        let outcomes = parts.iter().zip(0..).map(|((first, part), index)| (*first, part.stand_in(index)));
+        let merged = trials::merge(outcomes.collect())?;
+        let (first, best) = &parts[merged.cut.as_ref().map_or(0, |cut| cut.elements[0] as usize)];
+        let infeasibility = parts.iter().find_map(|(_, part)| part.infeasibility.clone());
+        let result = Self {
+            status: Status::from(merged.status).into(),
+            stop_reason: StopReason::from(merged.stop_reason).into(),
+            weight: merged.cut.as_ref().and(best.weight.clone()),
+            size: merged.cut.and(best.size),
+            lower_bound: merged.lower_bound.map(|bound| bound.to_string()),
+            elapsed: Some(duration(merged.elapsed)),
+            trials: merged.trials.map(Trials::from),
+            infeasibility: infeasibility.filter(|_| merged.status == crate::Status::Infeasible),
+            ..best.clone()
+        };
+        Some((result, *first))
+    }
+
+    /// What a merge looks at, with `index` in place of the cut's elements.
+    fn stand_in(&self, index: u32) -> Outcome {
+        let crate::Progress { weight, lower_bound, elapsed, trials } = (&self.progress()).into();
+        Outcome {
+            status: self.status().known().unwrap_or(crate::Status::Unknown),
+            stop_reason: self.stop_reason().known().unwrap_or(crate::StopReason::Cancelled),
+            cut: weight.map(|weight| crate::Cut { elements: vec![index], weight }),
+            lower_bound: self.lower_bound.as_ref().map(|_| lower_bound),
+            infeasibility: None,
+            algorithm: Algorithm::default(),
+            elapsed,
+            trials,
+            warnings: Vec::new(),
+        }
+    }
+}
+
+impl Cut {
+    /// Adds the next piece.
+    pub(crate) fn append(&mut self, piece: Self) {
+        self.vertices.extend(piece.vertices);
+        self.edges.extend(piece.edges);
+        self.names.extend(piece.names);
+    }
+}
+
+impl From<&crate::Progress> for Progress {
+    fn from(progress: &crate::Progress) -> Self {
+        Self {
+            weight: progress.weight.map(|weight| weight.to_string()),
+            lower_bound: progress.lower_bound.to_string(),
+            elapsed: Some(duration(progress.elapsed)),
+            trials: progress.trials.map(Trials::from),
+        }
+    }
+}
+
+impl From<&Progress> for crate::Progress {
+    fn from(progress: &Progress) -> Self {
+        Self {
+            weight: progress.weight.as_ref().and_then(|weight| weight.parse().ok()),
+            lower_bound: progress.lower_bound.parse().unwrap_or_default(),
+            elapsed: progress.elapsed.and_then(super::from_duration).unwrap_or_default(),
+            trials: progress.trials.map(crate::Trials::from),
+        }
+    }
+}
+
+impl From<crate::Trials> for Trials {
+    fn from(crate::Trials { seed, finished, planned, failure_probability }: crate::Trials) -> Self {
+        Self { seed, finished, planned, failure_probability }
+    }
+}
+
+impl From<Trials> for crate::Trials {
+    fn from(Trials { seed, finished, planned, failure_probability }: Trials) -> Self {
+        Self { seed, finished, planned, failure_probability }
+    }
+}
+
+/// Converts both ways between a library enum and its message, which has `Unspecified` as well.
+macro_rules! mirror {
+    ($name:ident: $($variant:ident),+) => {
+        impl From<crate::$name> for $name {
+            fn from(value: crate::$name) -> Self {
+                match value {
+                    $(crate::$name::$variant => Self::$variant,)+
+                }
+            }
+        }
+
+        impl $name {
+            /// `None` for a value that this version does not know.
+            pub(crate) fn known(self) -> Option<crate::$name> {
+                match self {
+                    $(Self::$variant => Some(crate::$name::$variant),)+
+                    Self::Unspecified => None,
+                }
+            }
+        }
+    };
+}
+
+mirror!(Status: Optimal, Feasible, Infeasible, Unknown);
+mirror!(StopReason: Finished, TimeLimit, MemoryLimit, Cancelled, TrialLimit);
