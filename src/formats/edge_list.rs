@@ -148,6 +148,12 @@ fn check_skipped_rows(table: &Table<'_>, graph: &Graph<'_>) -> Result<(), ReadEr
     } else if table.has_header() && table.first.filled().count() == 2 && names_a_vertex(&table.first) {
         table.text.warn(table.first.at, "this row was taken for the header, though it names a vertex", graph.context);
     }
+    // Its two names are vertices 0 and 1.
+    let is_apart = graph.edges.len() > 2 && graph.edges[1..].iter().all(|edge| edge.ends.iter().all(|&end| end > 1));
+    if matches!(table.kind, Kind::Unsure) && is_apart && !is_number(table.first.cell(table.columns()[0])) {
+        let warning = "this row was read as an edge, though no other uses its names; as a header write `source,target`";
+        table.text.warn(table.first.at, warning, graph.context);
+    }
     table.mention_preamble(graph.context);
     Ok(())
 }

@@ -140,7 +140,7 @@ impl<'a> Reader<'_, 'a> {
         let id = id.ok_or_else(|| self.fail("a `<key>` has no id"))?;
         let name = name.unwrap_or_else(|| id.clone());
         self.graph.context.spend(KEY_BYTES)?;
-        self.graph.admit(self.at, [&Some(name.as_str().into())])?;
+        self.graph.admit(self.at, [name.as_str()])?;
         while let Some(child) = self.next_child()? {
             let value = self.content()?;
             for (owner, word) in [(Owner::Vertex, "node"), (Owner::Edge, "edge")] {

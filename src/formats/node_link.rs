@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 use super::ReadError;
 use super::context::PAIR_BYTES;
 use super::error::quote;
-use super::graph::{Attributes, Graph, Owner};
+use super::graph::{Attributes, Graph, MAX_VALUE_BYTES, Owner};
 use super::text::Text;
 use crate::{Instance, Mode, Weight};
 
@@ -152,7 +152,7 @@ impl<'a> Json<'a> {
     /// An id. A tuple of networkx is named without the spaces that its depth in the file gave it.
     fn name(self) -> Result<Cow<'a, str>, ReadError> {
         match self.raw.get() {
-            tuple if tuple.starts_with('[') => {
+            tuple if tuple.starts_with('[') && tuple.len() <= MAX_VALUE_BYTES => {
                 let value: serde_json::Value = serde_json::from_str(tuple).map_err(|_| self.fail("this is no id"))?;
                 Ok(value.to_string().into())
             }

@@ -17,7 +17,7 @@ use super::text::Text;
 use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode, Weight};
 
 /// The longest name, group or weight. A default or a translation may repeat one for every vertex.
-const MAX_VALUE_BYTES: usize = 1024;
+pub(super) const MAX_VALUE_BYTES: usize = 1024;
 /// Every edge of the largest tree, in both directions.
 const MAX_EDGES: usize = 2 * MAX_VERTICES;
 /// How many names of attributes are kept for messages.
@@ -76,8 +76,8 @@ pub(super) enum Owner {
 }
 
 impl Attributes {
-    fn values(&self) -> [&Option<Box<str>>; 3] {
-        [&self.weight, &self.name, &self.group]
+    fn values(&self) -> impl Iterator<Item = &str> {
+        [&self.weight, &self.name, &self.group].into_iter().filter_map(Option::as_deref)
     }
 
     /// Fills the gaps from `defaults`.
@@ -116,12 +116,11 @@ impl<'a> Graph<'a> {
         }
         let options = self.context.options;
         let group = if let Some(GroupBy::Attribute(name)) = self.context.group_by { Some(name) } else { None };
+        let [name, group] = [options.names, group].map(|wanted| wanted.filter(|_| owner == Owner::Vertex));
         let weight = if self.context.weighs_by("unit") { "weight" } else { options.weight.unwrap_or("weight") };
-        for (wanted, slot) in [
-            (Some(weight), &mut attributes.weight),
-            (options.names, &mut attributes.name),
-            (group, &mut attributes.group),
-        ] {
+        for (wanted, slot) in
+            [(Some(weight), &mut attributes.weight), (name, &mut attributes.name), (group, &mut attributes.group)]
+        {
             if wanted.is_some_and(|wanted| wanted == key || slot.is_none() && wanted.eq_ignore_ascii_case(key)) {
                 *slot = Some(value.into());
             }
@@ -129,16 +128,12 @@ impl<'a> Graph<'a> {
     }
 
     /// Counts values against the limits.
-    pub fn admit<'v>(
-        &self,
-        at: usize,
-        values: impl IntoIterator<Item = &'v Option<Box<str>>>,
-    ) -> Result<(), ReadError> {
-        values.into_iter().flatten().try_for_each(|value| match value.len() {
+    pub fn admit<'v>(&self, at: usize, values: impl IntoIterator<Item = &'v str>) -> Result<(), ReadError> {
+        values.into_iter().try_for_each(|value| match value.len() {
             ..=MAX_VALUE_BYTES => self.context.spend(3 * value.len() as u64),
-            _ => Err(self
-                .text
-                .fail(at, format!("{} is longer than the limit of {MAX_VALUE_BYTES} bytes", quote(&**value)))),
+            _ => {
+                Err(self.text.fail(at, format!("{} is longer than the limit of {MAX_VALUE_BYTES} bytes", quote(value))))
+            }
         })
     }
 
@@ -155,7 +150,7 @@ impl<'a> Graph<'a> {
     /// Gives a vertex its label and attributes.
     pub fn fill(&mut self, vertex: u32, label: Option<Box<str>>, attributes: Attributes) -> Result<(), ReadError> {
         let at = self.vertices[vertex as usize].at;
-        self.admit(at, attributes.values().into_iter().chain([&label]))?;
+        self.admit(at, attributes.values().chain(label.as_deref()))?;
         self.vertices[vertex as usize] = Vertex { at, label, attributes, is_declared: false };
         Ok(())
     }
@@ -201,7 +196,7 @@ impl<'a> Graph<'a> {
         if self.edges.len() == MAX_EDGES {
             return Err(self.text.fail(at, format!("more than the limit of {MAX_EDGES} edges")));
         }
-        self.admit(at, [&attributes.weight])?;
+        self.admit(at, attributes.values())?;
         self.context.spend(RECORD_BYTES)?;
         self.edges.push(Edge { at, ends, weight: attributes.weight });
         Ok(())

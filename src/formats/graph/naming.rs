@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use super::{Graph, Owner};
+use super::{Graph, MAX_VALUE_BYTES, Owner};
 use crate::formats::ReadError;
 use crate::formats::error::{quote, quote_list};
 use crate::formats::names::spelling;
@@ -113,7 +113,7 @@ pub(super) fn unknown_vertex<'n>(name: &str, known: impl Iterator<Item = &'n str
 
 /// The name at the least edit distance between the two [`spelling`]s.
 fn nearest<'n>(name: &str, known: impl Iterator<Item = &'n str>) -> Option<(usize, &'n str)> {
-    let wanted = spelling(name);
+    let wanted = spelling((name.len() <= MAX_VALUE_BYTES).then_some(name)?);
     let (mut best, mut steps_left) = (None, SEARCH_STEPS);
     for candidate in known.filter(|candidate| !candidate.starts_with('#') || name.starts_with('#')) {
         let folded = spelling(candidate);

@@ -99,6 +99,7 @@ pub(super) fn read_groups(source: Source<'_>, naming: &Naming<'_>) -> Result<Vec
             continue;
         }
         let (vertex, group) = (vertex(&table, &row, names, naming)?, table.required(&row, groups, "group")?);
+        naming.graph.admit(row.at, [group])?;
         let place = *places.entry(vertex).or_insert(members.len());
         match members.get(place) {
             None => members.push((vertex, group.into())),

@@ -144,7 +144,7 @@ impl<'a> Reader<'_, 'a, '_> {
                 above.weight = attributes.weight.take();
             }
         }
-        self.graph.admit(at, [&above.weight])?;
+        self.graph.admit(at, above.weight.as_deref())?;
         if let Some(edge) = vertex.checked_sub(1).map(|edge| &mut self.graph.edges[edge as usize]) {
             (edge.weight, edge.at) = (above.weight, at);
         }

@@ -8,6 +8,8 @@ const ENDS: &[(&[&str], &[&str])] = &[
     (&["from"], &["to"]),
     (&["parent"], &["child"]),
     (&["origin"], &["destination", "dest"]),
+    (&["upstream"], &["downstream"]),
+    (&["ancestor"], &["descendant"]),
     (&["tail"], &["head"]),
     (&["start"], &["end"]),
     (&["first"], &["second"]),

@@ -12,7 +12,13 @@ fn deep_nesting_is_read_or_refused_without_recursion() {
     let (open, close) = ("[".repeat(DEPTH), "]".repeat(DEPTH));
     let json = format!(r#"{{"nodes": [{{"id": "a", "x": {open}{close}}}, {{"id": "b"}}], "links": []}}"#);
     assert_eq!(load("a.json", json, PAIR_AB).vertex_count(), 2);
-    refused("a.json", format!(r#"{{"nodes": [{{"id": {open}{close}}}], "links": []}}"#), PAIR_AB, "a.json:1", "no id");
+    refused(
+        "a.json",
+        format!(r#"{{"nodes": [{{"id": {open}{close}}}], "links": []}}"#),
+        PAIR_AB,
+        "a.json:1",
+        "longer than the limit",
+    );
     let gml = format!(r#"graph [ node [ id "a" {} {close} ] node [ id "b" ] ]"#, "x [ ".repeat(DEPTH));
     assert_eq!(load("a.gml", gml, PAIR_AB).vertex_count(), 2);
     assert_eq!(load("a.nwk", format!("(a,b){open}{close};"), PAIR_AB).vertex_count(), 3);

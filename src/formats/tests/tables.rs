@@ -58,6 +58,7 @@ fn a_guess_is_never_silent() {
         ("My tree\na,b,3\n", "a-b:3", "line 1: `My tree` was taken for a title"),
         ("source,target,weight\na,b,3\nTotal,,3\n", "a-b:3", "line 3: the row of totals was skipped"),
         ("a,b\nB,c\n", "a-b:1 B-c:1", "line 2: `B` and `b` are two vertices"),
+        ("von,nach\na,b\nb,c\n", "von-nach:1 a-b:1 b-c:1", "line 1: this row was read as an edge"),
         ("source,target\nsource,a\na,b\n", "source-a:1 a-b:1", "though it names a vertex"),
     ];
     for (file, expected, warning) in cases {
