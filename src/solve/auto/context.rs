@@ -18,6 +18,8 @@ pub(super) struct Tuning {
     pub first_paths: usize,
     /// Vertex-cover problems of up to this many vertices go to the search on graphs.
     pub graph_vertices: usize,
+    /// A size bound up to this goes straight to branch and cut, whose program then has few tight rows.
+    pub small_size: usize,
     /// Scales the time that goes to finding cuts without proof.
     pub heuristic_work: u64,
     /// The open nodes of a search may take this many bytes before it turns depth-first.
@@ -33,8 +35,9 @@ impl Default for Tuning {
             table_entries: knob("TABLE", 2000) as usize,
             state_work: knob("STATE", 2000),
             first_paths: knob("FIRST", 128) as usize,
-            graph_vertices: knob("GRAPH", 1024) as usize,
-            heuristic_work: knob("HEUR", 100),
+            graph_vertices: knob("GRAPH", 512) as usize,
+            small_size: knob("SMALL", 32) as usize,
+            heuristic_work: knob("HEUR", 20),
             open_bytes: 256 << 20,
             #[cfg(test)]
             seen: Default::default(),
@@ -66,7 +69,9 @@ pub(super) enum Event {
     ProbeFixing,
     Refinement,
     Branch,
+    SetBranch,
     HandOver,
+    GraphHandOver,
     Multiplier,
     TableFront,
     StateFront,
@@ -86,6 +91,8 @@ pub(super) struct Context<'a> {
     pub may_search: bool,
     /// Whether the problem is a subset of the paths of another, and so is not to be relaxed again.
     pub is_relaxed: bool,
+    /// Whether the problem is one of many that a heuristic poses, and so deserves little time.
+    pub is_heuristic: bool,
 }
 
 impl<'a> Context<'a> {
@@ -100,6 +107,10 @@ impl<'a> Context<'a> {
 
     pub fn quick(&self) -> Self {
         Self { may_search: false, ..*self }
+    }
+
+    pub fn heuristic(&self) -> Self {
+        Self { is_heuristic: true, ..self.silent().quick() }
     }
 
     /// Runs `work` on what is left of the problem once `paid` is spent.

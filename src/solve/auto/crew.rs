@@ -19,6 +19,10 @@ impl Crew {
         self.threads
     }
 
+    pub fn has_free_thread(&self) -> bool {
+        self.free.load(Relaxed) > 0
+    }
+
     /// Runs `work` on another thread if one is free, and says whether it does.
     pub fn hire<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, work: impl FnOnce() + Send + 'scope) -> bool {
         if self.free.fetch_update(Relaxed, Relaxed, |free| (free > 0).then_some(free - 1)).is_err() {

@@ -8,6 +8,7 @@ macro_rules! trace { ($c:expr, $($a:tt)*) => { if $crate::solve::auto::context::
 mod context;
 mod cover;
 mod crew;
+mod graph;
 mod lists;
 mod lp;
 mod parts;
@@ -43,14 +44,32 @@ fn solve_tuned(run: &Run<'_>, tuning: &Tuning) -> Answer {
         }
     };
     let crew = Crew::new(run.threads());
-    let context = Context { run, tuning, crew: &crew, listener: &listener, may_search: true, is_relaxed: false };
+    let context = Context {
+        run,
+        tuning,
+        crew: &crew,
+        listener: &listener,
+        may_search: true,
+        is_relaxed: false,
+        is_heuristic: false,
+    };
     let cutoff = run.max_weight.map_or(INFINITE, |max_weight| max_weight + 1);
     let solved = Tree::of_instance(run).and_then(|tree| tree::solve(&context, tree, run.max_size, cutoff));
     let solution = solved.unwrap_or(Solution::UNKNOWN);
     trace!(context, "done");
+    let lower_bound = solution.bound.max(reported_bound.load(Relaxed));
+    let smallest = (lower_bound == INFINITE && run.max_size.is_some()).then(|| smallest_size(&context));
     Answer {
-        lower_bound: solution.bound.max(reported_bound.into_inner()),
+        smallest_size: smallest.flatten(),
+        lower_bound,
         cut: solution.has_cut().then(|| solution.cut.iter().map(|&node| run.instance.element_at(node - 1)).collect()),
         ..Answer::default()
     }
+}
+
+/// Explains a size bound that cannot be met: how small a cut can be, and whether one that small is known.
+fn smallest_size(context: &Context<'_>) -> Option<(u64, bool)> {
+    let smallest = Tree::of_instance(context.run).and_then(|tree| sized::smallest_cut(context, tree)).ok()?;
+    let size = smallest.bound.max(context.run.max_size? as u64 + 1);
+    Some((size, smallest.weight == size))
 }

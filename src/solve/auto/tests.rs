@@ -28,6 +28,9 @@ fn tuning(variant: u64) -> Tuning {
     if is_set(4) {
         tuning.graph_vertices = 0;
     }
+    if variant % 5 != 0 {
+        tuning.small_size = 0;
+    }
     if is_set(5) {
         tuning.open_bytes = 0;
     }
@@ -123,7 +126,10 @@ fn agrees_with_brute_force_under_every_tuning() {
         ProbeFixing,
         Refinement,
         Branch,
+        SetBranch,
         HandOver,
+        GraphHandOver,
+        GraphBranch,
         Multiplier,
         TableFront,
         StateFront,

@@ -10,9 +10,6 @@ use super::Cover;
 use crate::instance::NONE;
 use crate::solve::run::{Run, Stopped};
 
-/// A step compares this many taken columns to choose one to give up.
-const SAMPLE: usize = 48;
-
 /// Takes for each unmet row the column that `preference` ranks highest, then gives up what is not needed, least
 /// preferred first.
 pub fn round(cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Solution {
@@ -34,9 +31,11 @@ pub fn round(cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Solutio
     Solution::feasible(cut, &cover.weights)
 }
 
-/// A first cut, preferring columns that meet many rows for their weight.
+/// A first cut, preferring columns that meet many rows for their weight. It leans to light ones: a search finds it
+/// easier to merge them than to break up a heavy one.
 pub fn greedy(cover: &Cover, columns: &Lists<u32>) -> Solution {
-    let merit = columns.iter().zip(&cover.weights).map(|(rows, &weight)| rows.len() as f64 / (weight as f64 + 0.01));
+    let merit =
+        columns.iter().zip(&cover.weights).map(|(rows, &weight)| (rows.len() as f64).sqrt() / (weight as f64 + 0.01));
     round(cover, columns, &merit.collect::<Vec<_>>())
 }
 
@@ -45,9 +44,8 @@ struct Column {
     /// The penalties of the rows that taking it would meet, or that giving it up would leave unmet.
     score: i64,
     inverse_cost: f32,
-    /// Its place in `taken`, or `NONE`.
-    place: u32,
-    last_change: u64,
+    is_taken: bool,
+    last_change: u32,
     /// False from when it is given up until a column that shares a row with it changes.
     may_return: bool,
 }
@@ -68,10 +66,12 @@ pub struct LocalSearch<'a> {
     max_size: usize,
     columns: Vec<Column>,
     rows: Vec<Row>,
-    taken: Vec<u32>,
+    /// The taken columns, least useful first.
+    ranking: Tournament,
+    size: usize,
     unmet: Vec<u32>,
     weight: u64,
-    step: u64,
+    step: u32,
     rng: Xoshiro256PlusPlus,
     /// In the units of the simplex method's clock.
     pub work: u64,
@@ -82,7 +82,7 @@ impl<'a> LocalSearch<'a> {
         let column = |rows: &[u32]| Column {
             score: rows.len() as i64,
             inverse_cost: 0.0,
-            place: NONE,
+            is_taken: false,
             last_change: 0,
             may_return: true,
         };
@@ -92,7 +92,8 @@ impl<'a> LocalSearch<'a> {
             max_size: max_size.unwrap_or(usize::MAX),
             columns: rows_of.iter().map(column).collect(),
             rows: (0..cover.rows.len() as u32).map(|place| Row { met: 0, takers: 0, penalty: 1, place }).collect(),
-            taken: Vec::new(),
+            ranking: Tournament::new(cover.len()),
+            size: 0,
             unmet: (0..cover.rows.len() as u32).collect(),
             weight: 0,
             step: 0,
@@ -105,21 +106,31 @@ impl<'a> LocalSearch<'a> {
 
     /// Under a size bound, columns are compared by their weight plus this price.
     pub fn set_price(&mut self, price: f64) {
-        for (column, &weight) in self.columns.iter_mut().zip(&self.cover.weights) {
-            column.inverse_cost = (1.0 / (weight as f64 + price + 0.01)) as f32;
+        for (index, &weight) in self.cover.weights.iter().enumerate() {
+            self.columns[index].inverse_cost = (1.0 / (weight as f64 + price + 0.01)) as f32;
+            if self.columns[index].is_taken {
+                self.rank(index as u32);
+            }
         }
     }
 
     pub fn move_to(&mut self, cut: &[u32]) {
         let mut is_wanted = vec![false; self.columns.len()];
         cut.iter().for_each(|&column| is_wanted[column as usize] = true);
-        for column in cut.iter().copied().chain(self.taken.clone()) {
-            match (is_wanted[column as usize], self.columns[column as usize].place != NONE) {
-                (true, false) => self.take(column),
+        for column in cut.iter().copied().chain(self.cut()) {
+            match (is_wanted[column as usize], self.columns[column as usize].is_taken) {
+                (true, false) => {
+                    self.take(column);
+                    self.rank(column);
+                }
                 (false, true) => self.give_up(column),
                 _ => {}
             }
         }
+    }
+
+    fn cut(&self) -> Vec<u32> {
+        (0..self.columns.len() as u32).filter(|&index| self.columns[index as usize].is_taken).collect()
     }
 
     /// Searches until its clock reads `until`, and puts each lighter cut in `best`. Ends early at `best.bound`.
@@ -127,28 +138,45 @@ impl<'a> LocalSearch<'a> {
         let mut pacer = run.pacer();
         while self.work < until && best.weight > best.bound {
             let before = self.work;
-            self.step += 1;
+            self.step = self.step.wrapping_add(1);
             if self.unmet.is_empty() {
-                if self.weight < best.weight && self.taken.len() <= self.max_size {
-                    best.cut.clone_from(&self.taken);
-                    best.weight = self.weight;
-                    self.work += self.taken.len() as u64 / 16;
+                let Some(column) = self.ranking.winner() else { break };
+                if self.weight < best.weight && self.size <= self.max_size && self.columns[column as usize].score > 0 {
+                    (best.cut, best.weight) = (self.cut(), self.weight);
+                    self.work += self.columns.len() as u64 / 2;
                 }
-                let Some(column) = self.least_useful(NONE) else { break };
                 self.give_up(column);
             } else {
                 let row = self.unmet[self.rng.random_range(0..self.unmet.len())];
                 let column = self.most_useful(row);
                 self.take(column);
-                while self.weight >= best.weight || self.taken.len() > self.max_size {
-                    let Some(column) = self.least_useful(column).or_else(|| self.least_useful(NONE)) else { break };
+                let mut is_stuck = false;
+                while self.weight >= best.weight || self.size > self.max_size {
+                    let Some(other) = self.ranking.winner() else { break };
+                    is_stuck |= self.columns[other as usize].score > 0;
+                    self.give_up(other);
+                }
+                // Ranked only now, it could not be given up at once.
+                self.rank(column);
+                if self.weight >= best.weight || self.size > self.max_size {
                     self.give_up(column);
                 }
-                self.raise_penalties();
+                if is_stuck {
+                    // Giving up one column more than it must leaves room for another way on.
+                    self.ranking.winner().into_iter().for_each(|other| self.give_up(other));
+                    self.raise_penalties();
+                }
             }
             pacer.spend((self.work - before) as usize)?;
         }
         Ok(())
+    }
+
+    #[inline]
+    fn rank(&mut self, index: u32) {
+        let column = &self.columns[index as usize];
+        let usefulness = column.score as f32 * column.inverse_cost;
+        self.ranking.set(index, u64::from(usefulness.to_bits()) << 32 | u64::from(column.last_change));
     }
 
     fn raise_penalties(&mut self) {
@@ -175,24 +203,6 @@ impl<'a> LocalSearch<'a> {
         best
     }
 
-    fn least_useful(&mut self, spared: u32) -> Option<u32> {
-        let (mut best, mut best_key) = (None, (f32::INFINITY, 0));
-        let count = self.taken.len();
-        let mut bits = 0u64;
-        for draw in 0..count.min(SAMPLE) {
-            bits = if draw % 2 == 0 && count > SAMPLE { self.rng.random() } else { bits >> 32 };
-            let index =
-                self.taken[if count > SAMPLE { ((bits & 0xFFFF_FFFF) * count as u64 >> 32) as usize } else { draw }];
-            let column = &self.columns[index as usize];
-            let key = (column.score as f32 * column.inverse_cost, column.last_change);
-            if key < best_key && index != spared {
-                (best, best_key) = (Some(index), key);
-            }
-        }
-        self.work += 8 + 2 * count.min(SAMPLE) as u64;
-        best
-    }
-
     fn take(&mut self, index: u32) {
         let score = self.columns[index as usize].score;
         for &row_index in &self.rows_of[index as usize] {
@@ -204,19 +214,20 @@ impl<'a> LocalSearch<'a> {
                 self.add_to_scores(row_index, -i64::from(row.penalty));
             } else if row.met == 1 {
                 self.columns[row.takers as usize].score -= i64::from(row.penalty);
+                self.rank(row.takers);
             }
             let row = &mut self.rows[row_index as usize];
             (row.met, row.takers) = (row.met + 1, row.takers ^ index);
         }
         let column = &mut self.columns[index as usize];
-        (column.score, column.place, column.last_change) = (score, self.taken.len() as u32, self.step);
-        self.taken.push(index);
+        (column.score, column.is_taken, column.last_change) = (score, true, self.step);
+        self.size += 1;
         self.weight += self.cover.weights[index as usize];
-        self.work += 8 + 3 * self.rows_of[index as usize].len() as u64;
+        self.work += 40 + 5 * self.rows_of[index as usize].len() as u64;
     }
 
     fn give_up(&mut self, index: u32) {
-        let Column { score, place, .. } = self.columns[index as usize];
+        let score = self.columns[index as usize].score;
         for &row_index in &self.rows_of[index as usize] {
             let row = &mut self.rows[row_index as usize];
             (row.met, row.takers) = (row.met - 1, row.takers ^ index);
@@ -226,16 +237,19 @@ impl<'a> LocalSearch<'a> {
                 self.unmet.push(row_index);
                 self.add_to_scores(row_index, penalty);
             } else if row.met == 1 {
-                self.columns[row.takers as usize].score += penalty;
+                let last = row.takers;
+                self.columns[last as usize].score += penalty;
+                if self.ranking.holds(last) {
+                    self.rank(last);
+                }
             }
         }
-        let last = self.taken[self.taken.len() - 1];
-        self.taken.swap_remove(place as usize);
-        self.columns[last as usize].place = place;
+        self.ranking.set(index, ABSENT);
+        self.size -= 1;
         let column = &mut self.columns[index as usize];
-        (column.score, column.place, column.last_change, column.may_return) = (score, NONE, self.step, false);
+        (column.score, column.is_taken, column.last_change, column.may_return) = (score, false, self.step, false);
         self.weight -= self.cover.weights[index as usize];
-        self.work += 8 + 3 * self.rows_of[index as usize].len() as u64;
+        self.work += 40 + 5 * self.rows_of[index as usize].len() as u64;
     }
 
     #[inline]
@@ -245,5 +259,41 @@ impl<'a> LocalSearch<'a> {
             (column.score, column.may_return) = (column.score + amount, true);
         }
         self.work += self.cover.rows[row as usize].len() as u64;
+    }
+}
+
+const ABSENT: u64 = u64::MAX;
+
+/// Finds the place with the least key. A change seldom climbs more than a few levels.
+struct Tournament {
+    keys: Vec<u64>,
+    leaves: usize,
+}
+
+impl Tournament {
+    fn new(places: usize) -> Self {
+        let leaves = places.next_power_of_two();
+        Self { keys: vec![ABSENT; 2 * leaves], leaves }
+    }
+
+    fn holds(&self, place: u32) -> bool {
+        self.keys[self.leaves + place as usize] != ABSENT
+    }
+
+    #[inline]
+    fn set(&mut self, place: u32, mut key: u64) {
+        let mut entry = self.leaves + place as usize;
+        while entry > 0 && std::mem::replace(&mut self.keys[entry], key) != key {
+            key = key.min(self.keys[entry ^ 1]);
+            entry /= 2;
+        }
+    }
+
+    fn winner(&self) -> Option<u32> {
+        let mut entry = 1;
+        while entry < self.leaves {
+            entry = 2 * entry + usize::from(self.keys[2 * entry] != self.keys[entry]);
+        }
+        (self.keys[1] != ABSENT).then_some((entry - self.leaves) as u32)
     }
 }

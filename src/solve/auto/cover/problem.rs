@@ -41,6 +41,17 @@ impl Cover {
         self.rows.iter().all(|row| row.len() == 2)
     }
 
+    /// A lower bound: each row in turn takes from its columns as much weight as the poorest has left.
+    pub fn packing_bound(&self) -> u64 {
+        let mut left_over = self.weights.clone();
+        let take = |row: &[u32]| {
+            let amount = row.iter().map(|&column| left_over[column as usize]).min().unwrap_or(0);
+            row.iter().for_each(|&column| left_over[column as usize] -= amount);
+            amount
+        };
+        self.rows.iter().map(take).sum()
+    }
+
     /// What is left to decide; `None` if all columns of a row are forbidden.
     pub fn restricted(&self, choices: &[Choice]) -> Option<(Self, Origin)> {
         let (mut rest, mut origin) = (Self::default(), Origin::default());

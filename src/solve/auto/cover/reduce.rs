@@ -68,6 +68,10 @@ pub fn reduce(run: &Run<'_>, cover: &Cover, counts_size: bool) -> Result<(Cover,
     }
 }
 
+fn signature(row: &[u32]) -> u64 {
+    row.iter().fold(0, |bits, column| bits | 1 << (column % 64))
+}
+
 /// Lists that shrink in place and move to the end to grow.
 struct Arena {
     spans: Vec<(u32, u32)>,
@@ -145,6 +149,8 @@ struct Reducer<'a> {
     rows: Arena,
     /// May still list dropped rows.
     columns: Arena,
+    /// By row: a bit for each of its columns, modulo 64, and perhaps some for columns that it has lost.
+    signatures: Vec<u64>,
     degree: Vec<u32>,
     changed_rows: Queue,
     changed_columns: Queue,
@@ -165,6 +171,7 @@ impl<'a> Reducer<'a> {
             counts_size,
             weights: cover.weights.clone(),
             rows: Arena::new(&cover.rows),
+            signatures: cover.rows.iter().map(signature).collect(),
             degree: columns.spans.iter().map(|&(_, len)| len).collect(),
             columns,
             changed_rows: Queue::full(cover.rows.len()),
@@ -201,10 +208,15 @@ impl<'a> Reducer<'a> {
         }
         self.stamp += 1;
         columns.iter().for_each(|&column| self.marks[column as usize] = self.stamp);
-        let len = columns.len();
+        let (len, own) = (columns.len(), signature(columns));
+        self.signatures[row as usize] = own;
         self.tidy(rarest);
+        self.work += len + self.columns.len(rarest) as usize;
         for index in 0..self.columns.len(rarest) as usize {
             let other = self.columns.get(rarest)[index];
+            if own & !self.signatures[other as usize] != 0 {
+                continue;
+            }
             let columns = self.rows.get(other);
             self.work += columns.len();
             if other != row
@@ -321,6 +333,7 @@ impl<'a> Reducer<'a> {
                 let columns = &mut self.rows.items[start as usize..(start + len) as usize];
                 columns.iter_mut().filter(|column| **column == merged).for_each(|column| *column = kept);
                 self.scratch.push(row);
+                self.signatures[row as usize] |= signature(&[kept]);
             }
             self.changed_rows.push(row);
         }

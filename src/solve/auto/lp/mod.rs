@@ -7,4 +7,3 @@ mod simplex;
 mod vector;
 
 pub use simplex::{Ending, Simplex, Standing};
-pub use vector::for_each_bit;

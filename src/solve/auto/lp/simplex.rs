@@ -290,20 +290,24 @@ impl<'a> Simplex<'a> {
         Ok(Ending::StepLimit)
     }
 
-    /// Fixes a basic column and takes up to `max_steps` steps. Shows the result to `look`, then undoes it all.
+    /// Holds a variable at 0, or at 1 or more, for up to `max_steps` steps. Shows the result to `look`, then undoes it
+    /// all. Returns `None` if the variable is not basic.
     pub fn probe<T>(
         &mut self,
-        column: usize,
-        value: f64,
+        variable: usize,
+        is_raised: bool,
         cutoff: f64,
         max_steps: usize,
         look: impl FnOnce(&Self, Ending) -> T,
-    ) -> Result<T, Stopped> {
+    ) -> Result<Option<T>, Stopped> {
+        let position = self.state.position[variable] as usize;
+        if position >= self.state.basics.len() {
+            return Ok(None);
+        }
         self.saved.copy_from(&self.state);
-        let (updates, update_work) = (self.factor.updates(), self.update_work);
-        let bounds = std::mem::replace(&mut self.bounds[column], [value; 2]);
-        let position = self.state.position[column] as usize;
-        (self.state.basics[position].lower, self.state.basics[position].upper) = (value, value);
+        let (updates, update_work, bounds) = (self.factor.updates(), self.update_work, self.bounds[variable]);
+        self.bounds[variable] = if is_raised { [1.0, bounds[1]] } else { [0.0; 2] };
+        [self.state.basics[position].lower, self.state.basics[position].upper] = self.bounds[variable];
         self.state.shift(position, 0.0);
         let mut ending = None;
         for _ in 0..max_steps.min(MAX_PROBE_STEPS) {
@@ -315,9 +319,9 @@ impl<'a> Simplex<'a> {
         let seen = look(self, ending.unwrap_or(Ending::StepLimit));
         std::mem::swap(&mut self.state, &mut self.saved);
         self.factor.roll_back(updates);
-        (self.bounds[column], self.update_work, self.is_stale) = (bounds, update_work, false);
+        (self.bounds[variable], self.update_work, self.is_stale) = (bounds, update_work, false);
         self.work += self.bounds.len() as u64;
-        Ok(seen)
+        Ok(Some(seen))
     }
 
     /// The basic variable that is furthest outside its bounds, for the length of its edge.

@@ -51,10 +51,15 @@ impl Bound {
         self.value as f64 / ONE as f64
     }
 
-    /// The bound for the cuts that take, or leave, an open column.
-    pub fn given(&self, column: usize, is_taken: bool) -> u64 {
-        let cost = self.reduced_costs[column];
-        round_up(self.value + if is_taken { cost.max(0) } else { -cost.min(0) })
+    /// The bound for the cuts that meet, or miss, a set of open columns. The set is one column, or else `row` says
+    /// that its sum is at least 0.
+    pub fn given(&self, set: &[u32], row: Option<usize>, is_met: bool) -> u64 {
+        let costs = set.iter().map(|&column| self.reduced_costs[column as usize]);
+        let rise = match is_met {
+            true => costs.min().unwrap_or(0).max(0) + row.map_or(0, |row| self.duals[row]),
+            false => -costs.map(|cost| cost.min(0)).sum::<i128>(),
+        };
+        round_up(self.value + rise)
     }
 
     /// Decides the columns that no cut lighter than `cutoff` can decide otherwise, and returns their number.

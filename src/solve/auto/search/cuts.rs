@@ -58,12 +58,26 @@ impl<'a> Separator<'a> {
             self.eliminate(&rows, &odd_columns, rng)?;
         }
 
+        Ok(self.select(count))
+    }
+
+    /// Cliques alone. They take the place of many rows, so they are of use before the rows are all met.
+    pub fn separate_cliques(&mut self, count: usize) -> Result<Vec<Inequality>, Stopped> {
+        self.cliques()?;
+        Ok(self.select(count))
+    }
+
+    fn select(&mut self, count: usize) -> Vec<Inequality> {
         self.found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut uses = vec![0u32; self.node.len()];
         let mut chosen = Vec::new();
         for (_, event, cut) in std::mem::take(&mut self.found) {
-            let fractional =
-                || cut.entries.iter().map(|entry| entry.0 as usize).filter(|&column| self.loss(column) > INTEGRAL);
+            let fractional = || {
+                cut.entries
+                    .iter()
+                    .map(|entry| entry.0 as usize)
+                    .filter(|&column| self.loss(column) > INTEGRAL || event == Event::CliqueCut)
+            };
             let overlap: u32 = fractional().map(|column| uses[column]).sum();
             if chosen.len() < count && overlap as usize <= knob("OVERLAP", 2) as usize * fractional().count() {
                 fractional().for_each(|column| uses[column] += 1);
@@ -71,7 +85,7 @@ impl<'a> Separator<'a> {
                 chosen.push(cut);
             }
         }
-        Ok(chosen)
+        chosen
     }
 
     fn spend(&mut self, work: usize) -> Result<(), Stopped> {
@@ -110,7 +124,7 @@ impl<'a> Separator<'a> {
         let neighbours = Lists::grouped(self.node.len(), pairs.flat_map(|row| [(row[0], row[1]), (row[1], row[0])]));
         let mut marks = vec![NONE; self.node.len()];
         for start in 0..self.node.len() {
-            if self.loss(start) < INTEGRAL || neighbours[start].len() < 2 {
+            if self.values[start] > 1.0 - INTEGRAL || neighbours[start].len() < 2 {
                 continue;
             }
             let mut candidates = neighbours[start].to_vec();
@@ -227,7 +241,7 @@ impl<'a> Separator<'a> {
         let mut is_on_a_cycle = vec![false; edges.len()];
         let offset = rng.random_range(0..edges.len());
         for start in (offset..edges.len()).chain(0..offset).filter(|&start| edges[start].len() > 2) {
-            if is_on_a_cycle[start] && knob("SKIP", 1) == 1 {
+            if is_on_a_cycle[start] && knob("SKIP", 0) == 1 {
                 continue;
             }
             let (mut shortest, mut middle) = ((MAX_LOSS * SCALE) as u32, NONE);

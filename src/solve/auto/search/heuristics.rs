@@ -3,7 +3,9 @@
 
 use super::super::context::{Context, Event, knob};
 use super::super::cover::local_search::{self, LocalSearch};
-use super::super::cover::{self, Choice};
+use super::super::cover::rebuild::Rebuilder;
+use super::super::cover::{Choice, Reduced};
+use super::super::graph;
 use super::super::parts::lock;
 use super::super::solution::Solution;
 use super::Search;
@@ -17,24 +19,42 @@ pub struct Heuristics<'a> {
     local: LocalSearch<'a>,
     /// The weight of the best cut when the local search last looked.
     known_weight: u64,
+    rebuilder: Rebuilder<'a>,
     local_share: Share,
+    rebuilding_share: Share,
     rounding_share: Share,
-    completion_share: Share,
     hand_over_share: Share,
+    graph_share: Share,
+    /// The clock and the search's bound at the last two doublings of the clock.
+    marks: [(u64, u64); 2],
 }
 
-/// When an activity may next run, on the clock of the work on the bound.
+/// An activity's claim to time, on the clock of the work on the bound.
 #[derive(Default)]
 struct Share {
-    due: u64,
-    failures: u32,
+    /// When credit was last added.
+    time: u64,
+    last_success: u64,
+    credit: f64,
 }
 
 impl Share {
-    /// After `work` the activity rests for `rest` times as long, and longer with each failure in a row.
-    fn record(&mut self, now: u64, work: u64, rest: u64, is_success: bool) {
-        self.failures = if is_success { 0 } else { self.failures + 1 };
-        self.due = now + work * rest * u64::from(4 + self.failures.min(knob("MAXFAIL", 40) as u32)) / 4;
+    /// The work that the activity may do now. It earns `most` for each unit on the bound, and less the longer ago it
+    /// last had success, down to `least`.
+    fn credit(&mut self, now: u64, most: f64, least: f64) -> u64 {
+        if self.time == 0 {
+            self.last_success = now;
+        }
+        let rate = (most * self.last_success as f64 / now.max(1) as f64).max(least);
+        self.credit += rate * (now - std::mem::replace(&mut self.time, now)) as f64;
+        self.credit as u64
+    }
+
+    fn record(&mut self, work: u64, is_success: bool) {
+        self.credit -= work as f64;
+        if is_success {
+            self.last_success = self.time;
+        }
     }
 }
 
@@ -43,22 +63,42 @@ impl<'a> Heuristics<'a> {
         Self {
             local: LocalSearch::new(search.cover, search.columns, search.max_size, seed),
             known_weight: u64::MAX,
+            rebuilder: Rebuilder::new(search.cover, search.columns, seed),
             local_share: Share::default(),
+            rebuilding_share: Share::default(),
             rounding_share: Share::default(),
-            completion_share: Share::default(),
             hand_over_share: Share::default(),
+            graph_share: Share::default(),
+            marks: [(0, 0); 2],
         }
     }
 }
 
+impl Heuristics<'_> {
+    /// What each search for cuts earns at least, for each unit of effort. While the bound is not closing the gap, a
+    /// lighter cut is the likeliest way to end the search and the only gain if a limit ends it, so they earn much.
+    fn least_share(&mut self, now: u64, bound: u64, cutoff: u64) -> f64 {
+        /// About 30 ms and a second.
+        const WARM_UP: u64 = 10_000_000;
+        const PRIME: f64 = 3e8;
+        if now >= 2 * self.marks[1].0 {
+            self.marks = [self.marks[1], (now, bound)];
+        }
+        let is_stalled =
+            now > WARM_UP && bound.saturating_sub(self.marks[0].1) <= cutoff.saturating_sub(bound) / knob("STALLED", 2);
+        if is_stalled { (0.05 * (PRIME / now as f64).min(1.0)).max(0.002) } else { 0.001 }
+    }
+}
+
 impl Worker<'_> {
-    /// Rounds the solution. Now and then it also keeps the solution's whole values and solves for the rest.
-    pub(super) fn round(&mut self, node: &Node, bound: &Bound) -> Result<(), Stopped> {
+    /// Rounds the solution: always if it is whole, since it may be the only cut that closes the node.
+    pub(super) fn round(&mut self, node: &Node) {
         let (search, now) = (self.search, self.work());
         let values = &self.values[..node.len()];
         let is_whole = values.iter().all(|&value| !(INTEGRAL..=1.0 - INTEGRAL).contains(&value));
-        let is_on = search.context.tuning.heuristic_work > 0;
-        if is_whole || is_on && now >= self.heuristics.rounding_share.due {
+        if is_whole
+            || search.context.tuning.heuristic_work > 0 && self.heuristics.rounding_share.credit(now, 0.2, 0.02) > 0
+        {
             let columns = node.cover.columns();
             let heaviest = node.cover.weights.iter().max().map_or(1.0, |&weight| weight as f64 + 1.0);
             let preference: Vec<f64> = values
@@ -67,76 +107,112 @@ impl Worker<'_> {
                 .map(|(value, &weight)| value - 1e-3 * weight as f64 / heaviest)
                 .collect();
             let is_success = search.offer(node.whole_cut(local_search::round(&node.cover, &columns, &preference).cut));
-            self.heuristics.rounding_share.record(now, 8 * node.cover.size() as u64, 8, is_success);
+            self.heuristics.rounding_share.record(if is_whole { 0 } else { 8 * node.cover.size() as u64 }, is_success);
         }
-        if is_on && !is_whole && search.max_size.is_none() && now >= self.heuristics.completion_share.due {
-            let choice = |(column, &value): (usize, &f64)| match value {
-                _ if value > 1.0 - INTEGRAL => Choice::Taken,
-                _ if value < INTEGRAL && bound.reduced_cost(column) > 1e-3 => Choice::Forbidden,
-                _ => node.choices[column],
-            };
-            let choices: Vec<Choice> = values.iter().enumerate().map(choice).collect();
-            let Some((rest, origin)) = node.cover.restricted(&choices) else { return Ok(()) };
-            let found = origin.lift(cover::solve(&search.context.silent().quick(), &rest, u64::MAX)?);
-            let is_success = search.offer(node.whole_cut(found.cut));
-            self.heuristics.completion_share.record(
-                now,
-                200 * rest.size() as u64 + 4 * node.cover.size() as u64,
-                knob("RENS", 4),
-                is_success,
-            );
+    }
+
+    /// Gives the two searches for light cuts the time that they have earned.
+    pub(super) fn improve_best(&mut self, node: &Node, bound: &Bound) -> Result<(), Stopped> {
+        let (search, now) = (self.search, self.work());
+        let least = self.heuristics.least_share(now, search.bound(), search.cutoff());
+        let Heuristics { local, known_weight, rebuilder, local_share, rebuilding_share, .. } = &mut self.heuristics;
+        let (effort, worthwhile) = (search.context.tuning.heuristic_work as f64, 8 * search.cover.size() as u64);
+        let best = || Solution { bound: search.bound(), ..lock(&search.best).clone() };
+        let credit = local_share.credit(now, effort * 0.001 * knob("LOCAL", 8) as f64, effort * least);
+        if credit > worthwhile {
+            let mut best = best();
+            if best.weight < *known_weight {
+                local.move_to(&best.cut);
+            }
+            if search.max_size.is_some() && node.depth == 0 {
+                local.set_price(bound.price_of_size());
+            }
+            let ending = local.run(search.context.run, &mut best, local.work + credit);
+            *known_weight = best.weight;
+            local_share.record(credit, best.has_cut() && search.offer(best.cut));
+            ending?;
+        }
+        let credit = rebuilding_share.credit(now, effort * 0.001 * knob("LNS", 15) as f64, effort * least);
+        if credit > worthwhile && search.max_size.is_none() {
+            let (mut best, before) = (best(), rebuilder.work);
+            let ending = rebuilder.run(search.context, &mut best, before + credit);
+            rebuilding_share.record(rebuilder.work - before, best.has_cut() && search.offer(best.cut));
+            ending?;
         }
         Ok(())
     }
 
-    pub(super) fn search_locally(&mut self, node: &Node, bound: &Bound) -> Result<(), Stopped> {
+    /// Closes a node that is about to branch with the search on graphs, if that applies and is soon done. The wider
+    /// the gap that the program leaves, the longer branching would take, and the more time that search gets.
+    pub(super) fn hand_to_graph_search(
+        &mut self,
+        node: &Node,
+        choices: &[Choice],
+        bound: &Bound,
+    ) -> Result<bool, Stopped> {
         let (search, now) = (self.search, self.work());
-        let Heuristics { local, known_weight, local_share, .. } = &mut self.heuristics;
-        let burst = search.context.tuning.heuristic_work * (2000 + search.cover.size() as u64);
-        if now < local_share.due || burst == 0 {
-            return Ok(());
+        if search.max_size.is_some()
+            || node.len() > search.context.tuning.graph_vertices
+            || self.heuristics.graph_share.credit(now, 1.0, 0.05) == 0
+        {
+            return Ok(false);
         }
-        let mut best = Solution { bound: if node.depth == 0 { node.bound } else { 0 }, ..lock(&search.best).clone() };
-        if best.weight < *known_weight {
-            local.move_to(&best.cut);
+        let Some((rest, origin)) = node.cover.restricted(choices).filter(|(rest, _)| rest.is_graph()) else {
+            return Ok(false);
+        };
+        let (paid, cutoff) = (node.paid + origin.paid, search.cutoff());
+        let typical_weight = rest.weights.iter().sum::<u64>() as f64 / rest.len() as f64;
+        let gap = (cutoff as f64 - bound.approximate()) / typical_weight;
+        let budget = (4f64.powf(gap) * (now / self.nodes) as f64) as u64;
+        if budget > 1 << 28 {
+            // That search has no heuristics of its own.
+            self.heuristics.local_share.credit += (budget / 16).min(1 << 26) as f64;
+            self.improve_best(node, bound)?;
         }
-        if search.max_size.is_some() && node.depth == 0 {
-            local.set_price(bound.price_of_size());
+        let cutoff = search.cutoff();
+        let listener = |weight: u64, _| (search.context.listener)(weight.saturating_add(paid), 0);
+        let mut found = Solution::UNKNOWN;
+        let ending = graph::solve(
+            &Context { listener: &listener, ..*search.context },
+            &rest,
+            cutoff.saturating_sub(paid),
+            budget,
+            &mut found,
+        );
+        let is_settled = found.is_settled(cutoff.saturating_sub(paid));
+        trace!(search.context, "graph hand-over {} vertices, gap {gap:.2}: {is_settled}", rest.len());
+        if found.has_cut() {
+            search.offer(node.whole_cut(origin.lift(found).cut));
         }
-        let ending = local.run(search.context.run, &mut best, local.work + burst);
-        *known_weight = best.weight;
-        local_share.record(now, burst, knob("LOCAL", 1), best.has_cut() && search.offer(best.cut));
-        ending
+        search.context.note(Event::GraphHandOver);
+        self.heuristics.graph_share.record(if is_settled { 0 } else { budget }, is_settled);
+        ending.map(|()| is_settled)
     }
 
     /// Closes the node with other methods, if under `choices` it reduces to parts that are much smaller or narrow.
-    pub(super) fn hand_over(&mut self, node: &Node, choices: &[Choice], round: u32) -> Result<bool, Stopped> {
+    pub(super) fn hand_over(&mut self, node: &Node, choices: &[Choice]) -> Result<bool, Stopped> {
         let (search, now) = (self.search, self.work());
         let open = choices.iter().filter(|&&choice| choice == Choice::Open).count();
-        let _ = round;
-        if search.max_size.is_some() || now < self.heuristics.hand_over_share.due || 10 * open > 9 * search.cover.len()
+        if search.max_size.is_some()
+            || 10 * open > 9 * search.cover.len()
+            || self.heuristics.hand_over_share.credit(now, 0.01 * knob("HAND", 40) as f64, 0.03) == 0
         {
             return Ok(false);
         }
         let Some((rest, origin)) = node.cover.restricted(choices) else { return Ok(true) };
-        let (reduced, reduction) = cover::reduce(search.context.run, &rest, false)?;
-        let parts = reduced.split();
-        let largest = parts.iter().map(|part| &part.problem).max_by_key(|problem| problem.len());
-        let is_easy = match largest {
+        let reduced = Reduced::new(search.context.run, &rest)?;
+        let is_easy = match reduced.largest() {
+            // A new search starts without cuts or pseudo-costs, which only a real split or a much smaller root repays.
             Some(largest)
-                if 100 * largest.len() > knob("SHRINK", 50) as usize * open
-                    || node.depth > 0 && knob("DEEP", 0) == 0 && 4 * largest.len() > 3 * reduced.len() =>
+                if 100 * largest.cover.len() > knob("SHRINK", 50) as usize * open
+                    || node.depth > 0 && 4 * largest.cover.len() > 3 * reduced.len() =>
             {
-                cover::elimination::Plan::new(
-                    search.context.run,
-                    largest,
-                    (knob("NODETABLE", 100) as usize).min(search.context.tuning.table_entries) * rest.size(),
-                )?
-                .is_some()
+                largest.suits_graph_search(search.context) && largest.cover.len() <= knob("GSMALL", 128) as usize
+                    || largest.plan(&search.context.heuristic())?.is_some()
             }
             _ => true,
         };
-        self.heuristics.hand_over_share.record(now, 40 * rest.size() as u64, knob("HAND", 2), is_easy);
+        self.heuristics.hand_over_share.record(if is_easy { 0 } else { 80 * rest.size() as u64 }, is_easy);
         if !is_easy {
             return Ok(false);
         }
@@ -154,12 +230,12 @@ impl Worker<'_> {
                 search.context,
                 "  hand over {open} -> {} in {} parts, largest {}",
                 reduced.len(),
-                parts.len(),
-                largest.map_or(0, |l| l.len())
+                0,
+                reduced.largest().map_or(0, |l| l.cover.len())
             );
         }
         let context = Context { listener: &listener, ..*search.context };
-        let found = cover::solve_reduced(&context, &parts, &reduction, cutoff.saturating_sub(paid));
+        let found = reduced.solve(&context, cutoff.saturating_sub(paid));
         let is_settled = found.is_settled(cutoff.saturating_sub(paid));
         search.offer(node.whole_cut(origin.lift(found).cut));
         if is_settled { Ok(true) } else { Err(Stopped) }

@@ -12,8 +12,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread::Scope;
 
-use super::context::{Context, Event, knob};
-use super::cover::{Choice, Cover};
+use super::context::{Context, knob};
+use super::cover::Cover;
 use super::lists::Lists;
 use super::parts::lock;
 use super::solution::Solution;
@@ -177,10 +177,13 @@ impl<'a> Search<'a> {
                 None => None,
             };
             let mut open = if let Some(Fork { node, branch, objective }) = fork {
-                self.context.note(Event::Branch);
                 let parent = Arc::new(node);
-                let mut children =
-                    [true, false].map(|is_taken| Child { parent: parent.clone(), branch, is_taken, objective });
+                let mut children = [true, false].map(|is_met| Child {
+                    parent: parent.clone(),
+                    branch: branch.clone(),
+                    is_met,
+                    objective,
+                });
                 children.sort_by(|a, b| a.estimate().total_cmp(&b.estimate()));
                 let [near, far] = children;
                 let mut open = lock(&self.open);
@@ -208,16 +211,12 @@ impl<'a> Search<'a> {
     }
 
     fn descend(&self, child: &Child) -> Option<Node> {
-        let (parent, bound) = (&child.parent, child.bound());
-        if bound >= self.cutoff() {
+        if child.bound() >= self.cutoff() {
             return None;
         }
-        let mut choices = parent.choices.clone();
-        choices[child.branch.column as usize] = if child.is_taken { Choice::Taken } else { Choice::Forbidden };
-        parent.settled(choices, self.cutoff()).map(|node| Node {
-            bound: node.bound.max(bound),
-            depth: parent.depth + 1,
-            ..node
-        })
+        let mut node = Node::clone(&child.parent);
+        child.branch.apply(child.is_met, &mut node);
+        node.depth += 1;
+        node.settled(node.choices.clone(), self.cutoff())
     }
 }

@@ -10,18 +10,18 @@ use super::node::Node;
 pub struct Child {
     pub parent: Arc<Node>,
     pub branch: Branch,
-    pub is_taken: bool,
+    pub is_met: bool,
     /// The parent's bound before rounding.
     pub objective: f64,
 }
 
 impl Child {
     pub fn bound(&self) -> u64 {
-        self.parent.bound.max(self.branch.bounds[usize::from(self.is_taken)])
+        self.parent.bound
     }
 
     pub fn estimate(&self) -> f64 {
-        self.objective + self.branch.gains[usize::from(self.is_taken)]
+        self.objective + self.branch.gains[usize::from(self.is_met)]
     }
 }
 

@@ -8,7 +8,7 @@ use super::super::lp::{Ending, Simplex, Standing};
 use super::super::parts::lock;
 use super::Search;
 use super::bound::{Bound, Scaling};
-use super::branching::{Branch, Decision};
+use super::branching::Branch;
 use super::cuts::{INTEGRAL, Separator};
 use super::heuristics::Heuristics;
 use super::node::Node;
@@ -89,18 +89,18 @@ impl<'a> Worker<'a> {
             let (bound, ending) = self.solve(&mut node, &scaling, counted)?;
             if let Some(child) = origin.take() {
                 let gain = bound.approximate().min(search.cutoff() as f64) - child.objective;
-                let column = child.parent.column[child.branch.column as usize];
-                lock(&search.pseudo_costs).record(column, child.is_taken, child.branch.value, gain);
+
+                lock(&search.pseudo_costs).record(&child.branch, child.is_met, gain);
             }
             if node.bound >= search.cutoff() {
                 return Ok(None);
             }
             let is_solved = ending == Ending::Optimal;
-            let mut is_changed = is_solved && self.add_violated_rows(&mut node);
+            let mut is_changed = is_solved && self.add_violated_rows(&mut node)?;
             if !is_changed {
-                self.round(&node, &bound)?;
+                self.round(&node);
             }
-            self.search_locally(&node, &bound)?;
+            self.improve_best(&node, &bound)?;
             let cutoff = search.cutoff();
             if node.bound >= cutoff {
                 return Ok(None);
@@ -113,14 +113,17 @@ impl<'a> Worker<'a> {
                 search.context.note(Event::Refinement);
                 (node.shift, refinements, is_changed) = (bound.duals().to_vec(), refinements + 1, true);
             }
-            if !is_changed && self.hand_over(&node, &choices, rounds.count)? {
+            if !is_changed && self.hand_over(&node, &choices)? {
                 return Ok(None);
             }
             is_changed = is_changed || is_solved && self.add_cuts(&mut node, &bound, &mut rounds)?;
             if !is_changed {
+                if self.hand_to_graph_search(&node, &choices, &bound)? {
+                    return Ok(None);
+                }
                 // Fixed columns are at their bounds already, so the solution stands and they can wait for the children.
-                let decision = self.decide(&node, &scaling, &bound, &mut choices, is_solved)?;
-                if let Decision::Branch(branch) = decision {
+
+                if let Some(branch) = self.decide(&mut node, scaling, &bound, &mut choices, is_solved)? {
                     if node.depth == 0 || self.nodes % 1000 == 0 {
                         trace!(
                             search.context,
@@ -158,7 +161,7 @@ impl<'a> Worker<'a> {
             if ending != Ending::StepLimit || pauses_left == 0 {
                 break (bound, ending);
             }
-            self.search_locally(node, &bound)?;
+            self.improve_best(node, &bound)?;
         };
         self.values.clear();
         self.values.extend((0..node.len() + node.rows.len()).map(|variable| self.simplex.value(variable)));
@@ -176,13 +179,20 @@ impl<'a> Worker<'a> {
     }
 
     /// Adds rows of the problem that the solution violates, as many as the program has already, or a few.
-    fn add_violated_rows(&mut self, node: &mut Node) -> bool {
+    fn add_violated_rows(&mut self, node: &mut Node) -> Result<bool, Stopped> {
         let activity = |row: &[u32]| row.iter().map(|&column| self.values[column as usize]).sum::<f64>();
         let mut violated: Vec<(f64, usize)> = (node.cover.rows.iter().enumerate())
             .map(|(index, row)| (activity(row), index))
             .filter(|&(activity, _)| activity < 1.0 - 10.0 * INTEGRAL)
             .collect();
-        let count = node.rows.len().max(64);
+        let mut count = node.rows.len().max(64);
+        if violated.len() > count {
+            let mut separator = Separator::new(self.search.context, node, &self.values);
+            let cliques = separator.separate_cliques(count)?;
+            self.other_work += separator.work as u64;
+            count = count.saturating_sub(cliques.iter().map(|clique| clique.entries.len()).sum()).max(16);
+            cliques.into_iter().for_each(|clique| node.add_row(clique.entries, clique.right_side, true));
+        }
         if violated.len() > count {
             // The shortest and most violated first, and of those the ones that overlap least.
             violated.iter_mut().for_each(|(key, row)| *key = node.cover.rows[*row].len() as f64 / (1.0 - *key));
@@ -201,13 +211,15 @@ impl<'a> Worker<'a> {
             node.row_states.iter_mut().for_each(|state| state.idle = state.idle.saturating_sub(1));
         }
         violated.iter().for_each(|&(_, row)| node.add_cover_row(row));
-        !violated.is_empty()
+        Ok(!violated.is_empty())
     }
 
     /// Adds cutting planes while they close a fair share of the gap.
     fn add_cuts(&mut self, node: &mut Node, bound: &Bound, rounds: &mut Rounds) -> Result<bool, Stopped> {
         let (objective, is_root) = (bound.approximate(), node.depth == 0);
-        let gap = self.search.cutoff() as f64 - 1.0 - rounds.objective;
+        // A poor best cut must not make good progress look small.
+        let gap =
+            (self.search.cutoff() as f64 - 1.0 - rounds.objective).min(0.01 * knob("GAPCAP", 10) as f64 * objective);
         if is_root {
             trace!(
                 self.search.context,
@@ -230,7 +242,7 @@ impl<'a> Worker<'a> {
         }
         (rounds.count, rounds.objective) = (rounds.count + 1, objective);
         let mut separator = Separator::new(self.search.context, node, &self.values);
-        let cuts = separator.separate(10 + node.len() / knob("NCUTS", 8) as usize, &mut self.rng)?;
+        let cuts = separator.separate(10 + node.len() / knob("NCUTS", 5) as usize, &mut self.rng)?;
         self.other_work += separator.work as u64;
         let has_cuts = !cuts.is_empty();
         cuts.into_iter().for_each(|cut| node.add_row(cut.entries, cut.right_side, true));

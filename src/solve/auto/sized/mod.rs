@@ -38,25 +38,34 @@ fn improve(
     cutoff: u64,
     best: &mut Solution,
 ) -> Result<(), Stopped> {
-    let mut pieces = Pieces::new(context, tree)?;
+    let mut pieces = (max_size > context.tuning.small_size).then(|| Pieces::new(context, tree)).transpose()?;
     let mut sized = Sized { context, max_size, cutoff, best };
-    if sized.solve(&mut pieces)? {
+    if let Some(pieces) = &mut pieces
+        && sized.solve(pieces)?
+    {
         return Ok(());
     }
-    // Some piece needs a search. If it is most of the problem, one search with the bound is cheaper than many without.
-    for pricing in [Pricing::WEIGHT, Pricing::SIZE] {
-        let weights = tree.weights.iter().map(|&weight| if weight == INFINITE { weight } else { pricing.cost(weight) });
-        let rough = primal_dual::solve(context.run, &Tree { weights: weights.collect(), ..tree.clone() })?;
-        sized.prove(pricing, rough.bound);
-        sized.offer(rough.cut, &tree.weights);
+    let rough = primal_dual::solve(context.run, tree)?;
+    sized.prove(Pricing::WEIGHT, rough.bound);
+    sized.offer(rough.cut, &tree.weights);
+    let smallest = smallest_cut(context, tree.clone())?;
+    sized.prove(Pricing::SIZE, smallest.bound);
+    sized.offer(smallest.cut, &tree.weights);
+    // If one piece is most of the problem, one search with the bound is cheaper than many without.
+    match pieces {
+        _ if sized.is_settled() => Ok(()),
+        Some(mut pieces) if pieces.pieces.iter().all(|piece| 2 * lock(piece).part.problem.size() <= tree.size()) => {
+            pieces.may_search = true;
+            sized.solve(&mut pieces).map(drop)
+        }
+        _ => search_within(context, tree, max_size, cutoff, best),
     }
-    if sized.best.is_settled(cutoff) {
-        return Ok(());
-    } else if pieces.pieces.iter().any(|piece| 2 * lock(piece).part.problem.size() > tree.size()) {
-        return search_within(context, tree, max_size, cutoff, best);
-    }
-    pieces.may_search = true;
-    sized.solve(&mut pieces).map(drop)
+}
+
+/// A small cut, and a lower bound on the size of any, as far as they come without a search.
+pub(super) fn smallest_cut(context: &Context<'_>, mut tree: Tree) -> Result<Solution, Stopped> {
+    tree.weights.iter_mut().filter(|weight| **weight != INFINITE).for_each(|weight| *weight = 1);
+    tree::solve(&context.silent().quick(), tree, None, INFINITE)
 }
 
 /// Branch and cut with the size bound as one more row.
@@ -142,19 +151,39 @@ impl<'a> Pieces<'a> {
         whole
     }
 
-    /// The price at which two selections cost the same, or a near one if that would make costs overflow.
-    fn pricing_between(&self, large: &Selection, small: &Selection) -> Pricing {
-        const MAX_COST: u128 = (1 << 63) - 1;
-        let (price, scale) = (small.weight() - large.weight(), (large.size() - small.size()) as u64);
+    /// What the weights may be multiplied by and what may be added to each, so that all costs sum to less than 2^63.
+    fn room(&self, scale: u64) -> Option<u64> {
+        let total: u64 = self.tree.weights[1..].iter().sum();
+        (i64::MAX as u64).checked_sub(total.checked_mul(scale)?).map(|room| room / self.tree.len() as u64)
+    }
+
+    fn pricing(&self, price: u64, scale: u64) -> Option<Pricing> {
         let divisor = gcd(price, scale);
         let (price, scale) = (price / divisor, scale / divisor);
-        let (total, count) =
-            (self.tree.weights[1..].iter().map(|&weight| u128::from(weight)).sum::<u128>(), self.tree.len() as u128);
-        if u128::from(scale) * total + u128::from(price) * count <= MAX_COST {
-            return Pricing { scale, price, slack: 0 };
-        }
-        Pricing { scale: 1, price: (price / scale).min(((MAX_COST - total) / count) as u64), slack: 0 }
+        (price <= self.room(scale)?).then_some(Pricing { scale, price, slack: 0 })
     }
+
+    /// The price at which two selections cost the same, or a near one if that would make costs overflow.
+    fn pricing_between(&self, large: &Selection, small: &Selection) -> Pricing {
+        let (price, scale) = (small.weight() - large.weight(), (large.size() - small.size()) as u64);
+        self.pricing(price, scale).unwrap_or(Pricing {
+            scale: 1,
+            price: (price / scale).min(self.room(1).unwrap_or(0)),
+            slack: 0,
+        })
+    }
+}
+
+/// A guessed price is a whole number over this.
+const GUESS_SCALE: u64 = 64;
+
+/// While many sizes lie between two prices, size falls smoothly with the logarithm of the price, and interpolating
+/// finds the bound in half as many steps as crossing does.
+fn guess_price([low, high]: [f64; 2], [large, small]: [usize; 2], max_size: usize) -> Option<u64> {
+    let share = ((large - max_size) as f64 - 0.25) / (large - small) as f64;
+    let guess = (low * (high / low).powf(share) * GUESS_SCALE as f64).round();
+    let is_inside = guess > low * GUESS_SCALE as f64 + 0.5 && guess < high * GUESS_SCALE as f64 - 0.5 && guess < 1e12;
+    (large - small > 4 && is_inside).then_some(guess as u64)
 }
 
 struct Sized<'a> {
@@ -214,21 +243,29 @@ impl Sized<'_> {
         let smallest = if self.is_settled() { None } else { self.evaluate(pieces, Pricing::SIZE, |_| None)? };
         let (Some(mut large), Some(mut small)) = (lightest, smallest) else { return Ok(self.is_settled()) };
         let (mut pricing, mut cheapest) = (Pricing::WEIGHT, large.clone());
+        // The prices, for each unit of weight, at which `large` and `small` were found.
+        let mut prices = [0.0, f64::INFINITY];
+        let mut may_guess = true;
         while !self.is_settled() {
             self.context.note(Event::Multiplier);
-            let between = pieces.pricing_between(&large, &small);
+            let crossing = pieces.pricing_between(&large, &small);
+            let is_exact = large.cost(crossing) == small.cost(crossing);
+            let guess =
+                guess_price(prices, [large.size(), small.size()], self.max_size).filter(|_| is_exact && may_guess);
+            let next = guess.and_then(|price| pieces.pricing(price, GUESS_SCALE)).unwrap_or(crossing);
             // A piece that has one size at two prices has it at all between.
-            let is_exact = large.cost(between) == small.cost(between);
             let known = |index: usize| {
                 (is_exact && large.0[index].cut.len() == small.0[index].cut.len()).then(|| large.0[index].clone())
             };
-            let Some(found) = self.evaluate(pieces, between, known)? else { return Ok(false) };
-            (pricing, cheapest) = (between, found.clone());
-            if !is_exact || found.cost(pricing) == large.cost(pricing) {
+            let Some(found) = self.evaluate(pieces, next, known)? else { return Ok(false) };
+            (pricing, cheapest) = (next, found.clone());
+            if !is_exact || next == crossing && found.cost(pricing) == large.cost(pricing) {
                 break;
             }
-            let side = if found.size() > self.max_size { &mut large } else { &mut small };
-            *side = found;
+            let is_small = found.size() <= self.max_size;
+            let side = if is_small { &mut small } else { &mut large };
+            may_guess = found.size() != side.size();
+            (*side, prices[usize::from(is_small)]) = (found, next.price as f64 / next.scale as f64);
         }
         self.close_gap(pieces, pricing, &cheapest)
     }

@@ -11,8 +11,9 @@ use crate::instance::INFINITE;
 use crate::solve::flow::{Network, SINK, SOURCE};
 use crate::solve::run::Stopped;
 
-/// Returns a problem with the same nodes and optimum in which a good share is decided, and a lower bound.
-pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Tree, u64)>, Stopped> {
+/// If the tree has such a centre, returns a lower bound, and a problem with the same nodes and optimum if that has a
+/// good share of them decided.
+pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Option<Tree>, u64)>, Stopped> {
     // The capacities sum to at most four times the weights.
     if tree.paths.iter().any(|path| path.fork != 0) || tree.weights[1..].iter().sum::<u64>() >= 1 << 61 {
         return Ok(None);
@@ -54,9 +55,11 @@ pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Tree, u64)>,
         } else if is_dead[node] && !is_dead[tree.parent[node] as usize] {
             smaller.paths.push(Path::straight(node as u32, 0));
         }
-        decided += usize::from(copies == [false; 2] || is_dead[tree.parent[node] as usize]);
+        // A topmost dead node stays in the problem unless nothing above it can be cut.
+        let parent = tree.parent[node] as usize;
+        decided += usize::from(copies[0] == copies[1] && (is_dead[parent] || smaller.weights[parent] == INFINITE));
     }
     trace!(context, "doubling decided {decided} of {}", tree.len());
     context.note(Event::Doubling);
-    Ok((decided > tree.len() / 8).then_some((smaller, bound)))
+    Ok(Some(((decided > tree.len() / 8).then_some(smaller), bound)))
 }

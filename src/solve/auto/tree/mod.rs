@@ -13,9 +13,10 @@ pub(super) use presolve::Presolve;
 pub(super) use split::split;
 
 use super::context::{Context, Event};
+use super::cover::{self, Reduced};
 use super::parts::{self, Problem};
+use super::sized;
 use super::solution::{Solution, remaining};
-use super::{cover, sized};
 use crate::solve::run::Stopped;
 
 /// What presolve and splitting take for each node and path, at their peak.
@@ -56,22 +57,69 @@ impl Tree {
         context.tuning.state_work.saturating_mul(self.size() as u64)
     }
 
-    fn solve_written_out(&self, context: &Context<'_>, cutoff: u64, best: &mut Solution) -> Result<(), Stopped> {
+    /// Reduces the written-out problem. What is left goes to the program over states unless it is narrow, and only
+    /// if that fails to a search.
+    fn solve_written_out(
+        &self,
+        context: &Context<'_>,
+        cutoff: u64,
+        mut may_try_states: bool,
+        best: &mut Solution,
+    ) -> Result<(), Stopped> {
+        /// So many table entries take as long as the program over states needs for a node when all goes well.
+        const CHEAP_ENTRIES: usize = 100;
         let _memory = cover::reserve(context.run, self.total_length())?;
-        let solution = cover::solve(context, &self.to_cover(context.run)?, cutoff.min(best.weight))?;
-        best.merge(solution.lifted(0, |cut| cut.into_iter().map(|column| column + 1).collect()));
+        let reduced = Reduced::new(context.run, &self.to_cover(context.run)?)?;
+        if self.len() > 100 {
+            trace!(
+                context,
+                "reduce {}x{} ({}) -> {}, largest {:?}",
+                self.paths.len(),
+                self.len(),
+                self.total_length(),
+                reduced.len(),
+                reduced.largest().map(|k| (k.cover.rows.len(), k.cover.len(), k.cover.size()))
+            );
+        }
+        may_try_states &= match reduced.largest() {
+            Some(kernel) if may_try_states => {
+                kernel.plan(context)?.is_none_or(|plan| plan.entries() > CHEAP_ENTRIES * self.size())
+            }
+            _ => false,
+        };
+        if !may_try_states || !self.solve_by_states(context, best) {
+            let solution = reduced.solve(context, cutoff.min(best.weight));
+            best.merge(solution.lifted(0, |cut| cut.into_iter().map(|column| column + 1).collect()));
+        }
         Ok(())
     }
 
-    fn solve_by_states(&self, context: &Context<'_>, best: &mut Solution) {
+    /// If one minimum cut decides a good share of the nodes, goes on with the rest and returns `true`.
+    pub(super) fn solve_by_doubling(
+        &self,
+        context: &Context<'_>,
+        cutoff: u64,
+        best: &mut Solution,
+    ) -> Result<bool, Stopped> {
+        let Some((smaller, bound)) = doubling::narrow(context, self)? else { return Ok(false) };
+        best.merge(Solution::at_least(bound));
+        context.report(best);
+        let Some(smaller) = smaller else { return Ok(false) };
+        best.merge(solve(context, smaller, None, cutoff.min(best.weight))?);
+        Ok(true)
+    }
+
+    fn solve_by_states(&self, context: &Context<'_>, best: &mut Solution) -> bool {
         let found = states::solve(context.run, self, None, self.state_budget(context));
         if self.len() > 100 {
             trace!(context, "states {} on {} nodes {} paths", found.is_ok(), self.len(), self.paths.len());
         }
-        if let Some(point) = found.ok().and_then(|points| points.into_iter().min_by_key(|point| point.weight)) {
-            context.note(Event::States);
-            best.merge(Solution::optimal(point.cut, &self.weights));
-        }
+        let Some(point) = found.ok().and_then(|points| points.into_iter().min_by_key(|point| point.weight)) else {
+            return false;
+        };
+        context.note(Event::States);
+        best.merge(Solution::optimal(point.cut, &self.weights));
+        true
     }
 }
 
@@ -93,28 +141,24 @@ impl Problem for Tree {
     }
 
     fn solve(&self, context: &Context<'_>, cutoff: u64, best: &mut Solution) -> Result<(), Stopped> {
+        /// Up to this many entries for each node, reducing the written-out problem is the cheaper first try.
+        const SPARSE: u64 = 12;
         if !self.paths.iter().any(|path| path.is_bent()) {
             context.note(Event::Sweep);
             best.merge(primal_dual::solve(context.run, self)?);
             return Ok(());
         }
-        if !best.has_cut() {
-            self.solve_by_states(context, best);
+        let (is_first_look, is_short) = (!best.has_cut(), self.has_short_paths(context));
+        if is_short && self.total_length() <= SPARSE * self.len() as u64 {
+            return self.solve_written_out(context, cutoff, is_first_look, best);
         }
-        if best.is_settled(cutoff) {
+        if !is_short && self.solve_by_doubling(context, cutoff, best)? {
             return Ok(());
         }
-        if self.has_short_paths(context) {
-            return self.solve_written_out(context, cutoff, best);
-        }
-        if let Some((smaller, bound)) = doubling::narrow(context, self)? {
-            best.merge(Solution::at_least(bound));
-            context.report(best);
-            best.merge(solve(context, smaller, None, cutoff.min(best.weight))?);
+        if is_first_look && self.solve_by_states(context, best) {
             return Ok(());
-        }
-        if context.is_relaxed {
-            return self.solve_written_out(context, cutoff, best);
+        } else if is_short || context.is_relaxed {
+            return self.solve_written_out(context, cutoff, false, best);
         }
         best.merge(primal_dual::solve(context.run, self)?);
         context.report(best);

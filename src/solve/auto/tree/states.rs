@@ -139,6 +139,8 @@ struct Program<'a> {
     first_partner: Vec<u32>,
     traces: Traces,
     budget: u64,
+    /// Tables that grow past this seldom stop growing, so it is better to give up before the budget is spent.
+    max_states: usize,
     pacer: Pacer<'a>,
     memory: Option<Reservation<'a>>,
 }
@@ -167,6 +169,7 @@ impl<'a> Program<'a> {
             first_partner,
             traces,
             budget,
+            max_states: budget.isqrt() as usize / super::super::context::knob("CAP", 12) as usize,
             pacer: run.pacer(),
             memory: None,
         }
@@ -281,6 +284,9 @@ impl<'a> Program<'a> {
                 joined.demanded.words.extend(&union.words);
                 joined.live.push_union(a_live.row(i), b_live.row(j));
                 summaries.push(summary);
+                if summaries.len() > self.max_states {
+                    return Err(GaveUp);
+                }
                 if summary == 0 {
                     ceiling = ceiling.min(self.ceiling(&state));
                 }
