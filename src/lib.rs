@@ -44,6 +44,6 @@ pub use instance::{
     Weight, verify,
 };
 pub use solve::{
-    Algorithm, Control, Cut, Infeasibility, Options, Outcome, Progress, SizeBound, SolveError, Status, StopReason,
-    Trials, UnknownAlgorithm, solve,
+    Algorithm, Control, Cut, Frontier, FrontierPoint, Infeasibility, Options, Outcome, Progress, SizeBound, SolveError,
+    Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,
 };

@@ -65,6 +65,43 @@ pub(crate) fn random_instance(seed: u64, max_vertices: u32) -> Instance {
     builder.build().unwrap()
 }
 
+/// One to three clusters that presolve leaves much of: many pairs between leaves, and inner weights that grow with
+/// the subtree.
+pub(crate) fn hard_instance(seed: u64, vertices: u32) -> Instance {
+    let mut rng = rng(seed);
+    let mode = if rng.random_bool(0.5) { Mode::Vertex } else { Mode::Edge };
+    let (clusters, inner) = ([1, 1, 2, 3][rng.random_range(0..4)], [1, 2, 4, 100][rng.random_range(0..4)]);
+    let (unit, noise) = [(1, 1), (3, 3), (50, 50), (1 << 44, 3), (1 << 52, 1 << 50)][rng.random_range(0..5)];
+    let mut builder = InstanceBuilder::new(mode, vertices as usize).unwrap();
+    let count = vertices / clusters;
+    for first in (0..clusters).map(|cluster| cluster * count) {
+        let parents: Vec<u32> = (0..count).map(|v| rng.random_range(0..v.clamp(1, inner))).collect();
+        let mut size = vec![1u64; count as usize];
+        (1..count as usize).rev().for_each(|v| size[parents[v] as usize] += size[v]);
+        for v in 1..count {
+            let weight = unit * (size[v as usize] * 2).div_ceil(3) + rng.random_range(0..noise);
+            if mode == Mode::Edge {
+                builder.add_weighted_edge(first + parents[v as usize], first + v, weight).unwrap();
+            } else {
+                builder.add_edge(first + parents[v as usize], first + v).unwrap();
+                builder.set_vertex_weight(first + v, weight).unwrap();
+            }
+        }
+        if mode == Mode::Vertex {
+            let root = if rng.random_bool(0.7) { Weight::Infinite } else { (unit * u64::from(count) / 2).into() };
+            builder.set_vertex_weight(first, root).unwrap();
+        }
+        let leaves: Vec<u32> = (1..count).filter(|&v| size[v as usize] == 1).collect();
+        for _ in 0..rng.random_range(count..3 * count) {
+            let [s, t] = [(); 2].map(|()| first + leaves[rng.random_range(0..leaves.len())]);
+            if s != t {
+                builder.add_pair(s, t).unwrap();
+            }
+        }
+    }
+    builder.build().unwrap()
+}
+
 /// The least scaled weight of a cut of at most `max_size` elements, by trying every set of elements.
 pub(crate) fn brute_force(instance: &Instance, max_size: Option<u64>) -> Option<u64> {
     let weights = instance.scaled_weights();

@@ -4,6 +4,7 @@ mod auto;
 mod control;
 mod flow;
 mod fpt;
+mod frontier;
 mod options;
 mod outcome;
 mod run;
@@ -11,6 +12,7 @@ mod run;
 pub(crate) mod trials;
 
 pub use control::{Control, Progress};
+pub use frontier::{Frontier, FrontierPoint, frontier};
 pub use options::{Algorithm, Options, SizeBound, UnknownAlgorithm};
 pub use outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason, Trials};
 use run::{Answer, Run};
@@ -26,7 +28,7 @@ pub fn solve(instance: &Instance, options: &Options, control: &Control) -> Resul
         Algorithm::Auto => auto::solve(&run),
         _ => fpt::solve(&run)?,
     };
-    conclude(&run, answer)
+    conclude(&run, run.max_size, answer)
 }
 
 /// Checks what can be checked without an instance.
@@ -41,13 +43,13 @@ pub(crate) fn validate(options: &Options) -> Result<(), SolveError> {
 }
 
 /// Verifies an answer and says what it proves.
-fn conclude(run: &Run<'_>, answer: Answer) -> Result<Outcome, SolveError> {
+fn conclude(run: &Run<'_>, max_size: Option<usize>, answer: Answer) -> Result<Outcome, SolveError> {
     let instance = run.instance;
     let lower_bound = instance.decimal(answer.lower_bound);
     let mut cut = None;
     if let Some(mut elements) = answer.cut {
         elements.sort_unstable();
-        let weight = verify(instance, &elements, run.max_size.map(|bound| bound as u64))?;
+        let weight = verify(instance, &elements, max_size.map(|bound| bound as u64))?;
         if weight < lower_bound {
             return Err(SolveError::InvalidBound);
         }
@@ -67,7 +69,7 @@ fn conclude(run: &Run<'_>, answer: Answer) -> Result<Outcome, SolveError> {
         None if answer.trials.is_some() => StopReason::TrialLimit,
         None => StopReason::Finished,
     };
-    let infeasibility = (status == Status::Infeasible).then(|| match (uncuttable_pair(instance), run.max_size) {
+    let infeasibility = (status == Status::Infeasible).then(|| match (uncuttable_pair(instance), max_size) {
         (Some(pair), _) => Infeasibility::UncuttablePair(pair),
         (None, Some(bound)) if answer.lower_bound == INFINITE => {
             let known = answer.smallest_size.filter(|&(size, _)| size > bound as u64);

@@ -25,7 +25,7 @@ pub(crate) fn solve_range(
     let Some(schedule) = Schedule::new(instance, options) else { return super::solve(instance, options, control) };
     let run = Run::new(instance, options, control);
     let range = range.start.min(schedule.planned)..range.end.min(schedule.planned);
-    conclude(&run, fpt::solve_trials(&run, schedule, range))
+    conclude(&run, run.max_size, fpt::solve_trials(&run, schedule, range))
 }
 
 /// Whether a range's outcome makes all later ranges needless. Earlier ones may still hold an equally light cut.

@@ -6,8 +6,8 @@ use rand::RngExt;
 
 use super::context::{Event, Tuning};
 use crate::solve::run::Run;
-use crate::testing::{brute_force, random_instance, rng};
-use crate::{Control, Decimal, Instance, InstanceBuilder, Mode, Options, Outcome, SizeBound, Status, Weight};
+use crate::testing::{brute_force, hard_instance, random_instance, rng};
+use crate::{Control, Decimal, Instance, Options, Outcome, SizeBound, Status};
 
 /// Each of the settings that the thresholds can be shrunk to, by the bits of `variant`.
 fn tuning(variant: u64) -> Tuning {
@@ -40,7 +40,7 @@ fn tuning(variant: u64) -> Tuning {
 fn solve(instance: &Instance, options: &Options, tuning: &Tuning) -> Outcome {
     let control = Control::new();
     let run = Run::new(instance, options, &control);
-    crate::solve::conclude(&run, super::solve_tuned(&run, tuning)).unwrap()
+    crate::solve::conclude(&run, run.max_size, super::solve_tuned(&run, tuning)).unwrap()
 }
 
 fn options(max_size: Option<u64>, threads: usize) -> Options {
@@ -51,43 +51,6 @@ fn options(max_size: Option<u64>, threads: usize) -> Options {
 fn optimum(outcome: &Outcome) -> Option<u64> {
     assert!(matches!(outcome.status, Status::Optimal | Status::Infeasible), "{outcome:?}");
     outcome.cut.as_ref().map(|cut| cut.weight.to_u64().unwrap())
-}
-
-/// One to three clusters that presolve leaves much of: many pairs between leaves, and inner weights that grow with
-/// the subtree.
-pub(super) fn hard_instance(seed: u64, vertices: u32) -> Instance {
-    let mut rng = rng(seed);
-    let mode = if rng.random_bool(0.5) { Mode::Vertex } else { Mode::Edge };
-    let (clusters, inner) = ([1, 1, 2, 3][rng.random_range(0..4)], [1, 2, 4, 100][rng.random_range(0..4)]);
-    let (unit, noise) = [(1, 1), (3, 3), (50, 50), (1 << 44, 3), (1 << 52, 1 << 50)][rng.random_range(0..5)];
-    let mut builder = InstanceBuilder::new(mode, vertices as usize).unwrap();
-    let count = vertices / clusters;
-    for first in (0..clusters).map(|cluster| cluster * count) {
-        let parents: Vec<u32> = (0..count).map(|v| rng.random_range(0..v.clamp(1, inner))).collect();
-        let mut size = vec![1u64; count as usize];
-        (1..count as usize).rev().for_each(|v| size[parents[v] as usize] += size[v]);
-        for v in 1..count {
-            let weight = unit * (size[v as usize] * 2).div_ceil(3) + rng.random_range(0..noise);
-            if mode == Mode::Edge {
-                builder.add_weighted_edge(first + parents[v as usize], first + v, weight).unwrap();
-            } else {
-                builder.add_edge(first + parents[v as usize], first + v).unwrap();
-                builder.set_vertex_weight(first + v, weight).unwrap();
-            }
-        }
-        if mode == Mode::Vertex {
-            let root = if rng.random_bool(0.7) { Weight::Infinite } else { (unit * u64::from(count) / 2).into() };
-            builder.set_vertex_weight(first, root).unwrap();
-        }
-        let leaves: Vec<u32> = (1..count).filter(|&v| size[v as usize] == 1).collect();
-        for _ in 0..rng.random_range(count..3 * count) {
-            let [s, t] = [(); 2].map(|()| first + leaves[rng.random_range(0..leaves.len())]);
-            if s != t {
-                builder.add_pair(s, t).unwrap();
-            }
-        }
-    }
-    builder.build().unwrap()
 }
 
 /// No bound, then bounds from the size of the lightest cut down to one that is infeasible.

@@ -159,7 +159,8 @@ impl Problem for Kernel {
         }
         if self.suits_graph_search(context) && !best.is_settled(cutoff) {
             // About what branch and cut would spend before its first branch.
-            let budget = if context.may_search { 100_000 } else { 2_000 } * cover.len() as u64;
+            let budget =
+                if context.may_search { 10_000 } else { 100 } * context.tuning.heuristic_work * cover.len() as u64;
             graph::solve(context, cover, cutoff, budget, best)?;
         }
         if context.may_search && !best.is_settled(cutoff) {

@@ -1,5 +1,6 @@
 //! Fronts: for each size, the lightest cut of at most that size, as far as a price on size leaves it of interest.
 
+use crate::instance::INFINITE;
 use crate::solve::run::{Pacer, Stopped};
 
 /// Charges a cut `scale` for each unit of weight and `price` for each element.
@@ -23,6 +24,15 @@ impl Pricing {
 
     pub fn cost_of(self, point: &Point) -> u64 {
         self.scale * point.weight + self.price * point.cut.len() as u64
+    }
+
+    /// The least weight of a cut of at most `max_size` elements, if no cut costs less than `cost`.
+    pub fn least_weight(self, cost: u64, max_size: usize) -> u64 {
+        match cost.saturating_sub(self.price.saturating_mul(max_size as u64)) {
+            0 => 0,
+            _ if self.scale == 0 => INFINITE,
+            rest => rest.div_ceil(self.scale),
+        }
     }
 
     /// Whether a partial cut makes another needless, each given by its cost and size.

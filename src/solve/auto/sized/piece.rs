@@ -102,32 +102,20 @@ impl Piece {
         context.run.check().map(|()| front)
     }
 
-    /// For each size up to `max_size`, a lower bound on the weight, or the lightest cut where it has been searched for.
-    pub fn estimates(&self, max_size: usize) -> Vec<Offer> {
+    /// The cuts that are known, `cheapest` under `pricing` among them, and then for each size up to `max_size` a lower
+    /// bound on the weight. In that order, a cut wins a tie with a mere bound.
+    pub fn estimates(&self, max_size: usize, pricing: Pricing, cheapest: &Point) -> Vec<Offer> {
         let bound = |size: usize| {
-            let tangents = self.tangents.iter().map(|&(pricing, cost)| {
-                match cost.saturating_sub(pricing.price.saturating_mul(size as u64)) {
-                    0 => 0,
-                    _ if pricing.scale == 0 => INFINITE,
-                    rest => rest.div_ceil(pricing.scale),
-                }
-            });
+            let tangents = self.tangents.iter().copied().chain([(pricing, pricing.cost_of(cheapest))]);
             let larger = self.searched.iter().filter(|(searched, _)| *searched >= size);
-            tangents
-                .chain(larger.map(|(_, point)| point.as_ref().map_or(INFINITE, |point| point.weight)))
-                .max()
-                .unwrap_or(0)
+            let found = larger.map(|(_, point)| point.as_ref().map_or(INFINITE, |point| point.weight));
+            tangents.map(|(pricing, cost)| pricing.least_weight(cost, size)).chain(found).max().unwrap_or(0)
         };
-        let known = self.searched.iter().filter_map(|(_, point)| point.clone().map(Offer::from));
-        let sizes = 0..=max_size.min(self.part.problem.len() - 1);
-        // Known cuts come first, and so win ties with mere bounds.
-        known
-            .chain(
-                sizes
-                    .map(|size| Offer { size, weight: bound(size), cut: None })
-                    .filter(|offer| offer.weight != INFINITE),
-            )
-            .collect()
+        let known = self.searched.iter().filter_map(|(_, point)| point.clone()).chain([cheapest.clone()]);
+        let total: u64 = self.part.problem.weights[1..].iter().sum();
+        let bounds =
+            (0..=max_size.min(self.part.problem.len() - 1)).map(|size| Offer { size, weight: bound(size), cut: None });
+        known.map(Offer::from).chain(bounds.filter(|offer| offer.weight <= total)).collect()
     }
 
     /// Finds the lightest cut of at most `max_size` elements.

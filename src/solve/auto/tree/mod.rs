@@ -17,10 +17,14 @@ use super::cover::{self, Reduced};
 use super::parts::{self, Problem};
 use super::sized;
 use super::solution::{Solution, remaining};
-use crate::solve::run::Stopped;
+use crate::solve::run::{Reservation, Run, Stopped};
 
 /// What presolve and splitting take for each node and path, at their peak.
 const BYTES_PER_ITEM: u64 = 48;
+
+pub(super) fn reserve<'a>(run: &'a Run<'a>, tree: &Tree) -> Result<Reservation<'a>, Stopped> {
+    run.reserve(BYTES_PER_ITEM * tree.size() as u64)
+}
 
 /// Solves any tree problem: presolves it, then solves its parts.
 pub(super) fn solve(
@@ -29,14 +33,14 @@ pub(super) fn solve(
     max_size: Option<usize>,
     cutoff: u64,
 ) -> Result<Solution, Stopped> {
-    let memory = context.run.reserve(BYTES_PER_ITEM * tree.size() as u64)?;
+    let memory = reserve(context.run, &tree)?;
     trace!(context, "presolve {} nodes {} paths", tree.len(), tree.paths.len());
     let Some((tree, origin)) = Presolve::new(context.run, tree, max_size.is_some()).reduce()? else {
         return Ok(Solution::INFEASIBLE);
     };
     drop(memory);
     trace!(context, "presolved {} nodes {} paths, length {}", tree.len(), tree.paths.len(), tree.total_length());
-    let _memory = context.run.reserve(BYTES_PER_ITEM * tree.size() as u64)?;
+    let _memory = reserve(context.run, &tree)?;
     let cutoff = remaining(cutoff, origin.paid);
     let solution = context.after_paying(origin.paid, |context| match max_size {
         None => Ok(parts::solve(context, &split(context.run, &tree)?, cutoff)),

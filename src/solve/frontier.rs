@@ -1,0 +1,148 @@
+//! The least weight for every size bound: the two objectives in one view.
+
+use std::time::Duration;
+
+use super::run::Run;
+use super::{
+    Algorithm, Control, Cut, Infeasibility, Options, SizeBound, SolveError, Status, StopReason, auto, conclude,
+    validate,
+};
+use crate::{Decimal, Instance};
+
+/// What is known under one size bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct FrontierPoint {
+    /// The size bound.
+    pub max_size: u64,
+    /// [`Status::Optimal`] unless a limit or a cancel came first.
+    pub status: Status,
+    /// The lightest cut found of at most `max_size` elements.
+    pub cut: Option<Cut>,
+    /// No cut of at most `max_size` elements is lighter.
+    pub lower_bound: Decimal,
+}
+
+/// The result of [`frontier`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Frontier {
+    /// One for each size bound, rising from the smallest feasible one to the first that allows a lightest cut. Unless
+    /// `stop_reason` is [`StopReason::Finished`], the smallest bounds may be missing.
+    pub points: Vec<FrontierPoint>,
+    /// Why the work ended.
+    pub stop_reason: StopReason,
+    /// The cause, if it is proven that there is no cut at all.
+    pub infeasibility: Option<Infeasibility>,
+    /// How long it took.
+    pub elapsed: Duration,
+    /// The instance's warnings.
+    pub warnings: Vec<String>,
+}
+
+/// Finds the lightest cut under every size bound that matters, sharing the work between them.
+///
+/// The instance's own size bound is ignored; [`SizeBound::AtMost`] in the options leaves out the larger bounds. The
+/// algorithm must be [`Algorithm::Auto`], and there must be no `max_weight`. The limits apply to the whole.
+pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Result<Frontier, SolveError> {
+    validate(options)?;
+    if options.algorithm != Algorithm::Auto {
+        let cause = "it computes no frontier".into();
+        return Err(SolveError::NotApplicable { algorithm: options.algorithm, cause, instead: Algorithm::Auto });
+    } else if options.max_weight.is_some() {
+        return Err(SolveError::InvalidOption { option: "max_weight", cause: "has no meaning for a frontier".into() });
+    }
+    let max_size = if options.max_size == SizeBound::FromInstance { SizeBound::Unbounded } else { options.max_size };
+    let options = Options { max_size, ..options.clone() };
+    let run = Run::new(instance, &options, control);
+    let (mut points, mut infeasibility, mut fault, mut memory) = (Vec::new(), None, None, Vec::new());
+    auto::sweep(&run, |max_size, answer| {
+        memory.extend(run.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * cut.len() as u64)));
+        match conclude(&run, Some(max_size), answer) {
+            Ok(outcome) => match outcome.lower_bound {
+                Some(lower_bound) => points.push(FrontierPoint {
+                    max_size: max_size as u64,
+                    status: outcome.status,
+                    cut: outcome.cut,
+                    lower_bound,
+                }),
+                None => infeasibility = outcome.infeasibility,
+            },
+            Err(error) => fault = Some(error),
+        }
+    });
+    if let Some(error) = fault {
+        return Err(error);
+    }
+    points.reverse();
+    let weight = |point: &FrontierPoint| point.cut.as_ref().map(|cut| cut.weight);
+    let lightest = points.iter().filter_map(weight).min();
+    points.truncate(points.iter().position(|point| weight(point) == lightest).map_or(0, |first| first + 1));
+    // Forced elements alone may exceed the bound in the options.
+    if let Some(first) = points.first().filter(|first| run.max_size.is_some_and(|bound| first.max_size > bound as u64))
+    {
+        infeasibility = Some(Infeasibility::SizeBound { smallest: first.max_size, attained: first.cut.is_some() });
+        points.clear();
+    }
+    Ok(Frontier {
+        infeasibility: infeasibility.filter(|_| points.is_empty()),
+        points,
+        stop_reason: run.stop_reason().unwrap_or(StopReason::Finished),
+        elapsed: run.elapsed(),
+        warnings: instance.warnings().to_vec(),
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{brute_force, hard_instance, random_instance};
+
+    fn weights(frontier: &Frontier) -> Vec<(u64, u64)> {
+        assert!(frontier.points.iter().all(|point| point.status == Status::Optimal));
+        frontier
+            .points
+            .iter()
+            .map(|point| (point.max_size, point.cut.as_ref().unwrap().weight.to_u64().unwrap()))
+            .collect()
+    }
+
+    #[test]
+    fn agrees_with_brute_force_at_every_size() {
+        let mut longest = 0;
+        for seed in 0..800 {
+            let instance = if seed % 2 == 0 { random_instance(seed, 12) } else { hard_instance(seed, 13) };
+            let mut expected: Vec<(u64, u64)> =
+                (0..14).filter_map(|size| Some((size, brute_force(&instance, Some(size))?))).collect();
+            let lightest = brute_force(&instance, None);
+            expected.truncate(expected.iter().position(|point| Some(point.1) == lightest).map_or(0, |first| first + 1));
+            for cap in [None, Some(seed % 5)] {
+                let options =
+                    Options { max_size: cap.map_or(SizeBound::FromInstance, SizeBound::AtMost), ..Options::default() };
+                let found = frontier(&instance, &options, &Control::new()).unwrap();
+                if let Some(cap) = cap {
+                    let lightest = brute_force(&instance, Some(cap));
+                    expected.truncate(
+                        expected.iter().position(|point| Some(point.1) == lightest).map_or(0, |first| first + 1),
+                    );
+                }
+                assert_eq!(weights(&found), expected, "seed {seed}, cap {cap:?}");
+                assert_eq!(found.infeasibility.is_some(), expected.is_empty(), "seed {seed}, cap {cap:?}");
+                longest = longest.max(expected.len());
+            }
+        }
+        assert!(longest >= 6);
+    }
+
+    #[test]
+    fn agrees_with_single_solves_on_larger_instances() {
+        for seed in 0..24 {
+            let instance = hard_instance(seed, 70);
+            for (size, weight) in weights(&frontier(&instance, &Options::default(), &Control::new()).unwrap()) {
+                let options = Options { max_size: SizeBound::AtMost(size), ..Options::default() };
+                let cut = crate::solve(&instance, &options, &Control::new()).unwrap().cut.unwrap();
+                assert_eq!(cut.weight, weight.into(), "seed {seed}, size {size}");
+            }
+        }
+    }
+}
