@@ -8,6 +8,7 @@ mod cut;
 mod delete;
 mod draw;
 mod flags;
+mod frontier;
 mod generate;
 mod input;
 mod interrupt;
@@ -69,6 +70,8 @@ enum Command {
     Worker(worker::Args),
     /// Check that a result holds a valid cut of the weight it states
     Verify(verify::Args),
+    /// Find the least weight for every size bound
+    Frontier(frontier::Args),
     /// Draw the tree with its cut, as SVG, as an interactive HTML page, or for Graphviz
     Draw(draw::Args),
     /// Write an instance as .tmc, as JSON, or as an integer program
@@ -91,6 +94,7 @@ pub fn main() -> ExitCode {
         Command::Serve(args) => serve::run(&args),
         Command::Worker(args) => worker::run(&args),
         Command::Verify(args) => verify::run(&args),
+        Command::Frontier(args) => frontier::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Generate(args) => generate::run(&args),

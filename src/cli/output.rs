@@ -18,6 +18,15 @@ pub(super) fn stdout() -> BufWriter<StdoutLock<'static>> {
     BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock())
 }
 
+/// Where a result is printed: standard output, unless `file` has taken that.
+pub(super) fn beside(file: Option<&OutputFile>) -> BufWriter<Box<dyn Write>> {
+    let is_taken = file.is_some_and(OutputFile::is_stdout);
+    BufWriter::with_capacity(
+        BUFFER_BYTES,
+        if is_taken { Box::new(io::stderr()) } else { Box::new(io::stdout().lock()) },
+    )
+}
+
 /// A file to write once there is a result, or standard output for `-`. Until then what it holds is left alone.
 pub(super) struct OutputFile(PathBuf);
 

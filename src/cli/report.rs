@@ -6,7 +6,7 @@ use console::{Style, style};
 
 use super::progress::{gap, percent};
 use crate::formats::names::{elements, printable};
-use crate::{Decimal, Instance, Mode, Outcome, Status, StopReason, Trials};
+use crate::{Cut, Decimal, Instance, Mode, Outcome, Status, StopReason, Trials};
 
 const STATUS_WIDTH: usize = "infeasible".len();
 
@@ -49,27 +49,30 @@ pub(super) enum Labels {
     Names(Vec<String>),
 }
 
+impl NamedCut {
+    pub fn new(instance: &Instance, cut: &Cut) -> Self {
+        let mut vertices = match instance.mode() {
+            Mode::Vertex => cut.elements.clone(),
+            Mode::Edge => cut.elements.iter().flat_map(|&edge| instance.edges()[edge as usize]).collect(),
+        };
+        let labels = match instance.names() {
+            Some(names) => Labels::Names(vertices.iter().map(|&vertex| names[vertex as usize].clone()).collect()),
+            None => {
+                vertices.iter_mut().for_each(|vertex| *vertex += 1);
+                Labels::Numbers(vertices)
+            }
+        };
+        Self { weight: cut.weight, size: cut.elements.len() as u64, labels }
+    }
+}
+
 impl Answer {
     pub fn new(instance: &Instance, outcome: &Outcome) -> Self {
-        let cut = outcome.cut.as_ref().map(|cut| {
-            let mut vertices = match instance.mode() {
-                Mode::Vertex => cut.elements.clone(),
-                Mode::Edge => cut.elements.iter().flat_map(|&edge| instance.edges()[edge as usize]).collect(),
-            };
-            let labels = match instance.names() {
-                Some(names) => Labels::Names(vertices.iter().map(|&vertex| names[vertex as usize].clone()).collect()),
-                None => {
-                    vertices.iter_mut().for_each(|vertex| *vertex += 1);
-                    Labels::Numbers(vertices)
-                }
-            };
-            NamedCut { weight: cut.weight, size: cut.elements.len() as u64, labels }
-        });
         Self {
             status: outcome.status,
             stop_reason: outcome.stop_reason,
             mode: instance.mode(),
-            cut,
+            cut: outcome.cut.as_ref().map(|cut| NamedCut::new(instance, cut)),
             lower_bound: outcome.lower_bound,
             infeasibility: outcome.infeasibility.map(|cause| cause.describe(instance)),
             algorithm: outcome.algorithm.name().into(),
@@ -138,12 +141,8 @@ impl Report {
             Ok(answer) => answer,
             Err(error) => return writeln!(out, r#""error":{}}}"#, json(error)),
         };
-        let cut = answer.cut.as_ref();
         write!(out, r#""status":"{}","stop_reason":"{}","#, answer.status.name(), answer.stop_reason.name())?;
-        write!(out, r#""weight":{},"#, number_or_null(cut.map(|cut| cut.weight)))?;
-        write!(out, r#""size":{},"#, number_or_null(cut.map(|cut| cut.size.into())))?;
-        write!(out, r#""lower_bound":{},"#, number_or_null(answer.lower_bound))?;
-        write_cut(out, answer.mode, cut.map(|cut| &cut.labels))?;
+        write_findings(out, answer.mode, answer.cut.as_ref(), answer.lower_bound)?;
         if let Some(cause) = &answer.infeasibility {
             write!(out, r#","infeasibility":{}"#, json(cause))?;
         }
@@ -171,10 +170,18 @@ pub(super) fn number_or_null(number: Option<Decimal>) -> String {
     number.map_or("null".into(), |number| number.to_string())
 }
 
-/// The key `cut_vertices` or `cut_edges` and its value.
-pub(super) fn write_cut(out: &mut impl Write, mode: Mode, labels: Option<&Labels>) -> io::Result<()> {
+/// The members `weight`, `size`, `lower_bound`, and `cut_vertices` or `cut_edges`.
+pub(super) fn write_findings(
+    out: &mut impl Write,
+    mode: Mode,
+    cut: Option<&NamedCut>,
+    lower_bound: Option<Decimal>,
+) -> io::Result<()> {
+    let numbers = [cut.map(|cut| cut.weight), cut.map(|cut| cut.size.into()), lower_bound];
+    let [weight, size, bound] = numbers.map(number_or_null);
+    write!(out, r#""weight":{weight},"size":{size},"lower_bound":{bound},"#)?;
     out.write_all(if mode == Mode::Vertex { br#""cut_vertices":"# } else { br#""cut_edges":"# })?;
-    Ok(match (labels, mode) {
+    Ok(match (cut.map(|cut| &cut.labels), mode) {
         (None, _) => return out.write_all(b"null"),
         (Some(Labels::Numbers(numbers)), Mode::Vertex) => serde_json::to_writer(out, numbers),
         (Some(Labels::Numbers(numbers)), Mode::Edge) => serde_json::to_writer(out, numbers.as_chunks::<2>().0),

@@ -30,7 +30,7 @@ pub(super) struct Args {
     /// Print the result as one line of JSON
     #[arg(long)]
     json: bool,
-    /// Also write the cut as CSV, or with --tree all a summary; - prints it in place of the result
+    /// Write the cut as CSV, or with --tree all a summary; - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Have --output list each vertex's piece instead of the cut
@@ -56,12 +56,10 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
     let report = Report { job: None, result: Ok(Answer::new(&instance, &outcome)) };
     let print = || {
-        if table.as_ref().is_some_and(OutputFile::is_stdout) && outcome.cut.is_some() {
-            return report.print(&mut std::io::stderr(), &name, false);
-        }
-        let mut out = output::stdout();
+        let mut out = output::beside(table.as_ref());
         report.print(&mut out, &name, args.json)?;
-        outcome.cut.iter().filter(|_| !args.json).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
+        let is_listed = !args.json && table.is_none();
+        outcome.cut.iter().filter(|_| is_listed).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
         out.flush()
     };
     // A reader that has gone away must not cost the file.
@@ -103,8 +101,7 @@ fn run_each_tree(
     }
     let reading = Reading::new(&args.read)?;
     let (mut summary, mut has_failed) = (Summary::default(), false);
-    let mut out: Box<dyn Write> =
-        if table.is_some_and(OutputFile::is_stdout) { Box::new(std::io::stderr()) } else { Box::new(output::stdout()) };
+    let mut out = output::beside(table);
     for tree in reading.trees(Loaded::new(&args.file)?)?.into_iter().take_while(|_| interrupt.check().is_ok()) {
         let start = Instant::now();
         let instance = formats::read(tree.source(), &reading.options()).map_err(|error| error.to_string());

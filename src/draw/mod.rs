@@ -1,8 +1,9 @@
-//! Pictures of a tree with its cut and the pieces that remain.
+//! Pictures of a tree with its cut and the pieces that remain, and the plot of a frontier.
 
 mod dot;
 mod html;
 mod layout;
+mod plot;
 mod svg;
 
 use std::borrow::Cow;
@@ -11,6 +12,7 @@ use std::cmp::Reverse;
 pub(crate) use dot::write_dot;
 pub(crate) use html::write_html;
 pub(crate) use layout::Shape;
+pub(crate) use plot::write_plot;
 pub(crate) use svg::write_svg;
 
 use crate::formats::names::{elements, printable};

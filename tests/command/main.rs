@@ -3,6 +3,7 @@
 mod bad_input;
 mod convert;
 mod draw;
+mod frontier;
 mod known_faults;
 mod solve;
 mod verify;

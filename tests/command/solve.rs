@@ -97,7 +97,8 @@ fn output_writes_the_cut_or_the_pieces() {
 fn names_stay_text_in_csv_and_on_the_terminal() {
     let folder =
         Folder::with(&[("t.csv", "=1+1,@x\u{1B}[31m\n=1+1,-5\n"), ("pairs.csv", "=1+1,@x\u{1B}[31m\n-5,=1+1\n")]);
-    let printed = folder.run("solve t.csv --pairs pairs.csv --output cut.csv").succeeded();
+    folder.run("solve t.csv --pairs pairs.csv --output cut.csv").succeeded();
+    let printed = folder.run("solve t.csv --pairs pairs.csv").succeeded();
     assert!(printed.contains(r"=1+1 - @x\u{1b}[31m") && !printed.contains('\u{1B}'), "{printed}");
     assert_eq!(folder.read("cut.csv"), "source,target,weight\n'=1+1,'@x\u{1B}[31m,1\n'=1+1,-5,1\n");
     let ran = folder.run("solve \u{1B}[2J.tmc");

@@ -1,0 +1,143 @@
+//! `treecut frontier`.
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::slice;
+use std::time::Instant;
+
+use console::style;
+
+use super::flags::{LimitFlags, ReadFlags, size_bound};
+use super::interrupt::Interrupt;
+use super::output::{self, OutputFile};
+use super::progress::Bars;
+use super::report::{NamedCut, json, write_findings};
+use super::{Failure, input};
+use crate::formats::names::printable;
+use crate::{Frontier, FrontierPoint, Instance, SizeBound, StopReason, draw};
+
+const EXAMPLES: &str = "\
+Examples:
+  treecut frontier tree.tmc
+  treecut frontier edges.csv --pairs pairs.csv -o frontier.svg
+  treecut frontier tree.tmc --max-size 50 --time-limit 60 --json";
+
+const COLUMNS: [&str; 5] = ["max_size", "weight", "size", "lower_bound", "status"];
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The instance; - is standard input
+    file: PathBuf,
+    /// Print one line of JSON, with the cuts
+    #[arg(long)]
+    json: bool,
+    /// Also write a plot (.svg) or the table (.csv); - prints it in place of the result
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// What --output writes [default: by the file's name]
+    #[arg(long, value_name = "FORMAT", requires = "output")]
+    to: Option<Format>,
+    /// Leave out the size bounds above K; the file's own bound is ignored
+    #[arg(long, value_name = "K", value_parser = size_bound, allow_negative_numbers = true)]
+    max_size: Option<SizeBound>,
+    #[command(flatten)]
+    limits: LimitFlags,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Svg,
+    Csv,
+}
+
+pub(super) fn run(args: &Args) -> Result<(), Failure> {
+    let start = Instant::now();
+    let open = |path: &PathBuf| {
+        let file = OutputFile::new(path, slice::from_ref(&args.file), Some(&args.read))?;
+        file.format(args.to.or(file.is_stdout().then_some(Format::Csv))).map(|format| (file, format))
+    };
+    let file = args.output.as_ref().map(open).transpose()?;
+    let interrupt = Interrupt::new()?;
+    let instance = input::read_instance(&args.file, &args.read)?;
+    let name = args.file.to_string_lossy();
+    let mut options = args.limits.options();
+    options.max_size = args.max_size.unwrap_or_default();
+    options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+    let frontier = crate::frontier(&instance, &options, &Bars::new().solve(&name).observe(interrupt.control()))?;
+    input::warn(&name, &frontier.warnings);
+    let summary = summary(&instance, &frontier);
+    let mut out = output::beside(file.as_ref().map(|(file, _)| file));
+    let printed = match args.json {
+        true => write_json(&instance, &frontier, &mut out),
+        false => write_table(&frontier, &summary, &mut out),
+    };
+    let printed = printed.and_then(|()| out.flush());
+    match file {
+        Some((file, Format::Svg)) => {
+            let title = input::title(&args.file, &args.read);
+            file.write(|out| draw::write_plot(&frontier.points, instance.mode(), &title, &summary, out))?;
+        }
+        Some((file, Format::Csv)) => {
+            file.write(|out| rows(&frontier).try_for_each(|row| writeln!(out, "{}", row.join(","))))?
+        }
+        None => {}
+    }
+    printed?;
+    interrupt.check()
+}
+
+fn summary(instance: &Instance, frontier: &Frontier) -> String {
+    let range = match &frontier.points[..] {
+        [] => "no cut found".into(),
+        [only] => format!("size bound {}", only.max_size),
+        [first, .., last] => format!("size bounds {} to {}", first.max_size, last.max_size),
+    };
+    match (frontier.infeasibility, frontier.stop_reason) {
+        (Some(cause), _) => format!("infeasible: {}", cause.describe(instance)),
+        (None, StopReason::Finished) => format!("complete: {range}"),
+        (None, reason) => {
+            format!("incomplete: {range}, {}; smaller bounds may be feasible", reason.name().replace('_', " "))
+        }
+    }
+}
+
+/// The header, then a row for each point.
+fn rows(frontier: &Frontier) -> impl Iterator<Item = [String; 5]> {
+    let row = |point: &FrontierPoint| {
+        let (weight, size) =
+            point.cut.as_ref().map(|cut| (cut.weight.to_string(), cut.elements.len().to_string())).unwrap_or_default();
+        [point.max_size.to_string(), weight, size, point.lower_bound.to_string(), point.status.name().into()]
+    };
+    [COLUMNS.map(String::from)].into_iter().chain(frontier.points.iter().map(row))
+}
+
+fn write_table(frontier: &Frontier, summary: &str, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{} ({:.3} s)", printable(summary), frontier.elapsed.as_secs_f64())?;
+    let widths: [usize; 4] =
+        std::array::from_fn(|column| rows(frontier).map(|row| row[column].len()).max().unwrap_or(0));
+    for (index, [numbers @ .., status]) in rows(frontier).enumerate().filter(|_| !frontier.points.is_empty()) {
+        let line: String = numbers.iter().zip(widths).map(|(cell, width)| format!("  {cell:>width$}")).collect();
+        let line = style(format!("{line}  {status}"));
+        writeln!(out, "{}", if index == 0 { line.dim() } else { line })?;
+    }
+    Ok(())
+}
+
+fn write_json(instance: &Instance, frontier: &Frontier, out: &mut impl Write) -> io::Result<()> {
+    write!(out, r#"{{"stop_reason":"{}","points":["#, frontier.stop_reason.name())?;
+    for (index, point) in frontier.points.iter().enumerate() {
+        let comma = if index == 0 { "" } else { "," };
+        write!(out, r#"{comma}{{"max_size":{},"status":"{}","#, point.max_size, point.status.name())?;
+        let cut = point.cut.as_ref().map(|cut| NamedCut::new(instance, cut));
+        write_findings(out, instance.mode(), cut.as_ref(), Some(point.lower_bound))?;
+        write!(out, "}}")?;
+    }
+    write!(out, "]")?;
+    if let Some(cause) = frontier.infeasibility {
+        write!(out, r#","infeasibility":{}"#, json(&cause.describe(instance)))?;
+    }
+    writeln!(out, r#","seconds":{:.6},"warnings":{}}}"#, frontier.elapsed.as_secs_f64(), json(&frontier.warnings))
+}
