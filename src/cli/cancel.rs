@@ -1,7 +1,12 @@
 //! `treecut cancel`.
 
+use std::time::{Duration, Instant};
+
+use tonic::Status;
+
 use super::batch::ServerFlags;
 use super::{Failure, node, note};
+use crate::grpc::client::Client;
 use crate::wire::{CancelBatchRequest, CancelJobRequest, JobState};
 
 const EXAMPLES: &str = "\
@@ -10,6 +15,10 @@ Examples:
   treecut cancel monday instances/hard.tmc --server solver.example:50051
 
 `treecut submit --retry` runs cancelled jobs again.";
+
+/// How long to wait for running jobs to end, so that a retry that follows finds them cancelled.
+const PATIENCE: Duration = Duration::from_secs(3);
+const PAUSE: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -24,18 +33,27 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     node::block_on(async {
-        let mut remote = args.server.connect().await?;
-        let Some(name) = &args.job else {
-            let request = CancelBatchRequest { batch: args.batch.clone() };
-            let response = remote.call(async |client| client.cancel_batch(request.clone()).await).await?;
-            let batch = response.into_inner().batch.unwrap_or_default();
-            note("cancel", &format!("{} has {} cancelled and {} stopping", batch.name, batch.cancelled, batch.running));
-            return Ok(());
-        };
-        let request = CancelJobRequest { batch: args.batch.clone(), job: name.clone() };
-        let response = remote.call(async |client| client.cancel_job(request.clone()).await).await?;
-        let is_running = response.into_inner().job.is_some_and(|job| job.state() == JobState::Running);
-        note("cancel", &format!("{name} {}", if is_running { "is stopping" } else { "has ended" }));
-        Ok(())
+        let (mut remote, start) = (args.server.connect().await?, Instant::now());
+        loop {
+            let (is_stopping, message) = remote.call(async |client| cancel(client, args).await).await?;
+            if !is_stopping || start.elapsed() > PATIENCE {
+                note("cancel", &message);
+                return Ok(());
+            }
+            tokio::time::sleep(PAUSE).await;
+        }
     })
+}
+
+/// Whether a job is still running, and what to say.
+async fn cancel(client: &mut Client, args: &Args) -> Result<(bool, String), Status> {
+    let batch = args.batch.clone();
+    let Some(name) = &args.job else {
+        let batch = client.cancel_batch(CancelBatchRequest { batch }).await?.into_inner().batch.unwrap_or_default();
+        let message = format!("{} has {} cancelled and {} still stopping", batch.name, batch.cancelled, batch.running);
+        return Ok((batch.running > 0, message));
+    };
+    let job = client.cancel_job(CancelJobRequest { batch, job: name.clone() }).await?.into_inner().job;
+    let is_running = job.is_some_and(|job| job.state() == JobState::Running);
+    Ok((is_running, format!("{name} {}", if is_running { "is still stopping" } else { "has ended" })))
 }

@@ -28,9 +28,7 @@ impl Context {
         batch: BatchId,
         specs: Vec<JobSpec>,
     ) -> Result<(Vec<NewJob>, Vec<Rejection>), Error> {
-        let size =
-            |spec: &JobSpec| if let Some(job_spec::Input::Upload(upload)) = &spec.input { upload.size } else { 0 };
-        let largest = specs.iter().map(size).max().unwrap_or(0);
+        let largest = specs.iter().filter_map(JobSpec::upload).map(|upload| upload.size).max().unwrap_or(0);
         let mut checker = Checker { context: self, batch, last_upload: None };
         let check_all = || {
             let (mut jobs, mut rejections) = (Vec::new(), Vec::new());

@@ -147,7 +147,7 @@ impl Call {
         loop {
             let mut group = Group::read(&mut requests).await;
             group.pieces.retain(|piece| self.context.limits.check_piece(piece, "piece").is_ok());
-            self.put_pieces(&group.pieces, &mut backlog).await?;
+            self.put_pieces(&group.pieces, &mut group.jobs, &mut backlog).await?;
             self.submit(group.jobs, &mut backlog).await?;
             self.follow(group.follows).await?;
             self.cancel(group.cancels).await?;
@@ -160,11 +160,18 @@ impl Call {
         }
     }
 
-    async fn put_pieces(&self, mut pieces: &[Piece], backlog: &mut Backlog) -> Result<(), Error> {
+    /// Before it waits for room it submits the jobs that it can, since only their ending may make that room.
+    async fn put_pieces(
+        &self,
+        mut pieces: &[Piece],
+        jobs: &mut Vec<JobSpec>,
+        backlog: &mut Backlog,
+    ) -> Result<(), Error> {
         while !pieces.is_empty() {
             let stored = self.context.store(|store| store.put_pieces(self.batch, pieces, self.context.limits.quota));
             pieces = &pieces[stored.await?..];
             if !pieces.is_empty() {
+                self.submit(jobs.extract_if(.., |job| !job.uses_any(pieces)).collect(), backlog).await?;
                 backlog.wait_for_room(self).await;
             }
         }

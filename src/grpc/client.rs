@@ -69,7 +69,7 @@ pub(crate) async fn read_cut(client: &mut Client, request: ReadCutRequest) -> Re
 pub(crate) fn is_transient(status: &Status) -> bool {
     let is_of_transport = status.get_details_error_info().is_none()
         && matches!(status.code(), Code::Unknown | Code::Internal | Code::Cancelled | Code::ResourceExhausted);
-    is_of_transport || status.code() == Code::Unavailable
+    is_of_transport || status.code() == Code::Unavailable || status.get_details_retry_info().is_some()
 }
 
 /// The server's message, or the deepest cause of a broken connection.

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
+use prost::Message;
 use tokio::sync::{Semaphore, mpsc};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::Status;
@@ -11,11 +12,11 @@ use super::limits::{MAX_SOLVE_CALLS, check_batch_name, check_job_name};
 use super::{Limits, Tokens};
 use crate::jobs::store::{BatchId, JobId, Store, StoreError};
 use crate::jobs::{Node, catch_panic, lock};
-use crate::wire::{Error, ErrorReason, MAX_MESSAGE_BYTES};
+use crate::wire::{Error, ErrorReason, MAX_MESSAGE_BYTES, PIECE_BYTES};
 
 /// How many calls may block a thread on the store at once.
 const STORE_USERS: usize = 16;
-/// How many messages wait for a slow reader. Then its stream stops, and with it whatever feeds it.
+/// How many small messages wait for a slow reader. Then its stream stops, and with it whatever feeds it.
 const OUTBOX: usize = 32;
 
 pub(super) struct Context {
@@ -117,10 +118,13 @@ pub(super) fn crashed() -> Error {
 /// The sending end of a response stream.
 pub(super) struct Outbox<T>(mpsc::Sender<Result<T, Status>>);
 
-impl<T> Outbox<T> {
-    /// Waits for room. A caller that has left is noticed by [`Context::stream`].
+impl<T: Message> Outbox<T> {
+    /// Waits for room, the more the larger the message. A caller that has left is noticed by [`Context::stream`].
     pub async fn send(&self, message: T) {
-        _ = self.0.send(Ok(message)).await;
+        let slots = (1 + message.encoded_len() * OUTBOX / PIECE_BYTES).min(OUTBOX);
+        if let Ok(Some(slot)) = self.0.reserve_many(slots).await.map(|mut slots| slots.next()) {
+            slot.send(Ok(message));
+        }
     }
 }
 

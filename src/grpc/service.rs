@@ -48,7 +48,7 @@ impl SolverService for Service {
 
     async fn submit_jobs(&self, request: Request<SubmitJobsRequest>) -> Reply<SubmitJobsResponse> {
         let (owner, context) = (self.owner(&request)?, &self.0);
-        let SubmitJobsRequest { batch, pieces, jobs } = request.into_inner();
+        let SubmitJobsRequest { batch, pieces, mut jobs } = request.into_inner();
         if jobs.len().max(pieces.len()) > MAX_LIST {
             let field = if jobs.len() > MAX_LIST { "jobs" } else { "pieces" };
             return Err(ErrorReason::LimitExceeded.at(field, format!("at most {MAX_LIST} in one call")).into());
@@ -57,9 +57,10 @@ impl SolverService for Service {
             context.limits.check_piece(piece, &format!("pieces[{index}]"))?;
         }
         let (batch, quota) = (context.open_batch(&owner, &batch, "batch").await?, context.limits.quota);
-        if !pieces.is_empty() && context.store(|store| store.put_pieces(batch, &pieces, quota)).await? < pieces.len() {
-            return Err(context.queue_full().into());
-        }
+        let stored =
+            if pieces.is_empty() { 0 } else { context.store(|store| store.put_pieces(batch, &pieces, quota)).await? };
+        // The other jobs are stored even so: only their ending may make room for the call to be repeated.
+        jobs.retain(|job| !job.uses_any(&pieces[stored..]));
         let (jobs, mut rejected) = context.check_jobs(batch, jobs).await?;
         let mut accepted = Vec::new();
         for (job, admission) in jobs.iter().zip(context.store(|store| store.submit(batch, &jobs, quota)).await?) {
@@ -67,6 +68,9 @@ impl SolverService for Service {
                 Ok((acceptance, _)) => accepted.push(acceptance),
                 Err(rejection) => rejected.push(rejection),
             }
+        }
+        if stored < pieces.len() {
+            return Err(context.queue_full().into());
         }
         Ok(Response::new(SubmitJobsResponse { accepted, rejected }))
     }

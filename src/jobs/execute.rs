@@ -46,7 +46,7 @@ pub(super) fn run(node: &Node, task: Task, held: &Arc<Held>) -> Report {
         Err(Halt::Stopped) => Report::Released,
         Err(Halt::Failed(error)) => {
             tracing::warn!(job, reason = error.reason().as_str_name(), "a job failed");
-            Report::Ended(Box::new(Ending::Failed(error)))
+            Report::Ended(Ending::Failed(error))
         }
     }
 }
@@ -140,7 +140,7 @@ impl<'a> Execution<'a> {
     }
 
     fn end(&self, outcome: &Outcome) -> Result<Report, Halt> {
-        Ok(Report::Ended(Box::new(Ending::Solved(self.solved(outcome)?))))
+        Ok(Report::Ended(Ending::Solved(Box::new(self.solved(outcome)?))))
     }
 
     fn end_range(&self, outcome: &Outcome, offers: Vec<Range<u64>>) -> Result<Report, Halt> {

@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use tokio::task::JoinSet;
 
 use super::Node;
-use super::store::Store;
+use super::store::{Store, StoreError};
 
 const TICK: Duration = Duration::from_secs(1);
 const SWEEP_INTERVAL: Duration = Duration::from_secs(10);
 /// An upload that no job has used goes after this long without a new piece.
-const UPLOAD_PATIENCE: Duration = Duration::from_secs(3600);
+const UPLOAD_PATIENCE: Duration = Duration::from_secs(600);
 
 /// The tasks end when the set is dropped.
 pub(super) fn start(node: &Arc<Node>) -> JoinSet<()> {
@@ -27,6 +27,10 @@ async fn watch_health(node: Arc<Node>) {
         tokio::time::sleep(TICK).await;
         let checked = tokio::task::block_in_place(|| node.store.check());
         match (node.is_healthy.send_replace(checked.is_ok()), checked) {
+            (_, Err(error @ StoreError::TooNew(_))) => {
+                tracing::error!(%error, "draining");
+                return node.draining.cancel();
+            }
             (true, Err(error)) => tracing::error!(%error, "lost the job store; trying again until it is back"),
             (false, Ok(())) => tracing::info!("the job store is back"),
             _ => {}

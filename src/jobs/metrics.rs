@@ -44,7 +44,7 @@ impl Default for Metrics {
 impl Metrics {
     pub(super) fn count_run(&self, report: &Report, time: Duration) {
         let outcome = match report {
-            Report::Ended(ending) if matches!(**ending, Ending::Failed(_)) => "failed",
+            Report::Ended(Ending::Failed(_)) => "failed",
             Report::Ended(_) => "done",
             Report::Trials(_) => "trials",
             Report::Released | Report::Lost => "abandoned",

@@ -8,6 +8,8 @@ mod node;
 mod pool;
 mod room;
 pub(crate) mod store;
+#[cfg(test)]
+mod tests;
 mod upload;
 mod worker;
 

@@ -34,6 +34,16 @@ impl Upload {
     }
 }
 
+impl JobSpec {
+    pub(crate) fn upload(&self) -> Option<&Upload> {
+        if let Some(job_spec::Input::Upload(upload)) = &self.input { Some(upload) } else { None }
+    }
+
+    pub(crate) fn uses_any(&self, pieces: &[Piece]) -> bool {
+        pieces.iter().any(|piece| piece.upload.as_ref() == self.upload())
+    }
+}
+
 impl job_spec::Input {
     /// `None` for an upload.
     pub(crate) fn inline(self) -> Option<input::Input> {

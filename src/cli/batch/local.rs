@@ -24,6 +24,10 @@ impl LocalServer {
         let fail = |cause: &dyn std::fmt::Display| Failure::Other(format!("cannot start a server: {cause}"));
         let folder = TempDir::with_prefix("treecut-").map_err(|error| fail(&error))?;
         let node = node::start_node(Store::sqlite(folder.path())?, node::default_settings(workers))?;
+        // Where open files can be removed, not even SIGKILL leaves the store behind.
+        if cfg!(unix) {
+            _ = std::fs::remove_dir_all(folder.path());
+        }
         let listener = node::listen((Ipv4Addr::LOCALHOST, 0).into()).await?;
         let endpoint =
             Endpoint::from_shared(format!("http://{}", listener.local_addr()?)).map_err(|error| fail(&error))?;

@@ -1,7 +1,7 @@
 //! Turns files into the messages of a `SolveBatch` call, and remembers enough to go on after a dropped connection.
 
 use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use prost::Message;
@@ -174,11 +174,11 @@ impl Plan {
     }
 
     /// The file, or under `--tree all` a file for each of its trees.
-    fn load(&self, path: &PathBuf) -> Result<Vec<wire::File>, ReadError> {
+    fn load(&self, path: &Path) -> Result<Vec<wire::File>, ReadError> {
         let read = || Loaded::new(path).map(|file| Bytes::from(file.content));
         let is_piped = path.as_os_str() == "-" || !path.is_file();
         let content =
-            if is_piped { lock(&self.piped).entry(path.clone()).or_insert_with(read).clone() } else { read() }?;
+            if is_piped { lock(&self.piped).entry(path.into()).or_insert_with(read).clone() } else { read() }?;
         let name = path.to_string_lossy().into_owned();
         if !self.splits_trees {
             return Ok(vec![wire::File { name, content, ..self.template.clone() }]);

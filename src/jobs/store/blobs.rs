@@ -82,6 +82,13 @@ impl Transaction<'_> {
         Ok(())
     }
 
+    /// Keeps a batch's uploads from being swept while their sender waits for jobs to end.
+    pub(super) fn refresh_uploads(&mut self, batch: BatchId) -> Result<()> {
+        let sql =
+            "UPDATE blob SET loose_since = now_ms() WHERE key > $1 AND key < $2 AND loose_since + 1000 < now_ms()";
+        self.query(sql, &[Bytes(&batch.key(b"u")), Bytes(&batch.key(b"v"))]).map(drop)
+    }
+
     /// Keeps an upload for as long as its batch, if it is whole.
     pub(super) fn keep_upload(&mut self, key: &BlobKey, size: u64) -> Result<bool> {
         self.keep(key, size.div_ceil(PIECE_BYTES as u64))

@@ -6,7 +6,7 @@ use super::queue::WHOLE;
 use super::results::Run;
 use super::sql::Parameter::Int;
 use super::sql::{Transaction, ints};
-use super::{Ending, Hold, JobId, Lease, Result, Signal, Solved, Store, StoredCut, TrialsDone};
+use super::{Ending, Hold, JobId, Lease, Result, Signal, Store, StoredCut, TrialsDone};
 use crate::wire::ErrorReason;
 
 /// A job that kills its worker would kill them all in turn.
@@ -16,7 +16,7 @@ const MAX_DEATHS: i64 = 3;
 #[derive(Clone, Debug)]
 pub(crate) enum Report {
     /// Its whole job has ended.
-    Ended(Box<Ending>),
+    Ended(Ending),
     Trials(Box<TrialsDone>),
     /// The worker gives it back, and is not to blame.
     Released,
@@ -27,7 +27,7 @@ pub(crate) enum Report {
 impl Report {
     fn cut(&self) -> Option<&StoredCut> {
         match self {
-            Self::Ended(ending) if let Ending::Solved(Solved { cut, .. }) = &**ending => Some(cut),
+            Self::Ended(Ending::Solved(solved)) => Some(&solved.cut),
             Self::Trials(done) => Some(&done.solved.cut),
             _ => None,
         }
@@ -72,7 +72,7 @@ impl Transaction<'_> {
                 _ => true,
             };
             match report {
-                Report::Ended(ending) if is_whole => ended.push((run, &**ending)),
+                Report::Ended(ending) if is_whole => ended.push((run, ending)),
                 Report::Trials(done) if is_whole => {
                     self.record_trials(*hold, part, done, is_cancelled)?;
                     dropped.push(hold);

@@ -19,7 +19,7 @@ mod schema;
 mod sql;
 mod sqlite;
 mod submit;
-#[cfg(test)]
+#[cfg(all(test, unix))]
 mod tests;
 mod trials;
 mod upkeep;

@@ -18,7 +18,7 @@ pub(super) const FAILED: i64 = 2;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Ending {
-    Solved(Solved),
+    Solved(Box<Solved>),
     Failed(wire::Error),
     /// Cancelled with nothing to show.
     Blank,

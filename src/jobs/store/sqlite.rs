@@ -18,7 +18,8 @@ const SETTINGS: &str = "
     PRAGMA fullfsync = ON;
     PRAGMA temp_store = MEMORY;
     PRAGMA cache_size = -16384;
-    PRAGMA journal_size_limit = 67108864;";
+    PRAGMA journal_size_limit = 67108864;
+    SELECT 1 FROM sqlite_schema WHERE 0; -- opens the log now";
 
 /// Turns PostgreSQL into SQLite. A single writer needs no row locks.
 const DIALECT: [(&str, &str); 9] = [

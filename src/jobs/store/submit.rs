@@ -50,7 +50,7 @@ pub(crate) enum Admission {
     /// The name is taken by another job.
     Conflict,
     Closed,
-    /// There is no room now. Later new jobs of the call are turned away too, so that they keep their order.
+    /// There is no room now.
     Full,
     /// Its upload was removed after it was checked.
     UploadGone,
@@ -73,7 +73,8 @@ impl Store {
                     Some(_) => Admission::Conflict,
                     None if batch.closed || batch.jobs >= MAX_JOBS_IN_BATCH => Admission::Closed,
                     None if room.jobs == 0 || room.bytes < bytes => {
-                        room.jobs = 0;
+                        // Smaller jobs behind it keep their place.
+                        room.bytes = 0;
                         Admission::Full
                     }
                     None if !job.upload.as_ref().map_or(Ok(true), |upload| tx.keep_upload(upload, job.size))? => {
@@ -88,6 +89,9 @@ impl Store {
                         Admission::New(id)
                     }
                 });
+            }
+            if admissions.contains(&Admission::Full) && (room.jobs == 0 || batch.pending > 0) {
+                tx.refresh_uploads(batch.id)?;
             }
             tx.insert_jobs(&batch, &new)?;
             let entries = new.iter().map(|&(job, new)| Entry {

@@ -77,6 +77,6 @@ impl Transaction<'_> {
         // The blob is kept already, so its pieces need no counting.
         let key = Some(BlobKey(row.take())).filter(|key| !key.0.is_empty());
         let cut = key.map_or_else(|| StoredCut::Inline(row.take()), |key| StoredCut::Pieces(key, 0));
-        Ok((run, Ending::Solved(Solved { result, cut })))
+        Ok((run, Ending::Solved(Box::new(Solved { result, cut }))))
     }
 }

@@ -1,0 +1,106 @@
+//! The worker with a solver that does as each job's seed says.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use prost::Message;
+use tempfile::TempDir;
+
+use super::store::{Admission, BatchId, JobId, NewJob, Quota, Store};
+use super::{Need, Node, Settings};
+use crate::wire::{self, ErrorReason, JobState};
+use crate::{Control, Instance, Options, Outcome, SolveError};
+
+const PANICS: u64 = 1;
+const RUNS_UNTIL_CANCELLED: u64 = 2;
+
+fn solver(instance: &Instance, options: &Options, control: &Control) -> Result<Outcome, SolveError> {
+    assert!(options.seed != PANICS, "the solver is broken");
+    while options.seed == RUNS_UNTIL_CANCELLED && !control.is_cancelled() {
+        std::thread::sleep(Duration::from_millis(1));
+    }
+    crate::solve(instance, options, control)
+}
+
+struct Rig {
+    node: Arc<Node>,
+    batch: BatchId,
+    _folder: TempDir,
+}
+
+impl Rig {
+    fn new(threads: u64) -> Self {
+        let folder = TempDir::new().unwrap();
+        let store = Store::sqlite(folder.path()).unwrap();
+        let batch = store.open_batch("", "batch").unwrap();
+        let (capacity, lease) = (Need { threads, memory: 1 << 30 }, Duration::from_secs(600));
+        let settings = Settings { name: "w".into(), capacity, lease, grace: Duration::ZERO, retention: None, solver };
+        Self { node: Node::new(store, settings).unwrap(), batch, _folder: folder }
+    }
+
+    /// A job for each seed and need of memory.
+    fn submit(&self, jobs: impl IntoIterator<Item = (u64, u64)>) -> Vec<JobId> {
+        let arrays = wire::Instance { mode: wire::Mode::Vertex.into(), vertex_count: 1, ..wire::Instance::default() };
+        let new = jobs.into_iter().zip(0..).map(|((seed, memory), number): (_, u32)| {
+            let options = Some(wire::Options { seed, ..wire::Options::default() });
+            let input = Some(wire::job_spec::Input::Instance(arrays.clone()));
+            let spec = wire::JobSpec { input, options, ..wire::JobSpec::default() }.encode_to_vec();
+            let (name, need) = (number.to_string(), Need { threads: 1, memory });
+            NewJob { name, digest: [0; 32], priority: 0, need, size: 1, upload: None, blank: Vec::new(), spec }
+        });
+        let admissions =
+            self.node.store.submit(self.batch, &new.collect::<Vec<_>>(), Quota { jobs: 9999, bytes: 9999 });
+        admissions
+            .unwrap()
+            .into_iter()
+            .map(|new| if let Admission::New(id) = new { id } else { panic!("{new:?}") })
+            .collect()
+    }
+
+    fn job(&self, id: JobId) -> wire::Job {
+        self.node.store.job(id).unwrap().unwrap()
+    }
+
+    async fn until(&self, is_reached: impl Fn() -> bool) {
+        let polling = async {
+            while !is_reached() {
+                tokio::time::sleep(Duration::from_millis(2)).await;
+            }
+        };
+        tokio::time::timeout(Duration::from_secs(120), polling).await.unwrap();
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_panic_fails_its_job_alone() {
+    let rig = Rig::new(1);
+    let jobs = rig.submit([(0, 1), (PANICS, 1), (0, 1)]);
+    tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(jobs[2]).state() == JobState::Done).await;
+    let error = rig.job(jobs[1]).error.unwrap();
+    assert_eq!((error.reason(), &error.message[..]), (ErrorReason::Internal, "internal error: the solver is broken"));
+    assert_eq!(rig.job(jobs[0]).state(), JobState::Done);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn jobs_wait_for_memory_though_a_thread_is_free() {
+    let rig = Rig::new(3);
+    let jobs = rig.submit([(RUNS_UNTIL_CANCELLED, 600 << 20), (0, 600 << 20)]);
+    tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(jobs[0]).state() == JobState::Running).await;
+    assert_eq!(rig.job(jobs[1]).state(), JobState::Queued);
+    rig.node.store.cancel(rig.batch, &jobs[..1]).unwrap();
+    rig.until(|| rig.job(jobs[1]).state() == JobState::Done).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn quick_jobs_are_not_kept_behind_a_long_one_and_a_drain_blames_nobody() {
+    let rig = Rig::new(1);
+    let jobs = rig.submit((0..300).map(|number| (if number == 100 { RUNS_UNTIL_CANCELLED } else { 0 }, 1)));
+    let running = tokio::spawn(Arc::clone(&rig.node).run());
+    let counts = || rig.node.store.batch(rig.batch).map(|batch| (batch.done, batch.running, batch.queued)).unwrap();
+    rig.until(|| counts() == (100, 1, 199)).await;
+    rig.node.draining.cancel();
+    running.await.unwrap();
+    assert_eq!((counts(), rig.job(jobs[100]).lost_leases), ((100, 0, 200), 0));
+}
