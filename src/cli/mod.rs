@@ -11,6 +11,7 @@ mod flags;
 mod frontier;
 mod generate;
 mod input;
+mod inspect;
 mod interrupt;
 mod jobs;
 mod node;
@@ -72,6 +73,8 @@ enum Command {
     Verify(verify::Args),
     /// Find the least weight for every size bound
     Frontier(frontier::Args),
+    /// Show an instance's parameters, and which algorithms suit it
+    Inspect(inspect::Args),
     /// Draw the tree with its cut, as SVG, as an interactive HTML page, or for Graphviz
     Draw(draw::Args),
     /// Write an instance as .tmc, as JSON, or as an integer program
@@ -95,6 +98,7 @@ pub fn main() -> ExitCode {
         Command::Worker(args) => worker::run(&args),
         Command::Verify(args) => verify::run(&args),
         Command::Frontier(args) => frontier::run(&args),
+        Command::Inspect(args) => inspect::run(&args),
         Command::Draw(args) => draw::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Generate(args) => generate::run(&args),

@@ -13,7 +13,7 @@ use crate::instance::{NONE, WEIGHT_LIMIT};
 /// The algorithm `approx`.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(), Stopped> {
     let mut filled = Vec::new();
-    answer.lower_bound = proven_bound(route(run, tree, WEIGHT_LIMIT, |vertex, lca| filled.push((vertex, lca)))?);
+    answer.lower_bound = proven_bound(route(run, tree, 0, WEIGHT_LIMIT, |vertex, lca| filled.push((vertex, lca)))?);
     run.report_bound(answer.lower_bound);
     if answer.lower_bound >= WEIGHT_LIMIT {
         return Ok(());
@@ -35,13 +35,31 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
 
 /// No cut is lighter than this. It is at most `limit`.
 pub(super) fn lower_bound(run: &Run<'_>, tree: &Tree, limit: u64) -> Result<u64, Stopped> {
-    route(run, tree, limit, |_, _| ())
+    route(run, tree, 0, limit, |_, _| ())
+}
+
+/// Lower bounds, at most `limit`, for cuts of at most so many vertices. Every vertex pays a surcharge, and the most
+/// that a cut can pay in this way is taken off again.
+pub(super) fn bound_by_size(
+    run: &Run<'_>,
+    tree: &Tree,
+    surcharge: u64,
+    limit: u64,
+) -> Result<impl Fn(usize) -> u64 + use<>, Stopped> {
+    let total = route(run, tree, surcharge, WEIGHT_LIMIT, |_, _| ())?;
+    Ok(move |size: usize| total.saturating_sub(surcharge.saturating_mul(size as u64)).min(limit))
 }
 
 /// The total flow, up to `limit`. `filled` gets the highest vertex that fills up on each side of a path, and the lca.
-fn route(run: &Run<'_>, tree: &Tree, limit: u64, mut filled: impl FnMut(u32, u32)) -> Result<u64, Stopped> {
+fn route(
+    run: &Run<'_>,
+    tree: &Tree,
+    surcharge: u64,
+    limit: u64,
+    mut filled: impl FnMut(u32, u32),
+) -> Result<u64, Stopped> {
     let chains = Chains::new(run, tree)?;
-    let mut room = Room::new(run, chains.vertex.iter().map(|&v| tree.weight[v as usize]))?;
+    let mut room = Room::new(run, chains.vertex.iter().map(|&v| tree.weight[v as usize].saturating_add(surcharge)))?;
     let (mut covered, mut total) = (Covered::new(tree), 0);
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
         // One step can take some microseconds.
@@ -50,7 +68,7 @@ fn route(run: &Run<'_>, tree: &Tree, limit: u64, mut filled: impl FnMut(u32, u32
             continue;
         }
         let sides = [chains.path(pair.s, pair.lca, true), chains.path(pair.t, pair.lca, false)];
-        let least = sides.clone().map(|side| side.map(|range| room.least(range)).min().unwrap_or(NO_ROOM));
+        let least = sides.clone().map(|side| side.map(|range| room.least(range)).min().unwrap_or((ENDLESS, 0)));
         let flow = least[0].min(least[1]).0;
         if flow >= limit - total {
             return Ok(limit);
@@ -59,8 +77,8 @@ fn route(run: &Run<'_>, tree: &Tree, limit: u64, mut filled: impl FnMut(u32, u32
         sides.into_iter().flatten().for_each(|range| room.take(range, flow));
         // If the lca filled up, the backward pass must see it before a vertex on the other side.
         for (_, place) in least.into_iter().rev().filter(|least| least.0 == flow) {
-            covered.add(chains.vertex[place as usize]);
-            filled(chains.vertex[place as usize], pair.lca);
+            covered.add(chains.vertex[place]);
+            filled(chains.vertex[place], pair.lca);
         }
     }
     Ok(total)
@@ -99,74 +117,88 @@ impl<'a> Chains<'a> {
             let head = self.head[v as usize];
             (head > top).then(|| self.tree.parent[head as usize])
         };
-        std::iter::successors(Some(v), above).map(move |v| {
+        let ranges = std::iter::successors(Some(v), above).map(move |v| {
             let highest = self.head[v as usize].max(top);
             let skipped = usize::from(highest == top && !with_top);
             self.place[highest as usize] as usize + skipped..self.place[v as usize] as usize + 1
-        })
+        });
+        ranges.filter(|range| !range.is_empty())
     }
 }
 
-/// An amount and a place.
-type Least = (u64, u32);
-const NO_ROOM: Least = (u64::MAX, NONE);
-
-/// What each place has left, in a segment tree. A node holds the least amount below it, and its first place, as if
-/// nothing had been taken from the node's ancestors.
+/// What each place has left, in a segment tree. A node holds by how much the least amount below it exceeds that below
+/// its parent, so taking from a range touches only the nodes along its two borders.
 struct Room {
-    least: Vec<Least>,
-    taken: Vec<u64>,
+    above_parent: Vec<i64>,
+    /// The first leaf. It and the last are guards, outside every range.
+    width: usize,
 }
+
+/// Stands for infinity. Less than `WEIGHT_LIMIT` is ever taken from it, which leaves more than any flow can use.
+const ENDLESS: u64 = WEIGHT_LIMIT;
 
 impl Room {
     fn new(run: &Run<'_>, amounts: impl ExactSizeIterator<Item = u64>) -> Result<Self, Stopped> {
-        let width = amounts.len().next_power_of_two();
-        let mut least = vec![(0, 0); 2 * width];
-        for (place, amount) in amounts.chain(std::iter::repeat(u64::MAX)).take(width).enumerate() {
-            run.check_at(place)?;
-            least[width + place] = (amount, place as u32);
+        let width = (amounts.len() + 2).next_power_of_two();
+        let mut room = Self { above_parent: vec![0; 2 * width], width };
+        let padded = [ENDLESS].into_iter().chain(amounts).chain(std::iter::repeat(ENDLESS));
+        for (leaf, amount) in padded.take(width).enumerate() {
+            run.check_at(leaf)?;
+            room.above_parent[width + leaf] = amount.min(ENDLESS) as i64;
         }
         for node in (1..width).rev() {
             run.check_at(node)?;
-            least[node] = least[2 * node].min(least[2 * node + 1]);
+            room.pull(node);
         }
-        Ok(Self { least, taken: vec![0; width] })
+        Ok(room)
     }
 
-    fn least(&self, range: Range<usize>) -> Least {
-        self.least_below(1, 0..self.taken.len(), &range).unwrap_or(NO_ROOM)
+    fn pull(&mut self, node: usize) {
+        let least = self.above_parent[2 * node].min(self.above_parent[2 * node + 1]);
+        self.above_parent[2 * node] -= least;
+        self.above_parent[2 * node + 1] -= least;
+        self.above_parent[node] += least;
     }
 
-    fn least_below(&self, node: usize, span: Range<usize>, range: &Range<usize>) -> Option<Least> {
-        if range.end.min(span.end) <= range.start.max(span.start) {
-            return None;
-        } else if range.start <= span.start && span.end <= range.end {
-            return Some(self.least[node]);
+    /// The least amount in a range that is not empty, and the first place that has it.
+    fn least(&self, range: Range<usize>) -> (u64, usize) {
+        let (mut left, mut right) = (self.width + range.start, self.width + range.end + 1);
+        // The best node found from each border, with its amount relative to the border's parent.
+        let (mut from_left, mut from_right) = ((i64::MAX, 0), (i64::MAX, 0));
+        while left ^ right != 1 {
+            if left % 2 == 0 && self.above_parent[left + 1] < from_left.0 {
+                from_left = (self.above_parent[left + 1], left + 1);
+            }
+            if right % 2 == 1 && self.above_parent[right - 1] <= from_right.0 {
+                from_right = (self.above_parent[right - 1], right - 1);
+            }
+            (left, right) = (left / 2, right / 2);
+            from_left.0 = from_left.0.saturating_add(self.above_parent[left]);
+            from_right.0 = from_right.0.saturating_add(self.above_parent[right]);
         }
-        let middle = span.start.midpoint(span.end);
-        let left = self.least_below(2 * node, span.start..middle, range);
-        let right = self.least_below(2 * node + 1, middle..span.end, range);
-        left.into_iter().chain(right).min().map(|(amount, place)| (amount - self.taken[node], place))
+        let (mut amount, mut node) = if from_left.0 <= from_right.0 { from_left } else { from_right };
+        while left > 1 {
+            left /= 2;
+            amount += self.above_parent[left];
+        }
+        while node < self.width {
+            node = 2 * node + usize::from(self.above_parent[2 * node] > 0);
+        }
+        (amount as u64, node - self.width - 1)
     }
 
     fn take(&mut self, range: Range<usize>, amount: u64) {
-        self.take_below(1, 0..self.taken.len(), &range, amount);
-    }
-
-    fn take_below(&mut self, node: usize, span: Range<usize>, range: &Range<usize>, amount: u64) {
-        if range.end.min(span.end) <= range.start.max(span.start) {
-            return;
-        } else if range.start <= span.start && span.end <= range.end {
-            self.least[node].0 -= amount;
-            if let Some(taken) = self.taken.get_mut(node) {
-                *taken += amount;
-            }
-            return;
+        let (mut left, mut right) = (self.width + range.start, self.width + range.end + 1);
+        while left ^ right != 1 {
+            self.above_parent[left ^ 1] -= if left % 2 == 0 { amount as i64 } else { 0 };
+            self.above_parent[right ^ 1] -= if right % 2 == 1 { amount as i64 } else { 0 };
+            (left, right) = (left / 2, right / 2);
+            self.pull(left);
+            self.pull(right);
         }
-        let middle = span.start.midpoint(span.end);
-        self.take_below(2 * node, span.start..middle, range, amount);
-        self.take_below(2 * node + 1, middle..span.end, range, amount);
-        let (least, place) = self.least[2 * node].min(self.least[2 * node + 1]);
-        self.least[node] = (least - self.taken[node], place);
+        while left > 1 {
+            left /= 2;
+            self.pull(left);
+        }
     }
 }

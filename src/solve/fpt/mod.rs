@@ -11,6 +11,8 @@ mod coverage;
 mod fronts;
 mod greedy;
 mod groups;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+pub(crate) mod inspect;
 mod pair_cut;
 mod parts;
 mod path;

@@ -225,7 +225,7 @@ impl Spine {
         })
     }
 
-    /// The folds that could give a top lighter than `limit`, at most one for each of `rounds`.
+    /// At most one fold for each round, with the tops lighter than `lightest[round]`, which must never rise.
     ///
     /// `solve` gets a limit for each round, and returns cuts with their rounds, by rising round and then weight. A cut
     /// is also good for every later round. A top is left out if one above it, or itself in an earlier round, is as
@@ -233,22 +233,20 @@ impl Spine {
     pub fn folds(
         &self,
         run: &Run<'_>,
-        rounds: usize,
-        limit: u64,
+        mut lightest: Vec<u64>,
         mut solve: impl FnMut(Hanging<'_>, &[u64]) -> Result<Vec<(usize, Cut)>, Stopped>,
     ) -> Result<Vec<Fold>, Stopped> {
         let (tree, x) = (&self.tree, self.x());
         let hanging = tree.rerooted(run, self.vertices[1], x)?;
         let names: Rc<[u32]> = hanging.name.as_slice().into();
         let mut folds: Vec<Fold> =
-            (0..rounds).map(|round| Fold { round, tops: Vec::new(), hanging: names.clone() }).collect();
+            (0..lightest.len()).map(|round| Fold { round, tops: Vec::new(), hanging: names.clone() }).collect();
         let mut candidates = Vec::new();
         for (j, &vertex) in self.vertices.iter().enumerate().take_while(|&(_, &v)| v <= self.forced.unwrap_or(x)) {
             run.check_at(j)?;
             let len = tree.subtree(self.vertices.get(j + 1).copied().unwrap_or(x)).len();
             candidates.push((vertex, len, hanging.pairs.partition_point(|pair| (pair.t as usize) < len)));
         }
-        let mut lightest = vec![limit; rounds];
         let mut memory = Vec::new();
         for group in candidates.chunk_by(|one, next| one.2 == next.2 && next.0 != x) {
             run.check()?;

@@ -5,6 +5,8 @@
 //! vertex passes through `x`, and with `x` as the root that is [Digraph Pair Cut](super::pair_cut). A fold guesses how
 //! much of the budget is spent there.
 
+use std::collections::HashSet;
+
 use super::greedy::{size_bound, smallest_multicut};
 use super::pair_cut::{Coins, Oracle, Wanted};
 use super::spine::{self, Fold, Hanging, Spine, Theorem};
@@ -68,6 +70,16 @@ fn without_idle_subtrees(run: &Run<'_>, tree: &Tree) -> Result<Tree, Stopped> {
     tree.quotient(run, tree.pairs.iter().copied(), fate)
 }
 
+/// Any surcharge gives a true bound. A share of what a vertex may cost on average tends to give a good one.
+fn bound_by_size(
+    run: &Run<'_>,
+    tree: &Tree,
+    budget: usize,
+    limit: u64,
+) -> Result<impl Fn(usize) -> u64 + use<>, Stopped> {
+    approx::bound_by_size(run, tree, limit / (budget as u64 + 1) / 4, limit)
+}
+
 #[derive(Clone, Copy)]
 struct Left {
     budget: usize,
@@ -106,7 +118,9 @@ impl Theorem for Bounded<'_> {
         limit: u64,
         sink: &mut Sink<'_>,
     ) -> Result<Option<(Spine, Left)>, Stopped> {
-        if size_bound(self.run, &tree)?.is_none_or(|size| size > budget) {
+        if size_bound(self.run, &tree)?.is_none_or(|size| size > budget)
+            || bound_by_size(self.run, &tree, budget, limit)?(budget) >= limit
+        {
             return Ok(None);
         }
         let (last, others) = self.marks[..marks].split_last().expect("the marks are a multicut");
@@ -115,7 +129,7 @@ impl Theorem for Bounded<'_> {
             let tree = tree.rerooted(self.run, 0, x)?;
             return self.through(&tree, &vec![limit; budget + 1], Wanted::Lightest, sink).map(|()| None);
         }
-        let others: std::collections::HashSet<u32> = others.iter().copied().collect();
+        let others: HashSet<u32> = others.iter().copied().collect();
         let spine = Spine::new(tree, x, |tree, v| others.contains(&tree.name[v as usize]));
         Ok(Some((spine, Left { budget, marks: marks - 1 })))
     }
@@ -125,8 +139,10 @@ impl Theorem for Bounded<'_> {
         let Some(spare) = size_bound(run, &rest)?.and_then(|size| left.budget.checked_sub(size)) else {
             return Ok(Vec::new());
         };
-        let limit = limit - approx::lower_bound(run, &rest, limit)?;
-        let folds = spine.folds(run, spare + 1, limit, |hanging, limits| {
+        let (plain, by_size) =
+            (approx::lower_bound(run, &rest, limit)?, bound_by_size(run, &rest, left.budget, limit)?);
+        let limits = (0..=spare).map(|round| limit - by_size(left.budget - round).max(plain)).collect();
+        let folds = spine.folds(run, limits, |hanging, limits| {
             let Hanging::AboveX(tree) = hanging else { return Ok(vec![(0, Cut::default())]) };
             let mut cuts = Vec::new();
             self.through(tree, limits, Wanted::EverySize, &mut |cut| {
@@ -137,7 +153,10 @@ impl Theorem for Bounded<'_> {
             cuts.sort_by_key(|(size, _)| *size);
             Ok(cuts)
         })?;
-        let with_budget = |fold: Fold| (Left { budget: left.budget - fold.round, ..left }, fold);
-        Ok(folds.into_iter().map(with_budget).map(|(left, fold)| (fold, left)).collect())
+        let with_budget = |fold: Fold| {
+            let budget = left.budget - fold.round;
+            (fold, Left { budget, ..left })
+        };
+        Ok(folds.into_iter().map(with_budget).collect())
     }
 }

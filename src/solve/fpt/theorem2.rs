@@ -84,7 +84,7 @@ impl Theorem for Leaves<'_> {
     fn folds(&mut self, spine: &Spine, (): (), limit: u64) -> Result<Vec<(Fold, ())>, Stopped> {
         let run = self.run;
         let rest = approx::lower_bound(run, &spine.rest(run)?, limit)?;
-        let folds = spine.folds(run, 1, limit - rest, |hanging, limits| {
+        let folds = spine.folds(run, vec![limit - rest], |hanging, limits| {
             let cut = match hanging {
                 Hanging::AboveX(tree) => last_cut(|sink| star::solve(run, tree, limits[0], sink))?,
                 Hanging::BelowX(tree) => Some(tree.cut(PathTable::new(run, tree, 1)?.cut_of_legs())),

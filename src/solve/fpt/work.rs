@@ -31,7 +31,7 @@ impl Add for Work {
 }
 
 /// A number of bytes for people.
-pub(crate) fn byte_size(bytes: f64) -> String {
+pub(crate) fn human_bytes(bytes: f64) -> String {
     const UNITS: [&str; 6] = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
     match (bytes.log2() / 10.0) as usize {
         0 => format!("{bytes:.0} bytes"),

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::projection::Projection;
+use super::shifted::finishing_windows;
 use super::staircase::{Kind, Staircase};
 use super::state::State;
 use super::{Choices, Oracle, Wanted};
@@ -16,6 +17,9 @@ use crate::solve::fpt::coverage::Step;
 use crate::solve::fpt::fronts::fronts;
 use crate::solve::fpt::spanning::SpanningForest;
 use crate::solve::fpt::{Run, Sink, Stopped, reserve};
+
+/// A minimum cut among this many positions takes no longer than another round of bounds.
+const FEW_POSITIONS: usize = 16;
 
 /// The positions left for each path, none of them empty, and the edges that these do not imply.
 #[derive(Clone)]
@@ -28,10 +32,22 @@ impl<C: Choices> Oracle<'_, C> {
     /// Finds the best cut with one vertex on each path, for a state with no free pair.
     pub(super) fn finish(&mut self, state: &State, view: &Projection, sink: &mut Sink<'_>) -> Result<(), Stopped> {
         let mut stairs = Staircase::of_jumps(state, view);
-        stairs.extend(fronts(&view.all.corners).map(Staircase::of_front));
-        let ends = state.flow.iter().zip(&view.all.unary);
-        let domains = ends.map(|(path, unary)| 0..unary.map_or(path.len(), |unary| unary.position as usize + 1));
-        self.choose(state, &stairs, Case { domains: domains.collect(), edges: (0..stairs.len()).collect() }, sink)
+        stairs.extend(fronts(&view.corners).map(Staircase::of_front));
+        let case = |domains| Case { domains, edges: (0..stairs.len()).collect() };
+        if !C::SPEED_UPS {
+            return self.choose(state, &stairs, case(view.domains(state)), sink);
+        }
+        // The lower bound is often reached, and then few positions are left for the minimum cut.
+        let (run, size) = (self.run, state.flow.len());
+        let Some((mut domains, bound)) = finishing_windows(run, state, view, self.limits[size])? else { return Ok(()) };
+        if domains.iter().map(Range::len).sum::<usize>() > FEW_POSITIONS
+            && let Some((tightest, _)) = finishing_windows(run, state, view, bound + 1)?
+        {
+            self.choose(state, &stairs, case(tightest), sink)?;
+            let Some(left) = finishing_windows(run, state, view, self.limits[size])? else { return Ok(()) };
+            domains = left.0;
+        }
+        self.choose(state, &stairs, case(domains), sink)
     }
 
     pub(super) fn choose(

@@ -11,6 +11,7 @@
 //! A trial tries every offered path and leaves only the colours to chance. Its errors only ever overstate the weight.
 
 mod finish;
+mod packing;
 mod projection;
 mod shifted;
 mod staircase;
@@ -32,6 +33,11 @@ use crate::solve::flow::Network;
 
 /// A second round uses what the first has made certain. More gain little.
 const NARROWING_ROUNDS: usize = 2;
+/// Below this budget a whole search is hardly longer than its probes would be.
+const LEAST_BUDGET_TO_PROBE: usize = 6;
+const BUDGETS_PROBED: usize = 16;
+const PROBES_PER_BUDGET: usize = 8;
+const PROBE_STATES_PER_VERTEX: usize = 16;
 
 /// A proven lower bound on the chance that one trial finds an optimum: `(k-2)! / (k-2)^(k-2)`, and 1 for `k <= 3`.
 pub(super) fn success_bound(budget: usize) -> f64 {
@@ -126,11 +132,37 @@ impl<'a, C: Choices> Oracle<'a, C> {
         let state = tree.normalized(self.run, C::SPEED_UPS)?;
         let budget = (limits.len() - 1).min(if C::SPEED_UPS { state.largest_minimal_cut() } else { usize::MAX });
         (self.limits, self.wanted) = (limits, wanted);
+        if C::SPEED_UPS && wanted == Wanted::Lightest && budget >= LEAST_BUDGET_TO_PROBE {
+            self.probe(&state, budget, sink)?;
+        }
+        self.search(state, budget, usize::MAX, sink)
+    }
+
+    /// Looks for a good cut to prune with, by short searches with rising budgets. The real search relies on nothing
+    /// else that they do, so their colours leave nothing to chance.
+    fn probe(&mut self, state: &State, budget: usize, sink: &mut Sink<'_>) -> Result<(), Stopped> {
+        let was_exact = self.is_exact;
+        for smaller in budget.saturating_sub(BUDGETS_PROBED)..=budget {
+            for _ in 0..PROBES_PER_BUDGET {
+                let limit = self.limits[0];
+                self.search(state.clone(), smaller, PROBE_STATES_PER_VERTEX * smaller, sink)?;
+                if self.limits[0] == limit {
+                    break;
+                }
+            }
+        }
+        self.is_exact = was_exact;
+        Ok(())
+    }
+
+    /// Depth first, through at most `states` further states.
+    fn search(&mut self, state: State, budget: usize, mut states: usize, sink: &mut Sink<'_>) -> Result<(), Stopped> {
         let mut stack = Vec::from_iter(self.augment(state, budget, sink)?);
-        while let Some(frame) = stack.last_mut() {
+        while let Some(frame) = stack.last_mut().filter(|_| states > 0) {
             match self.next_state(frame)? {
                 Some(state) => {
                     let budget = frame.budget;
+                    states -= 1;
                     stack.extend(self.augment(state, budget, sink)?);
                 }
                 None => drop(stack.pop()),
@@ -178,10 +210,10 @@ impl<'a, C: Choices> Oracle<'a, C> {
         for _ in 0..if C::SPEED_UPS { NARROWING_ROUNDS } else { 0 } {
             let Some(room) = shifted::room(self.run, state, view, &self.limits[..=*budget])? else { return Ok(false) };
             *budget = room.budget;
-            if state.fits(&room) {
+            if state.flow.iter().zip(&room.windows).all(|(path, window)| window.len() == path.len()) {
                 break;
             }
-            *state = state.narrowed(self.run, &room)?;
+            *state = state.narrowed(self.run, &room.windows)?;
             *view = Projection::new(self.run, state)?;
         }
         Ok(true)

@@ -3,6 +3,8 @@
 //! The *anchor* of a vertex is its nearest ancestor on a flow path, itself included, or else the root. A pair is *open*
 //! if both its anchors are alive. If any pair is open, then so is one of those kept here.
 
+use std::ops::Range;
+
 use super::state::{ROOT, State};
 use crate::instance::{INFINITE, NONE};
 use crate::solve::fpt::fronts::{Corner, fronts, strongest};
@@ -17,27 +19,26 @@ pub(super) enum Group {
     Front(u32, u32),
 }
 
-/// A pair that is open if its path is cut after `position`.
-#[derive(Clone, Copy)]
+/// A pair that is open if `path` is cut after `position`.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Unary {
+    pub path: u32,
     pub position: u32,
-    ends: [u32; 2],
+    pub ends: [u32; 2],
 }
 
-/// The strongest pairs of the groups that have a path.
-pub(super) struct Strongest {
-    /// By path.
-    pub unary: Vec<Option<Unary>>,
-    pub corners: Vec<Corner>,
-}
-
+#[derive(Default)]
 pub(super) struct Projection {
     /// By vertex: the path and the position of its anchor; [`NONE`] twice for the root.
     pub place: Vec<(u32, u32)>,
     pub free: Vec<[u32; 2]>,
-    pub all: Strongest,
-    /// Among the pairs whose ends are their own anchors, which no vertex off the flow can help.
-    pub anchored: Strongest,
+    pub unary: Vec<Unary>,
+    /// By path.
+    pub strongest_unary: Vec<Option<Unary>>,
+    /// The strongest of the pairs between two paths.
+    pub corners: Vec<Corner>,
+    /// The same among the pairs whose ends are their own anchors, which no vertex off the flow can help.
+    pub anchored_corners: Vec<Corner>,
 }
 
 impl Projection {
@@ -52,40 +53,45 @@ impl Projection {
                 place[v] = place[state.parent[v] as usize];
             }
         }
-        let [all, anchored] = [(); 2].map(|()| Strongest { unary: vec![None; state.flow.len()], corners: Vec::new() });
-        let mut view = Self { place, free: Vec::new(), all, anchored };
+        let mut view = Self { place, strongest_unary: vec![None; state.flow.len()], ..Self::default() };
         for (step, &pair) in state.pairs.iter().enumerate() {
             run.check_at(step)?;
             let (group, ends) = view.classify(pair);
             let [a, b] = ends.map(|end| view.place[end as usize].1);
             let is_anchored = ends.iter().all(|&end| view.anchor(state, end) == end);
-            let keep = |kept: &mut Strongest| match group {
-                Group::Free => {}
-                Group::Front(i, j) => kept.corners.push(Corner { i, a, j, b, ends }),
-                Group::Unary(i) => {
-                    let unary = &mut kept.unary[i as usize];
+            match group {
+                Group::Free => view.free.push(ends),
+                Group::Unary(path) => {
+                    let unary = Unary { path, position: b, ends };
+                    view.unary.push(unary);
                     // Of two equally strong pairs, the one with no candidates saves a branch.
-                    if unary.is_none_or(|unary| b < unary.position + u32::from(is_anchored)) {
-                        *unary = Some(Unary { position: b, ends });
+                    let strongest = &mut view.strongest_unary[path as usize];
+                    if strongest.is_none_or(|strongest| b < strongest.position + u32::from(is_anchored)) {
+                        *strongest = Some(unary);
                     }
                 }
-            };
-            keep(&mut view.all);
-            if group == Group::Free {
-                view.free.push(ends);
-            } else if is_anchored {
-                keep(&mut view.anchored);
+                Group::Front(i, j) => {
+                    view.corners.push(Corner { i, a, j, b, ends });
+                    view.anchored_corners.extend(is_anchored.then_some(Corner { i, a, j, b, ends }));
+                }
             }
         }
-        for kept in [&mut view.all, &mut view.anchored] {
-            kept.corners = strongest(run, state.flow.iter().map(Vec::len), &kept.corners)?;
+        for corners in [&mut view.corners, &mut view.anchored_corners] {
+            *corners = strongest(run, state.flow.iter().map(Vec::len), corners)?;
         }
         Ok(view)
     }
 
     pub fn bytes(&self) -> u64 {
-        let corners = self.all.corners.capacity() + self.anchored.corners.capacity();
-        (8 * (self.place.len() + self.free.len()) + size_of::<Corner>() * corners + 32 * self.all.unary.len()) as u64
+        let corners = self.corners.capacity() + self.anchored_corners.capacity();
+        let unary = self.unary.len() + self.strongest_unary.len();
+        (8 * (self.place.len() + self.free.len()) + size_of::<Corner>() * corners + size_of::<Unary>() * unary) as u64
+    }
+
+    /// The positions of each path that leave no unary pair open.
+    pub fn domains(&self, state: &State) -> Vec<Range<usize>> {
+        let paths = state.flow.iter().zip(&self.strongest_unary);
+        paths.map(|(path, unary)| 0..unary.map_or(path.len(), |unary| unary.position as usize + 1)).collect()
     }
 
     /// A pair's group, and its ends in the order of their anchors, the root first.
@@ -100,7 +106,7 @@ impl Projection {
         (group, ends)
     }
 
-    fn anchor(&self, state: &State, v: u32) -> u32 {
+    pub fn anchor(&self, state: &State, v: u32) -> u32 {
         let (path, position) = self.place[v as usize];
         state.flow.get(path as usize).map_or(ROOT, |path| path[position as usize])
     }
@@ -119,8 +125,9 @@ impl Projection {
         if let Some(&pair) = self.free.iter().rev().max_by_key(urgency) {
             return vec![(Group::Free, singly(pair))];
         }
-        let unary = (0..).zip(&self.all.unary).filter_map(|(i, unary)| Some((Group::Unary(i), singly((*unary)?.ends))));
-        let binary = fronts(&self.all.corners).map(|front| {
+        let unary =
+            (0..).zip(&self.strongest_unary).filter_map(|(i, unary)| Some((Group::Unary(i), singly((*unary)?.ends))));
+        let binary = fronts(&self.corners).map(|front| {
             let side_i = front.iter().map(|corner| corner.ends[0]).filter(is_off_flow).collect();
             let side_j = front.iter().rev().map(|corner| corner.ends[1]).filter(is_off_flow).collect();
             (Group::Front(front[0].i, front[0].j), vec![side_i, side_j])

@@ -7,9 +7,10 @@
 
 use std::ops::Range;
 
+use super::packing::Packing;
 use super::projection::Projection;
 use super::staircase::Staircase;
-use super::state::{ROOT, State};
+use super::state::State;
 use crate::instance::{INFINITE, NONE};
 use crate::solve::fpt::fronts::{Corner, fronts};
 use crate::solve::fpt::spanning::SpanningForest;
@@ -21,24 +22,23 @@ pub(super) struct Room {
     pub budget: usize,
     /// By path.
     pub windows: Vec<Range<usize>>,
-    /// Its vertices off the flow are lighter than this.
-    pub too_heavy: u64,
 }
+
+/// For each path the positions that a cut can use, and a lower bound on its weight.
+type Windows = (Vec<Range<usize>>, u64);
 
 /// `None` if no cut is lighter than the limit for its size. Weights must fall along every branch.
 pub(super) fn room(run: &Run<'_>, state: &State, view: &Projection, limits: &[u64]) -> Result<Option<Room>, Stopped> {
-    let (needed, toll) = pack_free_pairs(run, state, view)?;
+    let packing = Packing::new(run, state, view)?;
     let (paths, mut room) = (state.flow.len(), None::<Room>);
-    for size in (paths + needed..limits.len()).rev() {
+    for size in (paths + packing.free..limits.len()).rev() {
         // With the same limit, the bound for the next size covers this one.
         if limits.get(size + 1) == Some(&limits[size]) {
             continue;
         }
-        let limit = limits[size].saturating_sub(toll);
-        let Some((windows, bound)) = windows(run, state, view, size - paths, needed, limit)? else { continue };
-        let too_heavy = if size == paths { 0 } else { limits[size] - bound };
-        let room = room.get_or_insert_with(|| Room { budget: size, windows: windows.clone(), too_heavy });
-        room.too_heavy = room.too_heavy.max(too_heavy);
+        let limit = limits[size].saturating_sub(packing.free_weight);
+        let Some((windows, _)) = windows(run, state, view, &packing, size - paths, limit)? else { continue };
+        let room = room.get_or_insert_with(|| Room { budget: size, windows: windows.clone() });
         for (hull, window) in room.windows.iter_mut().zip(windows) {
             *hull = hull.start.min(window.start)..hull.end.max(window.end);
         }
@@ -46,53 +46,39 @@ pub(super) fn room(run: &Run<'_>, state: &State, view: &Projection, limits: &[u6
     Ok(room)
 }
 
-/// A number of free pairs that no vertex helps two of, and the least that they cost.
-fn pack_free_pairs(run: &Run<'_>, state: &State, view: &Projection) -> Result<(usize, u64), Stopped> {
-    if view.free.is_empty() {
-        return Ok((0, 0));
-    }
-    let mut top = Vec::with_capacity(state.parent.len());
-    for (v, &parent) in state.parent.iter().enumerate() {
-        run.check_at(v)?;
-        top.push(if parent == ROOT { v } else { top[parent as usize] });
-    }
-    let mut is_taken = vec![false; top.len()];
-    let (mut count, mut weight) = (0, 0u64);
-    for is_forced in [true, false] {
-        for (step, ends) in view.free.iter().enumerate() {
-            run.check_at(step)?;
-            let [u, v] = ends.map(|end| top[end as usize]);
-            if is_forced == (u == v || u.min(v) == 0) && !is_taken[u] && !is_taken[v] {
-                (is_taken[u], is_taken[v], is_taken[0]) = (true, true, false);
-                count += 1;
-                weight = weight.saturating_add(state.weight[ends[0] as usize].min(state.weight[ends[1] as usize]));
-            }
-        }
-    }
-    Ok((count, weight))
+/// For a cut below `limit` with no vertex off the flow, in a state with no free pair.
+pub(super) fn finishing_windows(
+    run: &Run<'_>,
+    state: &State,
+    view: &Projection,
+    limit: u64,
+) -> Result<Option<Windows>, Stopped> {
+    windows(run, state, view, &Packing::default(), 0, limit)
 }
 
-/// The positions that a cut can use whose part on the flow is lighter than `limit`, and a bound on that part. Of its
-/// `spare` other vertices, `needed` go to free pairs.
+/// For a cut with `spare` vertices off the flow that is lighter than `limit` without those for the free pairs.
 fn windows(
     run: &Run<'_>,
     state: &State,
     view: &Projection,
+    packing: &Packing,
     spare: usize,
-    needed: usize,
     limit: u64,
-) -> Result<Option<(Vec<Range<usize>>, u64)>, Stopped> {
-    let unary = if spare == 0 { &view.all.unary } else { &view.anchored.unary };
-    let lens = state.flow.iter().zip(unary).map(|(path, unary)| unary.map_or(path.len(), |u| u.position as usize + 1));
-    let mut windows: Vec<Range<usize>> = lens.map(|len| 0..len).collect();
+) -> Result<Option<Windows>, Stopped> {
+    let mut windows =
+        if spare == 0 { view.domains(state) } else { state.flow.iter().map(|path| 0..path.len()).collect() };
     if !follow_branches(run, state, view, &mut windows)? {
         return Ok(None);
     }
+    let shift = spare - packing.free;
     let within = |(i, window): (usize, &Range<usize>)| {
-        state.weights(i).enumerate().map(|(p, weight)| if window.contains(&p) { weight } else { INFINITE }).collect()
+        let weights = state.weights(i).zip(packing.tolls(i, shift)).enumerate();
+        weights
+            .map(|(p, (weight, toll))| if window.contains(&p) { weight.saturating_add(toll) } else { INFINITE })
+            .collect()
     };
     let mut costs: Vec<Vec<u64>> = windows.iter().enumerate().map(within).collect();
-    let stairs = binding_forest(run, staircases(state, view, spare - needed), &mut costs)?;
+    let stairs = binding_forest(run, staircases(state, view, shift), &mut costs)?;
     spread_costs(run, &stairs, &mut costs)?;
     let bound = costs.iter().zip(&stairs.is_root).filter(|(_, is_root)| **is_root).map(|(costs, _)| least(costs));
     let bound = bound.fold(0, u64::saturating_add);
@@ -145,8 +131,8 @@ fn follow_branches(
 /// What a cut obeys that leaves at most `shift` pairs of each front open.
 fn staircases(state: &State, view: &Projection, shift: usize) -> Vec<Staircase> {
     let mut stairs = Staircase::of_jumps(state, view);
-    let mut anchored = fronts(&view.anchored.corners).peekable();
-    for front in fronts(&view.all.corners) {
+    let mut anchored = fronts(&view.anchored_corners).peekable();
+    for front in fronts(&view.corners) {
         let is_same = |other: &&[Corner]| (other[0].i, other[0].j) == (front[0].i, front[0].j);
         let mut stair = Staircase::of_front(front);
         stair.corners = front.iter().skip(shift).zip(front).map(|(later, corner)| (later.a, corner.b)).collect();

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::shifted::Room;
 use crate::instance::INFINITE;
 use crate::solve::fpt::tree::Tree;
 use crate::solve::fpt::{Cut, Run, Stopped};
@@ -45,7 +44,7 @@ impl State {
                 }
             }
         }
-        self.rebuilt(run, std::iter::empty(), INFINITE)
+        self.rebuilt(run, std::iter::empty())
     }
 
     /// A cut with no needless vertex has a pair and a leaf for each of its own.
@@ -88,28 +87,19 @@ impl State {
     /// [`with_path`](Self::with_path), less what no longer matters.
     pub(super) fn extended(&self, run: &Run<'_>, path: &[u32]) -> Result<Self, Stopped> {
         let paths = self.flow.iter().map(Vec::as_slice).chain([path]);
-        self.rebuilt(run, paths.map(|path| (path, 0..path.len())), INFINITE)
+        self.rebuilt(run, paths.map(|path| (path, 0..path.len())))
     }
 
-    /// Whether narrowing to `room` would change little.
-    pub(super) fn fits(&self, room: &Room) -> bool {
-        let on_paths = self.flow.iter().flatten().filter(|&&v| self.weight[v as usize] >= room.too_heavy).count();
-        self.flow.iter().zip(&room.windows).all(|(path, window)| window.len() == path.len())
-            && self.weight[1..].iter().filter(|&&weight| weight >= room.too_heavy).count() == on_paths
+    pub(super) fn narrowed(&self, run: &Run<'_>, windows: &[Range<usize>]) -> Result<Self, Stopped> {
+        self.rebuilt(run, self.flow.iter().map(Vec::as_slice).zip(windows.iter().cloned()))
     }
 
-    pub(super) fn narrowed(&self, run: &Run<'_>, room: &Room) -> Result<Self, Stopped> {
-        let paths = self.flow.iter().map(Vec::as_slice).zip(room.windows.iter().cloned());
-        self.rebuilt(run, paths, room.too_heavy)
-    }
-
-    /// The state in which each path is cut within its window, and nothing off them of weight `too_heavy` or more.
-    /// What is alive for certain merges into the root, and what is dead for certain goes, with its pairs.
+    /// The state in which each path is cut within its window. What is alive for certain merges into its parent,
+    /// and what is dead for certain goes, with its pairs.
     fn rebuilt<'a>(
         &self,
         run: &Run<'_>,
         paths: impl Iterator<Item = (&'a [u32], Range<usize>)> + Clone,
-        too_heavy: u64,
     ) -> Result<Self, Stopped> {
         const DEAD: u8 = 1;
         const ALIVE: u8 = 2;
@@ -146,7 +136,7 @@ impl State {
         for v in 0..len {
             run.check_at(v)?;
             image[v] = image[self.parent[v] as usize];
-            if v == 0 || flags[v] & IN_WINDOW != 0 || flags[v] == ABOVE_AN_END && self.weight[v] < too_heavy {
+            if v == 0 || flags[v] & IN_WINDOW != 0 || flags[v] == ABOVE_AN_END && self.weight[v] != INFINITE {
                 next.parent.push(std::mem::replace(&mut image[v], next.name.len() as u32));
                 next.weight.push(self.weight[v]);
                 next.name.push(self.name[v]);

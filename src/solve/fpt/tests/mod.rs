@@ -2,6 +2,7 @@
 
 mod exactness;
 pub mod families;
+mod inspection;
 mod limits;
 mod trials;
 

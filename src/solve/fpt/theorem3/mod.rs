@@ -127,10 +127,9 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
     for v in (0..tree.len() as u32).filter(has_table) {
         run.check_at(v as usize)?;
         let subset = asked[v as usize];
-        let hand_on = |route: Route| asked[route.vertex as usize] |= route.mask();
         if let Some(component) = heavy.pop_if(|_| is_heavy(v)) {
-            cut.extend(component.retrace(subset, hand_on));
-        } else if light.retrace(subset, hand_on) {
+            cut.extend(component.retrace(subset, &mut asked));
+        } else if light.retrace(subset, |route| asked[route.vertex as usize] |= route.mask()) {
             cut.push(tree.name[v as usize]);
         }
     }

@@ -4,7 +4,7 @@ use crate::Algorithm;
 use crate::instance::NONE;
 use crate::solve::fpt::groups::Groups;
 use crate::solve::fpt::tree::Tree;
-use crate::solve::fpt::work::{Work, byte_size};
+use crate::solve::fpt::work::{Work, human_bytes};
 use crate::solve::fpt::{Run, Stopped, memory_left};
 
 /// Subsets are bit sets in one word, and no machine would see the end of this many steps.
@@ -41,7 +41,7 @@ impl Plan {
         let left = memory_left(run) as f64;
         let limit = if run.options.memory_limit.is_some() { "the memory limit" } else { "the default memory limit" };
         (self.bytes > left).then(|| {
-            let (need, left) = (byte_size(self.bytes), byte_size(left));
+            let (need, left) = (human_bytes(self.bytes), human_bytes(left));
             format!("with d = {} its tables need {need}, and {limit} leaves {left}", self.degree)
         })
     }
@@ -58,8 +58,8 @@ struct Sums {
     vertices: u32,
     /// Over the edges that leave it, the pairs that use the edge.
     border: u64,
-    touching: u32,
-    inside: u32,
+    /// The pairs whose lca it holds.
+    turning: u32,
     /// Its leaves less two.
     excess: u32,
     tables_below: f64,
@@ -115,15 +115,11 @@ impl<'a> Loads<'a> {
                 let heavy_children = tree.children(v as u32).filter(|&child| is_heavy(child as usize)).count() as u32;
                 let own = &mut sums[top[v] as usize];
                 own.vertices += 1;
-                own.touching += self.load[v] - self.leaving[v];
+                own.turning += self.load[v] - self.leaving[v];
                 own.excess += (heavy_children + u32::from(parent.is_some())).saturating_sub(2);
             } else if let Some(parent) = parent {
                 sums[top[parent] as usize].border += u64::from(self.leaving[v]);
             }
-        }
-        for (step, pair) in tree.pairs.iter().enumerate() {
-            run.check_at(step)?;
-            sums[top[pair.s as usize] as usize].inside += u32::from(top[pair.s as usize] == top[pair.t as usize]);
         }
 
         let mut plan = Plan { degree, work: Work::steps(1.0), bytes: 0.0, choice_words: 0.0, widest: 0.0 };
@@ -132,17 +128,14 @@ impl<'a> Loads<'a> {
             run.check_at(v)?;
             let (own, leaving) = (sums[v], self.leaving[v]);
             let table = 8.0 * power(leaving);
-            let mut passing = 0.0;
             if is_heavy(v) {
-                let crossing = own.touching + leaving - own.inside;
-                // A pair that crosses the border once has two ways, and one that crosses it twice has three.
-                let twice = (own.border + u64::from(leaving) - u64::from(crossing)) as f64;
-                let bits = f64::from(crossing) + twice * 1.5f64.log2();
-                let calls = Work::steps(f64::from(own.vertices + own.inside)).doubled(f64::from(crossing + own.excess));
-                plan.work = plan.work + Work::steps(1.0).doubled(bits) + calls;
+                // One step for each choice of sets across the border, and each may be a call of Theorem 2.
+                let bits = (own.border + u64::from(leaving)) as f64;
+                let call = Work::steps(f64::from(own.vertices + own.turning)).doubled(own.excess.into());
+                plan.work = plan.work + call.doubled(bits);
                 plan.widest = plan.widest.max(bits);
-                kept += 2.0 * table + 200.0 * f64::from(1 + crossing);
-                passing = 4.0 * power(crossing);
+                // The choices, and the sets that the children may be handed.
+                kept += 2.0 * table + 3.0 * own.tables_below + 100.0;
             } else {
                 let bits = leaving + self.shared[v];
                 match bits {
@@ -154,7 +147,7 @@ impl<'a> Loads<'a> {
                 kept += 3.0 + 8.0 * f64::from(self.load[v] + self.shared[v]);
             }
             // An infinite table makes the peak infinite before it can spoil the difference.
-            peak = peak.max(waiting + table + passing);
+            peak = peak.max(waiting + table);
             largest = largest.max(table);
             waiting -= own.tables_below;
             if leaving > 0 {
