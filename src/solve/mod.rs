@@ -12,9 +12,9 @@ mod run;
 pub(crate) mod trials;
 
 pub use control::{Control, Progress};
-pub use frontier::{Frontier, FrontierPoint, frontier};
 #[cfg_attr(not(feature = "cli"), allow(unused_imports))]
 pub(crate) use fpt::inspect;
+pub use frontier::{Frontier, FrontierPoint, frontier};
 pub use options::{Algorithm, Options, SizeBound, UnknownAlgorithm};
 pub use outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason, Trials};
 use run::{Answer, Run};
