@@ -1,8 +1,10 @@
 //! Times each reader on a random tree and on one of ten times the vertices: `cargo bench --bench readers`.
 
-use std::hint::black_box;
 use std::io::Write;
+use std::path::Path;
+use std::process::Command;
 use std::time::Instant;
+use std::{env, fs};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
@@ -10,7 +12,11 @@ use treecut::formats::{self, ReadOptions, Source};
 
 const SIZES: [usize; 2] = [100_000, 1_000_000];
 const RUNS: usize = 3;
+const PAIRS: &str = "pairs.csv";
+const CHILD_FILE: &str = "READERS_BENCH_FILE";
 const NAMES: [&str; 9] = ["a.tmc", "a.gr", "a.csv", "a.csv.gz", "a.nwk", "a.nex", "a.graphml", "a.gml", "a.json"];
+
+type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 /// Vertices count from 1, and each but the first has an edge `(parent, vertex, weight)`.
 struct Tree {
@@ -88,26 +94,39 @@ impl Tree {
     }
 }
 
-/// The least time of a few reads, in milliseconds.
-fn time(tree: &Tree, name: &str) -> f64 {
-    let (content, pairs) = (tree.file(name), tree.pairs("v", ",v"));
+/// The milliseconds that one read takes.
+fn read(file: &Path) -> Result<f64> {
+    let (name, content, pairs) = (file.to_string_lossy(), fs::read(file)?, fs::read(file.with_file_name(PAIRS))?);
     let mut options = ReadOptions::default();
-    options.pairs = (!["a.tmc", "a.gr"].contains(&name)).then(|| Source::new("pairs.csv", pairs.as_bytes()));
-    let read = |_| {
-        let start = Instant::now();
-        let instance = black_box(formats::read(Source::new(name, &content), &options).expect("the file is valid"));
-        let elapsed = start.elapsed();
-        assert_eq!(instance.pairs().len(), tree.pairs.len());
-        elapsed.as_secs_f64() * 1e3
-    };
-    (0..RUNS).map(read).fold(f64::MAX, f64::min)
+    options.pairs = (!name.ends_with(".tmc") && !name.ends_with(".gr")).then(|| Source::new(PAIRS, &pairs));
+    let start = Instant::now();
+    let instance = formats::read(Source::new(&name, &content), &options)?;
+    let elapsed = start.elapsed();
+    assert!(SIZES.contains(&instance.pairs().len()));
+    Ok(elapsed.as_secs_f64() * 1e3)
 }
 
-fn main() {
+/// The least time of a few reads. Each has a new process: in one, only the small file would find its memory mapped.
+fn time(tree: &Tree, name: &str) -> Result<f64> {
+    let folder = tempfile::tempdir()?;
+    fs::write(folder.path().join(name), tree.file(name))?;
+    fs::write(folder.path().join(PAIRS), tree.pairs("v", ",v"))?;
+    (0..RUNS).try_fold(f64::MAX, |least, _| {
+        let child = Command::new(env::current_exe()?).env(CHILD_FILE, folder.path().join(name)).output()?;
+        Ok(least.min(String::from_utf8(child.stdout)?.trim().parse()?))
+    })
+}
+
+fn main() -> Result<()> {
+    if let Some(file) = env::var_os(CHILD_FILE) {
+        println!("{}", read(file.as_ref())?);
+        return Ok(());
+    }
     let trees = SIZES.map(Tree::random);
     println!("{:10} {:>10} {:>10} {:>6}", "vertices", SIZES[0], SIZES[1], "ratio");
     for name in NAMES {
-        let [small, large] = trees.each_ref().map(|tree| time(tree, name));
+        let (small, large) = (time(&trees[0], name)?, time(&trees[1], name)?);
         println!("{:10} {small:7.1} ms {large:7.1} ms {:6.1}", &name[1..], large / small);
     }
+    Ok(())
 }

@@ -75,7 +75,7 @@ fn group_leaves(rule: &GroupBy<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, Str
         *has_several |= *first.get_or_insert(other) != other || graph.is_rooted && at == 0;
     }
     let (mut members, mut others) = (Vec::new(), Vec::new());
-    for leaf in (0..naming.names.len() as u32).filter(|&vertex| !neighbours[vertex as usize].1) {
+    for leaf in (0..naming.names().len() as u32).filter(|&vertex| !neighbours[vertex as usize].1) {
         let group = match rule {
             GroupBy::Attribute(_) => graph.vertices[leaf as usize].attributes.group.as_deref(),
             GroupBy::Pattern(pattern) => {
@@ -90,7 +90,7 @@ fn group_leaves(rule: &GroupBy<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, Str
             None => others.push(leaf),
         }
     }
-    let Some(example) = others.first().map(|&leaf| quote(&naming.names[leaf as usize])) else { return Ok(members) };
+    let Some(example) = others.first().map(|&leaf| quote(&naming.names()[leaf as usize])) else { return Ok(members) };
     if !members.is_empty() {
         graph.context.warn(format!("the leaf {example} is in no group ({} of the leaves in all)", others.len()));
         return Ok(members);

@@ -8,6 +8,7 @@ mod weights;
 use std::collections::{BTreeMap, HashMap};
 
 use naming::Naming;
+use smol_str::SmolStr;
 pub(super) use weights::parse_weight;
 
 use super::ReadError;
@@ -42,7 +43,7 @@ pub(super) struct Graph<'a> {
     pub has_siblings: bool,
     /// For a file of numbered vertices: how many of them a table may name.
     numbered: Option<usize>,
-    by_id: HashMap<Box<str>, u32>,
+    by_id: HashMap<SmolStr, u32>,
     /// By [`Owner`]: the attributes met, and whether the first value of each was a number.
     seen: [BTreeMap<String, bool>; 2],
 }
@@ -50,7 +51,7 @@ pub(super) struct Graph<'a> {
 pub(super) struct Vertex {
     /// The offset of its declaration or first mention.
     pub at: usize,
-    pub label: Option<Box<str>>,
+    pub label: Option<SmolStr>,
     pub attributes: Attributes,
     is_declared: bool,
 }
@@ -58,15 +59,15 @@ pub(super) struct Vertex {
 pub(super) struct Edge {
     pub at: usize,
     pub ends: [u32; 2],
-    pub weight: Option<Box<str>>,
+    pub weight: Option<SmolStr>,
 }
 
 /// The values of the attributes that the options ask for. They stay text until it is known that they are used.
 #[derive(Clone, Default)]
 pub(super) struct Attributes {
-    pub weight: Option<Box<str>>,
-    pub name: Option<Box<str>>,
-    pub group: Option<Box<str>>,
+    pub weight: Option<SmolStr>,
+    pub name: Option<SmolStr>,
+    pub group: Option<SmolStr>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -148,7 +149,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Gives a vertex its label and attributes.
-    pub fn fill(&mut self, vertex: u32, label: Option<Box<str>>, attributes: Attributes) -> Result<(), ReadError> {
+    pub fn fill(&mut self, vertex: u32, label: Option<SmolStr>, attributes: Attributes) -> Result<(), ReadError> {
         let at = self.vertices[vertex as usize].at;
         self.admit(at, attributes.values().chain(label.as_deref()))?;
         self.vertices[vertex as usize] = Vertex { at, label, attributes, is_declared: false };
@@ -213,17 +214,17 @@ impl<'a> Graph<'a> {
     }
 
     pub fn into_instance(mut self) -> Result<Instance, ReadError> {
-        self.by_id = HashMap::new();
+        let by_id = std::mem::take(&mut self.by_id);
         if self.vertices.is_empty() && self.numbered.is_none() {
             return Err(self.context.refuse("the file holds no vertices"));
         }
-        let names = naming::assign(&self)?;
+        let naming = Naming::new(&self, by_id)?;
         let mode = weights::mode(&self)?;
         let mut builder = InstanceBuilder::new(mode, self.vertices.len()).map_err(|error| self.locate(&error, mode))?;
         weights::add_edges_and_weights(&self, mode, &mut builder)?;
-        let tables = self.apply_tables(&Naming::new(&self, &names), &mut builder);
+        let tables = self.apply_tables(&naming, &mut builder);
         if self.numbered.is_none() {
-            builder.set_names(names).map_err(|error| self.locate(&error, mode))?;
+            builder.set_names(naming.into_names()).map_err(|error| self.locate(&error, mode))?;
         }
         self.max_size.into_iter().for_each(|bound| builder.set_max_size(bound));
         self.context.take_warnings().into_iter().for_each(|warning| builder.warn(warning));

@@ -1,7 +1,8 @@
 //! Gives every vertex one name of its own, and finds the vertex that a table means.
 
-use std::cell::OnceCell;
 use std::collections::HashMap;
+
+use smol_str::SmolStr;
 
 use super::{Graph, MAX_VALUE_BYTES, Owner};
 use crate::formats::ReadError;
@@ -10,6 +11,8 @@ use crate::formats::names::spelling;
 
 /// How many pairs of characters the search for a near name may compare.
 const SEARCH_STEPS: usize = 30_000_000;
+/// In place of the vertex, for a name that does not tell which is meant.
+const REPEATED: u32 = u32::MAX;
 
 /// What the file calls a vertex, under `--names` too. Other vertices may be called the same.
 pub(super) fn label<'g>(graph: &'g Graph<'_>, vertex: u32) -> Option<&'g str> {
@@ -18,70 +21,72 @@ pub(super) fn label<'g>(graph: &'g Graph<'_>, vertex: u32) -> Option<&'g str> {
     label.as_deref().filter(|label| !label.is_empty())
 }
 
-/// Each vertex's label or, where that is missing or repeated, `#N` by its place in the file.
-pub(super) fn assign(graph: &Graph<'_>) -> Result<Vec<String>, ReadError> {
-    let vertices = 0..graph.vertices.len() as u32;
-    let mut owners = HashMap::with_capacity(vertices.len());
-    let mut unnamed = Vec::new();
-    for vertex in vertices.clone() {
-        match label(graph, vertex).map(|label| *owners.entry(label).or_insert(vertex)) {
-            Some(first) if first == vertex => {}
-            first => unnamed.extend(first.into_iter().chain([vertex])),
-        }
-    }
-    if let Some(attribute) = graph.context.options.names.filter(|_| owners.is_empty()) {
-        let known = graph.attributes_of(Owner::Vertex);
-        return Err(graph.context.refuse(format!("no vertex has the attribute {}; {known}", quote(attribute))));
-    }
-    let mut names: Vec<String> = vertices.map(|vertex| label(graph, vertex).unwrap_or_default().into()).collect();
-    while let Some(vertex) = unnamed.pop() {
-        let name = format!("#{}", vertex + 1);
-        // A label such as `#2` gives way to the vertex that is second.
-        unnamed.extend(owners.remove(name.as_str()));
-        names[vertex as usize] = name;
-    }
-    Ok(names)
-}
-
 pub(super) struct Naming<'a> {
     pub graph: &'a Graph<'a>,
-    /// Those that a table may use.
-    pub names: &'a [String],
-    /// `None` for a label that does not tell which vertex is meant.
-    by_name: OnceCell<HashMap<&'a str, Option<u32>>>,
+    /// Each vertex's label or, where that is missing or repeated, `#N` by its place in the file.
+    all_names: Vec<String>,
+    by_name: HashMap<SmolStr, u32>,
 }
 
 impl<'a> Naming<'a> {
-    pub fn new(graph: &'a Graph<'a>, names: &'a [String]) -> Self {
-        Self { graph, names: &names[..graph.numbered.unwrap_or(names.len())], by_name: OnceCell::new() }
+    /// `by_id` has every vertex or none. Where ids are the names it saves the costliest step, another table.
+    pub fn new(graph: &'a Graph<'a>, by_id: HashMap<SmolStr, u32>) -> Result<Self, ReadError> {
+        let vertices = 0..graph.vertices.len() as u32;
+        let (mut by_name, mut unnamed) = (by_id, Vec::new());
+        if by_name.is_empty() || by_name.contains_key("") || graph.context.options.names.is_some() {
+            by_name.clear();
+            by_name.reserve(vertices.len());
+            for vertex in vertices.clone().take(graph.numbered.unwrap_or(usize::MAX)) {
+                match label(graph, vertex).map(|label| by_name.entry(label.into()).or_insert(vertex)) {
+                    Some(first) if *first == vertex => {}
+                    Some(first) => unnamed.extend([std::mem::replace(first, REPEATED), vertex]),
+                    None => unnamed.push(vertex),
+                }
+            }
+        }
+        if let Some(attribute) = graph.context.options.names.filter(|_| by_name.is_empty()) {
+            let known = graph.attributes_of(Owner::Vertex);
+            return Err(graph.context.refuse(format!("no vertex has the attribute {}; {known}", quote(attribute))));
+        }
+        let mut all_names: Vec<String> =
+            vertices.map(|vertex| label(graph, vertex).unwrap_or_default().into()).collect();
+        while let Some(vertex) = unnamed.pop() {
+            let Some(name) = all_names.get_mut(vertex as usize) else { continue };
+            *name = format!("#{}", vertex + 1);
+            // A label such as `#2` gives way to the vertex that is second.
+            let bearer = by_name.entry(name.as_str().into()).or_insert(vertex);
+            if *bearer != vertex {
+                unnamed.push(std::mem::replace(bearer, REPEATED));
+            }
+        }
+        Ok(Self { graph, all_names, by_name })
     }
 
-    fn by_name(&self) -> &HashMap<&'a str, Option<u32>> {
-        self.by_name.get_or_init(|| {
-            let mut by_name: HashMap<_, _> = self.names.iter().map(String::as_str).zip((0..).map(Some)).collect();
-            for (vertex, name) in (0..).zip(self.names) {
-                by_name.extend(label(self.graph, vertex).filter(|label| label != name).map(|lost| (lost, None)));
-            }
-            by_name
-        })
+    /// By vertex: the names that a table may use.
+    pub fn names(&self) -> &[String] {
+        &self.all_names[..self.graph.numbered.unwrap_or(self.all_names.len())]
+    }
+
+    pub fn into_names(self) -> Vec<String> {
+        self.all_names
     }
 
     pub fn knows(&self, name: &str) -> bool {
-        self.by_name().contains_key(name)
+        self.by_name.contains_key(name)
     }
 
     /// Whether the text is a name, or a slip of the hand away from one.
     pub fn resembles(&self, text: &str) -> bool {
-        let near = nearest(text, self.names.iter().map(String::as_str));
+        let near = nearest(text, self.names().iter().map(String::as_str));
         near.is_some_and(|(distance, _)| 4 * distance <= text.chars().count())
     }
 
     pub fn vertex(&self, name: &str) -> Result<u32, String> {
-        match (self.by_name().get(name), self.graph.numbered) {
-            (Some(&Some(vertex)), _) => Ok(vertex),
-            (Some(None), _) => {
+        match (self.by_name.get(name), self.graph.numbered) {
+            (Some(&vertex), _) if vertex != REPEATED => Ok(vertex),
+            (Some(_), _) => {
                 let bearers =
-                    (0..).zip(self.names).filter(|&(v, own)| own == name || label(self.graph, v) == Some(name));
+                    (0..).zip(self.names()).filter(|&(v, own)| own == name || label(self.graph, v) == Some(name));
                 let bearers = quote_list(bearers.map(|(_, own)| own));
                 Err(format!(
                     "the name {} is repeated; by their order in the file its vertices are {bearers}",
@@ -92,7 +97,7 @@ impl<'a> Naming<'a> {
                 Err(format!("there is no vertex {}; vertices are numbered 1 to {count}", quote(name)))
             }
             (None, None) => {
-                let mut cause = unknown_vertex(name, self.names.iter().map(String::as_str));
+                let mut cause = unknown_vertex(name, self.names().iter().map(String::as_str));
                 let others = self.graph.seen[Owner::Vertex as usize].keys();
                 let mut others = others.filter(|key| ["label", "name"].contains(&key.to_lowercase().as_str()));
                 if let Some(key) = others.next().filter(|_| self.graph.context.options.names.is_none()) {

@@ -56,7 +56,7 @@ pub(super) fn read_weights(
     })?;
     let [names, weights] = table.columns();
     let numbers = table.numbers(weights)?;
-    let mut is_listed = vec![false; naming.names.len()];
+    let mut is_listed = vec![false; naming.names().len()];
     for row in table.rows() {
         let row = row?;
         let vertex = vertex(&table, &row, names, naming)?;
@@ -75,7 +75,7 @@ pub(super) fn read_weights(
         |&vertex: &usize| !is_listed[vertex] && naming.graph.vertices[vertex].attributes.weight.is_none();
     let mut unweighed = (0..is_listed.len()).filter(is_unweighed);
     if let Some(first) = unweighed.next() {
-        let (name, count) = (quote(&naming.names[first]), 1 + unweighed.count());
+        let (name, count) = (quote(&naming.names()[first]), 1 + unweighed.count());
         context.warn(format!("{name} is not in {} and weighs 1 ({count} of the vertices in all)", source.name));
     }
     Ok(())

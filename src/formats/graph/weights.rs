@@ -1,5 +1,7 @@
 //! Decides what is cut and what it costs.
 
+use smol_str::SmolStr;
+
 use super::{Graph, Owner};
 use crate::formats::ReadError;
 use crate::formats::context::Context;
@@ -66,7 +68,7 @@ pub(super) fn add_edges_and_weights(
         explain_unit_weights(graph, mode)?;
     }
     let (mut missing, mut first_missing) = (0, None);
-    let mut weight = |value: &Option<Box<str>>, at: usize| match value
+    let mut weight = |value: &Option<SmolStr>, at: usize| match value
         .as_deref()
         .map(|value| (value, parse_weight(value)))
     {

@@ -4,6 +4,8 @@
 
 use std::borrow::Cow;
 
+use smol_str::SmolStr;
+
 use super::nexus::Translation;
 use super::scanner::Scanner;
 use crate::formats::ReadError;
@@ -213,7 +215,7 @@ fn is_support(label: &str) -> bool {
 /// A leaf's branch is never in doubt, so what has no support gets full support: 1, or 100 if any value exceeds 1.
 fn complete_support(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let context = graph.context;
-    let mut slots: Vec<&mut Option<Box<str>>> = match context.options.cut {
+    let mut slots: Vec<&mut Option<SmolStr>> = match context.options.cut {
         Some(Mode::Vertex) => graph.vertices.iter_mut().map(|vertex| &mut vertex.attributes.weight).collect(),
         _ => graph.edges.iter_mut().map(|edge| &mut edge.weight).collect(),
     };
