@@ -17,6 +17,7 @@ impl Work {
         Self(self.0 + times)
     }
 
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn log10(self) -> f64 {
         self.0 * std::f64::consts::LOG10_2
     }
