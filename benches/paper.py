@@ -23,6 +23,7 @@ import tempfile
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -111,7 +112,7 @@ def scaling(series: Series, sizes: Sequence[int]) -> tuple[dict[int, float], boo
     for n in sizes:
         flags = ["--trials", "5"] if series.algorithm == "flow-augmentation" else []
         seconds[n] = solve(series.build(n, series.fixed), series.algorithm, *flags, repeats=3)["seconds"]
-    ratios = [seconds[large] / seconds[small] for small, large in zip(sizes, sizes[1:], strict=False)]
+    ratios = [seconds[large] / seconds[small] for small, large in pairwise(sizes)]
     times = "".join(f"{time:10.4f}" for time in seconds.values())
     print(f"{series.name:14}{times} s  ratios {', '.join(f'{r:.0f}' for r in ratios)}; allowed {10**series.degree}")
     return seconds, max(ratios) <= SLACK * 10**series.degree
