@@ -16,7 +16,10 @@ const COUNTERS: &[&str] = &["", "index", "edge", "key", "no", "row"];
 pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let (text, context) = (graph.text, graph.context);
     let mut table = Table::new(text, classify)?;
-    if let Some(columns) = unfamiliar_header(&table) {
+    if table.first.cell(2).starts_with("{'") || table.first.cell(2) == "{}" {
+        let cause = "this edge has a Python dictionary; in networkx use write_weighted_edgelist, or data=False";
+        return Err(text.fail(table.first.at, cause));
+    } else if let Some(columns) = unfamiliar_header(&table) {
         table.kind = Kind::Header(columns);
     }
     let ends = table.columns();

@@ -144,6 +144,18 @@ impl<'a> Text<'a> {
     }
 }
 
+/// What lies between the quote that `text` starts with and its closing one, and the length with both. A doubled quote
+/// stands for one. `None` if it is never closed.
+pub(super) fn unquote(text: &str) -> Option<(Cow<'_, str>, usize)> {
+    let (mark, body) = text.split_at_checked(1)?;
+    let mut length = body.find(mark)?;
+    while body[length + 1..].starts_with(mark) {
+        length += 2 + body[length + 2..].find(mark)?;
+    }
+    let inside = &body[..length];
+    Some((if inside.contains(mark) { inside.replace(&mark.repeat(2), mark).into() } else { inside.into() }, length + 2))
+}
+
 /// Counts LF, CRLF and CR.
 pub(super) fn line_breaks(bytes: &[u8]) -> usize {
     let ends_line = |at: usize| bytes[at] == b'\n' || bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n');

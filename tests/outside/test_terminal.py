@@ -46,5 +46,12 @@ def test_the_tutorial_prints_what_it_says(tmp_path):
     steps = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", sessions, re.MULTILINE)
     assert len(steps) > 10
     for typed, shown in steps:
-        done = subprocess.run(["bash", "-c", f"({typed}) 2>&1"], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            ["bash", "-c", f"({typed}) 2>&1"],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
         assert comparable(done.stdout) == comparable(shown), typed

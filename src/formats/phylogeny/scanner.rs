@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::formats::ReadError;
-use crate::formats::text::Text;
+use crate::formats::text::{Text, unquote};
 
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
@@ -53,20 +53,11 @@ impl<'a> Scanner<'a> {
         Ok(&rest[1..length])
     }
 
-    /// At a quote: what lies inside it. A doubled quote stands for one.
+    /// At a quote: what lies inside it.
     pub fn quoted(&mut self) -> Result<Cow<'a, str>, ReadError> {
-        let (mark, body) = self.rest().split_at(1);
-        let mut length = 0;
-        loop {
-            length += body[length..].find(mark).ok_or_else(|| self.fail("a quote is never closed"))?;
-            if !body[length + 1..].starts_with(mark) {
-                break;
-            }
-            length += 2;
-        }
-        self.at += length + 2;
-        let inside = &body[..length];
-        Ok(if inside.contains(mark) { inside.replace(&mark.repeat(2), mark).into() } else { inside.into() })
+        let (inside, length) = unquote(self.rest()).ok_or_else(|| self.fail("a quote is never closed"))?;
+        self.at += length;
+        Ok(inside)
     }
 
     /// The text up to a byte for which `stops` holds, which it must for ASCII only.

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use crate::formats::ReadError;
-use crate::formats::text::Text;
+use crate::formats::text::{Text, unquote};
 
 /// As many as a spreadsheet has.
 const MAX_COLUMNS: usize = 16_384;
@@ -87,22 +87,16 @@ impl<'a> Rows<'a> {
 
     fn cell(&mut self) -> Result<Cow<'a, str>, ReadError> {
         self.skip_spaces();
-        let Some(body) = self.rest().strip_prefix('"') else { return Ok(self.until_delimiter().into()) };
-        let start = self.at;
-        let mut length = 0;
-        loop {
-            length += body[length..].find('"').ok_or_else(|| self.text.fail(start, "a quote is never closed"))?;
-            if !body[length + 1..].starts_with('"') {
-                break;
-            }
-            length += 2;
+        if !self.rest().starts_with('"') {
+            return Ok(self.until_delimiter().into());
         }
-        self.at += length + 2;
+        let start = self.at;
+        let (cell, length) = unquote(self.rest()).ok_or_else(|| self.text.fail(start, "a quote is never closed"))?;
+        self.at += length;
         if !self.until_delimiter().is_empty() {
             return Err(self.text.fail(start, "a quoted cell has text after its closing quote; is a quote missing?"));
         }
-        let cell = trim(&body[..length]);
-        Ok(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() })
+        Ok(if trim(&cell).len() < cell.len() { trim(&cell).to_owned().into() } else { cell })
     }
 
     fn row(&mut self) -> Result<Row<'a>, ReadError> {
