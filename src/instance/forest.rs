@@ -4,6 +4,8 @@
 //! children, a subtree is a range of nodes, and a path is made of a logarithmic number of ranges. Each tree is rooted
 //! at its lowest-numbered vertex.
 
+use std::hint::select_unpredictable;
+
 /// No such node, vertex or edge.
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -23,19 +25,26 @@ pub(crate) struct Forest {
     pub node: Vec<u32>,
 }
 
-/// A vertex while leaves are peeled off. Once one edge is left, the two sums name that edge and the parent.
-#[derive(Clone, Copy)]
+/// A vertex while leaves are peeled off. All that is known of it lies together, since in a large tree every visit
+/// misses the cache.
+#[derive(Clone, Copy, Default)]
 struct Peeling {
     degree: u32,
+    /// The exclusive or of its neighbours and of its edges. Once one edge is left, they name the parent and that edge.
     neighbours: u32,
     edges: u32,
-    size: u32,
+    descendants: u32,
+    /// The size of its largest child's subtree in the high half, and that child in the low half.
+    largest_child: u64,
+    node: u32,
+    /// The end of the part of its range that no child has taken yet.
+    free_end: u32,
 }
 
 impl Forest {
     /// `None` if the edges hold a cycle or a repeat. They must hold no loop and no unknown vertex.
     pub fn new(vertex_count: usize, edges: &[[u32; 2]]) -> Option<Self> {
-        let mut state = vec![Peeling { degree: 0, neighbours: 0, edges: 0, size: 1 }; vertex_count];
+        let mut state = vec![Peeling::default(); vertex_count];
         for (index, &[u, v]) in (0u32..).zip(edges) {
             for (at, other) in [(u, v), (v, u)] {
                 let at = &mut state[at as usize];
@@ -44,50 +53,39 @@ impl Forest {
                 at.edges ^= index;
             }
         }
-        let (bottom_up, largest_child) = peel(&mut state);
+        let bottom_up = peel(&mut state);
         if bottom_up.len() != edges.len() {
             return None;
         }
 
-        let mut forest = Self {
-            parent: vec![NONE; vertex_count],
-            end: vec![0; vertex_count],
-            head: vec![0; vertex_count],
-            vertex: vec![0; vertex_count],
-            edge_above: vec![NONE; vertex_count],
-            node: vec![0; vertex_count],
-        };
-        let mut next_root = 0;
-        let roots = (0..vertex_count as u32).filter(|&v| state[v as usize].degree == 0).collect::<Vec<_>>();
-        // From here on `size` is the end of the part of a placed vertex's range that no child has taken.
-        for root in roots {
-            let size = state[root as usize].size;
-            forest.place(root, next_root, size, next_root);
-            next_root += size;
-            state[root as usize].size = next_root;
+        let mut next = 0;
+        for root in state.iter_mut().filter(|vertex| vertex.degree == 0) {
+            (root.node, root.free_end, root.neighbours, root.edges) = (next, next + 1 + root.descendants, NONE, NONE);
+            next = root.free_end;
         }
         for &v in bottom_up.iter().rev() {
-            let Peeling { neighbours: above, edges: edge, size, .. } = state[v as usize];
-            let parent = forest.node[above as usize];
-            let (node, head) = if largest_child[above as usize][1] == v {
-                (parent + 1, forest.head[parent as usize])
-            } else {
-                state[above as usize].size -= size;
-                (state[above as usize].size, state[above as usize].size)
-            };
-            forest.place(v, node, size, head);
-            forest.parent[node as usize] = parent;
-            forest.edge_above[node as usize] = edge;
-            state[v as usize].size = node + size;
+            let Peeling { neighbours, descendants, .. } = state[v as usize];
+            let above = &mut state[neighbours as usize];
+            let is_first = above.largest_child as u32 == v;
+            above.free_end -= select_unpredictable(is_first, 0, 1 + descendants);
+            let (parent, node) = (above.node, select_unpredictable(is_first, above.node + 1, above.free_end));
+            let own = &mut state[v as usize];
+            (own.node, own.free_end, own.neighbours) = (node, node + 1 + descendants, parent);
         }
-        Some(forest)
-    }
+        drop(bottom_up);
 
-    fn place(&mut self, vertex: u32, node: u32, size: u32, head: u32) {
-        self.node[vertex as usize] = node;
-        self.vertex[node as usize] = vertex;
-        self.end[node as usize] = node + size;
-        self.head[node as usize] = head;
+        let node: Vec<u32> = state.iter().map(|vertex| vertex.node).collect();
+        let mut by_node = vec![[0u32; 4]; vertex_count];
+        for (vertex, own) in (0u32..).zip(state) {
+            by_node[own.node as usize] = [vertex, own.neighbours, own.edges, own.node + 1 + own.descendants];
+        }
+        let [vertex, parent, edge_above, end] = [0, 1, 2, 3].map(|field| by_node.iter().map(|fields| fields[field]).collect::<Vec<u32>>());
+        let mut chain = 0;
+        let head = (0u32..).zip(&parent).map(|(node, &parent)| {
+            chain = if parent != NONE && parent + 1 == node { chain } else { node };
+            chain
+        });
+        Some(Self { head: head.collect(), parent, end, vertex, edge_above, node })
     }
 
     pub fn len(&self) -> usize {
@@ -111,10 +109,9 @@ impl Forest {
 }
 
 /// Removes leaves, highest number first, until no edge is left or every vertex left lies on or between cycles. Roots
-/// end with degree 0. Returns the removed vertices in order, and each vertex's largest child as `[size, child]`.
-fn peel(state: &mut [Peeling]) -> (Vec<u32>, Vec<[u32; 2]>) {
+/// end with degree 0. Returns the removed vertices in order.
+fn peel(state: &mut [Peeling]) -> Vec<u32> {
     let mut bottom_up = Vec::with_capacity(state.len());
-    let mut largest_child = vec![[0, 0]; state.len()];
     for start in (0..state.len() as u32).rev() {
         let mut v = start;
         while v >= start && state[v as usize].degree == 1 {
@@ -125,13 +122,10 @@ fn peel(state: &mut [Peeling]) -> (Vec<u32>, Vec<[u32; 2]>) {
             above.degree -= 1;
             above.neighbours ^= v;
             above.edges ^= leaf.edges;
-            above.size += leaf.size;
-            let largest = &mut largest_child[leaf.neighbours as usize];
-            if leaf.size > largest[0] {
-                *largest = [leaf.size, v];
-            }
+            above.descendants += 1 + leaf.descendants;
+            above.largest_child = above.largest_child.max(u64::from(1 + leaf.descendants) << 32 | u64::from(v));
             v = leaf.neighbours;
         }
     }
-    (bottom_up, largest_child)
+    bottom_up
 }

@@ -10,8 +10,11 @@ use std::ops::Range;
 use super::super::cover::Cover;
 use super::super::lists::Lists;
 use crate::Mode;
-use crate::instance::{INFINITE, NONE};
+use crate::instance::INFINITE;
 use crate::solve::run::{Run, Stopped};
+
+/// Tight loops check the run after this many items.
+const BLOCK: usize = 1 << 16;
 
 /// The nodes from `left` up to but without `stop`, and from `right` up to but without `fork`.
 ///
@@ -75,13 +78,23 @@ impl Tree {
     pub fn of_instance(run: &Run<'_>) -> Result<Self, Stopped> {
         let (instance, forest) = (run.instance, run.instance.forest());
         let mut tree = Self::with_capacity(forest.len(), instance.pairs().len());
-        for (node, &parent) in forest.parent.iter().enumerate() {
-            run.check_at(node)?;
-            tree.add_node(if parent == NONE { 0 } else { parent + 1 }, instance.weight_at(node as u32));
+        // Each pass does one thing, so that its reads do not wait for each other.
+        for start in (0..forest.len()).step_by(BLOCK) {
+            run.check()?;
+            let nodes = start..forest.len().min(start + BLOCK);
+            tree.parent.extend(forest.parent[nodes.clone()].iter().map(|parent| parent.wrapping_add(1)));
+            tree.weights.extend(nodes.map(|node| instance.weight_at(node as u32)));
         }
-        for (step, pair) in instance.pairs().iter().enumerate() {
+        let mut ends: Vec<[u32; 2]> = Vec::with_capacity(instance.pairs().len());
+        for pairs in instance.pairs().chunks(BLOCK) {
+            run.check()?;
+            ends.extend(pairs.iter().map(|&[s, t]| [forest.node[s as usize], forest.node[t as usize]]));
+        }
+        // Roughly sorted, the pairs keep this and every later pass within the cache.
+        let shift = (forest.len() / 1024).max(4096).ilog2();
+        let ends = sorted(run, &ends, (forest.len() >> shift) + 1, |&[a, b]| a.max(b) >> shift)?;
+        for (step, &[a, b]) in ends.iter().enumerate() {
             run.check_at(step)?;
-            let [a, b] = pair.map(|vertex| forest.node[vertex as usize]);
             let Some(fork) = forest.lca(a, b).map(|node| node + 1) else { continue };
             let stop = if instance.mode() == Mode::Vertex { tree.parent[fork as usize] } else { fork };
             tree.paths.push(Path::new(a + 1, b + 1, fork, stop));
@@ -177,26 +190,30 @@ impl Tree {
 
     /// Sorts the paths by a node of theirs, keeping the order of equals.
     pub fn sort_paths(&mut self, run: &Run<'_>, key: impl Fn(&Path) -> u32) -> Result<(), Stopped> {
-        let mut next = vec![0u32; self.len() + 1];
-        for (step, path) in self.paths.iter().enumerate() {
-            run.check_at(step)?;
-            next[key(path) as usize + 1] += 1;
-        }
-        (1..next.len()).for_each(|node| next[node] += next[node - 1]);
-        let mut sorted = Vec::with_capacity(self.paths.len());
-        while sorted.len() < self.paths.len() {
-            run.check()?;
-            sorted.resize(self.paths.len().min(sorted.len() + (1 << 20)), Path::default());
-        }
-        for (step, path) in self.paths.iter().enumerate() {
-            run.check_at(step)?;
-            let place = &mut next[key(path) as usize];
-            sorted[*place as usize] = *path;
-            *place += 1;
-        }
-        self.paths = sorted;
+        self.paths = sorted(run, &self.paths, self.len(), key)?;
         Ok(())
     }
+}
+
+/// A counting sort by a key below `keys` that can be stopped.
+fn sorted<T: Copy + Default>(run: &Run<'_>, items: &[T], keys: usize, key: impl Fn(&T) -> u32) -> Result<Vec<T>, Stopped> {
+    let mut next = vec![0u32; keys + 1];
+    let mut sorted = Vec::with_capacity(items.len());
+    for block in items.chunks(BLOCK) {
+        run.check()?;
+        block.iter().for_each(|item| next[key(item) as usize + 1] += 1);
+        sorted.resize(sorted.len() + block.len(), T::default());
+    }
+    (1..next.len()).for_each(|key| next[key] += next[key - 1]);
+    for block in items.chunks(BLOCK) {
+        run.check()?;
+        for item in block {
+            let place = &mut next[key(item) as usize];
+            sorted[*place as usize] = *item;
+            *place += 1;
+        }
+    }
+    Ok(sorted)
 }
 
 /// Breaks an arm into ranges of consecutive nodes. The instance's preorder visits the largest child first, so there
