@@ -79,7 +79,8 @@ impl Forest {
         for (vertex, own) in (0u32..).zip(state) {
             by_node[own.node as usize] = [vertex, own.neighbours, own.edges, own.node + 1 + own.descendants];
         }
-        let [vertex, parent, edge_above, end] = [0, 1, 2, 3].map(|field| by_node.iter().map(|fields| fields[field]).collect::<Vec<u32>>());
+        let [vertex, parent, edge_above, end] =
+            [0, 1, 2, 3].map(|field| by_node.iter().map(|fields| fields[field]).collect::<Vec<u32>>());
         let mut chain = 0;
         let head = (0u32..).zip(&parent).map(|(node, &parent)| {
             chain = if parent != NONE && parent + 1 == node { chain } else { node };

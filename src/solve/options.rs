@@ -111,7 +111,8 @@ pub struct Options {
     pub max_weight: Option<Decimal>,
     /// After this long the best cut so far is returned. Default: none.
     pub time_limit: Option<Duration>,
-    /// The bytes that the instance and the solver's tables may take. Default: no limit.
+    /// The bytes that the instance and the solver's tables may take. Default: no limit for `auto`, 8 GiB for the
+    /// others.
     pub memory_limit: Option<u64>,
     /// How many threads may work; 0, the default, means one for each core.
     pub threads: usize,

@@ -31,26 +31,18 @@ pub(super) struct Tuning {
 impl Default for Tuning {
     fn default() -> Self {
         Self {
-            short_paths: knob("SHORT", 24),
-            table_entries: knob("TABLE", 2000) as usize,
-            state_work: knob("STATE", 2000),
-            first_paths: knob("FIRST", 128) as usize,
-            graph_vertices: knob("GRAPH", 512) as usize,
-            small_size: knob("SMALL", 32) as usize,
-            heuristic_work: knob("HEUR", 20),
+            short_paths: 24,
+            table_entries: 2000,
+            state_work: 2000,
+            first_paths: 256,
+            graph_vertices: 512,
+            small_size: 32,
+            heuristic_work: 20,
             open_bytes: 256 << 20,
             #[cfg(test)]
             seen: Default::default(),
         }
     }
-}
-
-pub(super) fn knob(name: &str, default: u64) -> u64 {
-    //TMP
-    static ALL: std::sync::LazyLock<Vec<(String, u64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_string(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|x| x.0 == name).map_or(default, |x| x.1)
 }
 
 /// A method or rule at work, noted so that tests can tell that they reached it.

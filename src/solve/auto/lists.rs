@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use crate::solve::run::{Run, Stopped};
+
 #[derive(Clone, Debug)]
 pub(super) struct Lists<T> {
     /// List `i` is `items[starts[i]..starts[i + 1]]`.
@@ -88,8 +90,24 @@ impl Lists<u32> {
     }
 
     /// For each number below `count`, the lists that hold it.
-    pub fn transposed(&self, count: usize) -> Self {
-        Self::grouped(count, self.iter().zip(0u32..).flat_map(|(list, i)| list.iter().map(move |&item| (item, i))))
+    pub fn transposed(&self, run: &Run<'_>, count: usize) -> Result<Self, Stopped> {
+        let mut starts = vec![0u32; count + 2];
+        for items in self.items.chunks(1 << 16) {
+            run.check()?;
+            items.iter().for_each(|&item| starts[item as usize + 2] += 1);
+        }
+        (2..starts.len()).for_each(|item| starts[item] += starts[item - 1]);
+        let (mut items, mut pacer) = (vec![0; self.items.len()], run.pacer());
+        for (list, number) in self.iter().zip(0u32..) {
+            pacer.spend(4 * list.len())?;
+            for &item in list {
+                let next = &mut starts[item as usize + 1];
+                items[*next as usize] = number;
+                *next += 1;
+            }
+        }
+        starts.pop();
+        Ok(Self { starts, items })
     }
 }
 

@@ -3,8 +3,6 @@
 //! `docs/solver.md` is the tour. Every step returns its best cut and a proven bound when it is stopped, and no
 //! floating-point number ever decides anything.
 
-macro_rules! trace { ($c:expr, $($a:tt)*) => { if $crate::solve::auto::context::knob("TRACE", 0) > 0 { eprintln!("{:9.3} {}", $c.run.elapsed().as_secs_f64() * 1e3, format!($($a)*)); } } } //TMP
-
 mod context;
 mod cover;
 mod crew;
@@ -38,7 +36,6 @@ fn solve_tuned(run: &Run<'_>, tuning: &Tuning) -> Answer {
         let cutoff = run.max_weight.map_or(INFINITE, |max_weight| max_weight + 1);
         let solved = Tree::of_instance(run).and_then(|tree| tree::solve(context, tree, run.max_size, cutoff));
         let mut solution = solved.unwrap_or(Solution::UNKNOWN);
-        trace!(context, "done");
         // A bound that has been reported is proven, even if the step that proved it was stopped before it returned.
         solution.bound = solution.bound.max(reported_bound.load(Relaxed));
         answer(context, solution, run.max_size)

@@ -13,10 +13,13 @@ pub(super) fn sweep(context: &Context<'_>, mut emit: impl FnMut(usize, Solution)
     let run = context.run;
     let whole = Tree::of_instance(run)?;
     let _memory = tree::reserve(run, &whole)?;
-    let Some((tree, origin)) = Presolve::new(run, whole, true).reduce()? else {
+    let mut presolve = Presolve::new(run, whole, true);
+    if !presolve.tidy()? {
         emit(0, Solution::INFEASIBLE);
         return Ok(());
-    };
+    }
+    presolve.reduce()?;
+    let Presolve { tree, origin, .. } = presolve;
     let silent = context.silent();
     let smallest = sized::smallest_cut(&silent, tree.clone())?;
     let fallback = Solution::feasible(smallest.cut, &tree.weights);

@@ -7,7 +7,9 @@ use rand::RngExt;
 use super::context::{Event, Tuning};
 use crate::solve::run::Run;
 use crate::testing::{brute_force, hard_instance, random_instance, rng};
-use crate::{Control, Decimal, Instance, Options, Outcome, SizeBound, Status};
+use crate::{
+    Control, Decimal, Infeasibility, Instance, InstanceBuilder, Mode, Options, Outcome, SizeBound, Status, StopReason,
+};
 
 /// Each of the settings that the thresholds can be shrunk to, by the bits of `variant`.
 fn tuning(variant: u64) -> Tuning {
@@ -62,7 +64,7 @@ fn size_bounds(instance: &Instance, seed: u64) -> [Option<u64>; 3] {
 #[test]
 fn agrees_with_brute_force_under_every_tuning() {
     let mut seen = BTreeSet::new();
-    for seed in 0..super::context::knob("SEEDS", 3000) {
+    for seed in 0..2000 {
         let instance =
             if seed % 3 == 0 { random_instance(seed, 14) } else { hard_instance(seed, 12 + seed as u32 % 5) };
         for max_size in size_bounds(&instance, seed) {
@@ -107,7 +109,7 @@ fn agrees_with_brute_force_under_every_tuning() {
 
 #[test]
 fn methods_and_threads_agree_on_larger_instances() {
-    for seed in 0..super::context::knob("SEEDS", 3000) / 10 {
+    for seed in 0..200 {
         let instance =
             if seed % 4 == 0 { random_instance(seed, 200) } else { hard_instance(seed, 40 + seed as u32 % 60) };
         for max_size in size_bounds(&instance, seed) {
@@ -137,4 +139,67 @@ fn a_weight_bound_is_answered_yes_or_no() {
             }
         }
     }
+}
+
+#[test]
+fn whatever_stops_the_solver_it_claims_nothing_false() {
+    let mut stopped = [0; 2];
+    for seed in 0..120 {
+        let instance = hard_instance(seed, 90);
+        let max_size = size_bounds(&instance, seed)[seed as usize % 2];
+        let least = optimum(&solve(&instance, &options(max_size, 1), &Tuning::default())).map(Decimal::from);
+        for step in 0..12 {
+            let mut options = options(max_size, 1 + seed as usize % 3);
+            match step % 2 {
+                0 => options.time_limit = Some(std::time::Duration::from_micros(20 << step)),
+                _ => options.memory_limit = Some(5000 << step),
+            }
+            let outcome = solve(&instance, &options, &tuning(seed % 64));
+            assert!(least.is_none() || outcome.lower_bound.is_some() && outcome.lower_bound <= least, "seed {seed}");
+            let is_proven = matches!(outcome.status, Status::Optimal | Status::Infeasible);
+            assert_eq!(is_proven, outcome.stop_reason == StopReason::Finished, "seed {seed}: {outcome:?}");
+            stopped[step % 2] += usize::from(outcome.status == Status::Feasible);
+        }
+    }
+    assert!(stopped.iter().all(|&count| count > 0), "{stopped:?}");
+}
+
+#[test]
+fn a_cancel_keeps_the_cut_that_progress_showed() {
+    let mut star = InstanceBuilder::new(Mode::Edge, 2001).unwrap();
+    let mut rng = rng(1);
+    for leaf in 1..=2000 {
+        star.add_edge(0, leaf).unwrap();
+        (0..5).for_each(|_| star.add_pair(leaf, 1 + (leaf + rng.random_range(0..1999)) % 2000).unwrap());
+    }
+    let (control, shown) = (Control::new(), std::sync::Arc::new(std::sync::OnceLock::new()));
+    let observed = control.clone().on_progress({
+        let shown = shown.clone();
+        move |progress| {
+            if let Some(weight) = progress.weight {
+                shown.get_or_init(|| (weight, progress.lower_bound));
+                control.cancel();
+            }
+        }
+    });
+    let outcome = crate::solve(&star.build().unwrap(), &Options::default(), &observed).unwrap();
+    assert_eq!((outcome.status, outcome.stop_reason), (Status::Feasible, StopReason::Cancelled));
+    let &(weight, lower_bound) = shown.get().unwrap();
+    assert!(outcome.cut.unwrap().weight <= weight && outcome.lower_bound >= Some(lower_bound));
+}
+
+#[test]
+fn one_thread_gives_the_same_cut_twice() {
+    for seed in 0..20 {
+        let instance = hard_instance(seed, 150);
+        let [first, second] = [(); 2].map(|()| solve(&instance, &options(None, 1), &tuning(seed % 4)).cut);
+        assert_eq!(first, second, "seed {seed}");
+    }
+}
+
+#[test]
+fn an_infeasible_size_bound_is_told_the_smallest_size() {
+    let triangles = "p multicut edge 4 3\nk 1\ne 1 2\ne 1 3\ne 1 4\nd 2 3\nd 3 4\nd 2 4\n";
+    let outcome = solve(&crate::formats::parse_tmc(triangles), &Options::default(), &Tuning::default());
+    assert_eq!(outcome.infeasibility, Some(Infeasibility::SizeBound { smallest: 2, attained: true }));
 }

@@ -72,6 +72,23 @@ impl Plan {
         let (mut block, mut low_index, mut spoiled) = (Vec::new(), Vec::<u16>::new(), Vec::new());
         for (step, &column) in self.column.iter().enumerate() {
             let bag_bits = self.scopes[step].len() + 1;
+            if bag_bits <= SMALL_BITS {
+                // Most bags are this small, and not worth an index.
+                let mut sums = [0u64; 1 << SMALL_BITS];
+                let sums = &mut sums[..1 << bag_bits];
+                for &(input, bits) in &self.inputs[step] {
+                    let table = &values[self.offsets[input as usize]..];
+                    sums.iter_mut()
+                        .zip(&PACKED[bits as usize])
+                        .for_each(|(sum, &index)| *sum = sum.saturating_add(table[index as usize]));
+                }
+                for &row in &self.rows[step] {
+                    (0u32..).zip(&mut *sums).for_each(|(bag, sum)| *sum |= if bag & row == 0 { INFINITE } else { 0 });
+                }
+                values.extend(cheaper_sides(sums, costs[column as usize]));
+                pacer.spend(64)?;
+                continue;
+            }
             let block_bits = bag_bits.min(BLOCK_BITS);
             let (size, inputs) = (1usize << block_bits, &self.inputs[step]);
             low_index.clear();
@@ -107,8 +124,7 @@ impl Plan {
                     }
                     block[0] = INFINITE;
                 }
-                let cost = costs[column as usize];
-                values.extend(block.chunks_exact(2).map(|pair| pair[0].min(pair[1].saturating_add(cost))));
+                values.extend(cheaper_sides(&block, costs[column as usize]));
             }
         }
         Ok(Some(Tables { plan: self, costs, values, _memory: memory }))
@@ -149,13 +165,34 @@ impl Tables<'_> {
     }
 }
 
+/// For each choice of a scope, the cheaper of leaving the step's column and of taking it at `cost`.
+fn cheaper_sides(sums: &[u64], cost: u64) -> impl Iterator<Item = u64> {
+    sums.as_chunks().0.iter().map(move |[left, taken]| *left.min(&taken.saturating_add(cost)))
+}
+
+const SMALL_BITS: usize = 5;
+
+/// `PACKED[places][word]` is [`extract`] for small numbers.
+static PACKED: [[u8; 1 << SMALL_BITS]; 1 << SMALL_BITS] = {
+    let mut table = [[0; 1 << SMALL_BITS]; 1 << SMALL_BITS];
+    let mut entry = 1 << SMALL_BITS;
+    while entry < 1 << (2 * SMALL_BITS) {
+        let (places, word) = (entry >> SMALL_BITS, entry % (1 << SMALL_BITS));
+        let rest = table[places / 2][word / 2];
+        table[places][word] = if places % 2 == 1 { 2 * rest + (word % 2) as u8 } else { rest };
+        entry += 1;
+    }
+    table
+};
+
 /// The bits of `word` at the places in `places`, packed together.
-pub fn extract(word: u32, mut places: u32) -> usize {
-    let (mut packed, mut next) = (0, 1);
+pub fn extract(mut word: u32, mut places: u32) -> usize {
+    let (mut packed, mut filled) = (0, 0);
     while word & places != 0 {
-        packed |= if word & places & places.wrapping_neg() != 0 { next } else { 0 };
-        places &= places - 1;
-        next <<= 1;
+        let row = &PACKED[places as usize % (1 << SMALL_BITS)];
+        packed |= usize::from(row[word as usize % (1 << SMALL_BITS)]) << filled;
+        filled += row[(1 << SMALL_BITS) - 1].trailing_ones();
+        (word, places) = (word >> SMALL_BITS, places >> SMALL_BITS);
     }
     packed
 }
@@ -171,13 +208,17 @@ fn order(run: &Run<'_>, cover: &Cover, max_entries: usize) -> Result<Option<(Vec
     // `seen[other] == column` while `other` is known to be a neighbour of `column`.
     let mut seen = vec![NONE; cover.len()];
     let mut adjacent: Vec<Vec<u32>> = Vec::with_capacity(cover.len());
-    for (rows, column) in cover.columns().iter().zip(0u32..) {
+    for (rows, column) in cover.columns(run)?.iter().zip(0u32..) {
         pacer.spend(8 * rows.len())?;
         seen[column as usize] = column;
         let mut neighbours = Vec::with_capacity(16);
         let others = rows.iter().flat_map(|&row| &cover.rows[row as usize]);
         neighbours.extend(others.filter(|&&other| std::mem::replace(&mut seen[other as usize], column) != column));
         adjacent.push(neighbours);
+    }
+    // Such a graph has a part in which every degree is too high.
+    if adjacent.iter().map(Vec::len).sum::<usize>() > 2 * max_width * cover.len() {
+        return Ok(None);
     }
     let key = |degree: usize, column: u32| Reverse((degree as u64) << 32 | u64::from(column));
     let mut queue: BinaryHeap<_> = adjacent.iter().zip(0u32..).map(|(list, column)| key(list.len(), column)).collect();

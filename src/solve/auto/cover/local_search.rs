@@ -12,11 +12,12 @@ use crate::solve::run::{Run, Stopped};
 
 /// Takes for each unmet row the column that `preference` ranks highest, then gives up what is not needed, least
 /// preferred first.
-pub fn round(cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Solution {
+pub fn round(run: &Run<'_>, cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Result<Solution, Stopped> {
     let mut met = vec![0u32; cover.rows.len()];
     let mut cut = Vec::new();
     let by_preference = |a: &u32, b: &u32| preference[*a as usize].total_cmp(&preference[*b as usize]);
     for (row, members) in cover.rows.iter().enumerate() {
+        run.check_at(row)?;
         if let Some(column) = (met[row] == 0).then(|| members.iter().copied().max_by(by_preference)).flatten() {
             columns[column as usize].iter().for_each(|&row| met[row as usize] += 1);
             cut.push(column);
@@ -28,15 +29,15 @@ pub fn round(cover: &Cover, columns: &Lists<u32>, preference: &[f64]) -> Solutio
         columns[column as usize].iter().for_each(|&row| met[row as usize] -= u32::from(!is_needed));
         is_needed
     });
-    Solution::feasible(cut, &cover.weights)
+    Ok(Solution::feasible(cut, &cover.weights))
 }
 
 /// A first cut, preferring columns that meet many rows for their weight. It leans to light ones: a search finds it
 /// easier to merge them than to break up a heavy one.
-pub fn greedy(cover: &Cover, columns: &Lists<u32>) -> Solution {
+pub fn greedy(run: &Run<'_>, cover: &Cover, columns: &Lists<u32>) -> Result<Solution, Stopped> {
     let merit =
         columns.iter().zip(&cover.weights).map(|(rows, &weight)| (rows.len() as f64).sqrt() / (weight as f64 + 0.01));
-    round(cover, columns, &merit.collect::<Vec<_>>())
+    round(run, cover, columns, &merit.collect::<Vec<_>>())
 }
 
 #[derive(Clone, Copy)]
@@ -114,10 +115,12 @@ impl<'a> LocalSearch<'a> {
         }
     }
 
-    pub fn move_to(&mut self, cut: &[u32]) {
+    pub fn move_to(&mut self, run: &Run<'_>, cut: &[u32]) -> Result<(), Stopped> {
+        let mut pacer = run.pacer();
         let mut is_wanted = vec![false; self.columns.len()];
         cut.iter().for_each(|&column| is_wanted[column as usize] = true);
         for column in cut.iter().copied().chain(self.cut()) {
+            pacer.spend(32 * self.rows_of[column as usize].len())?;
             match (is_wanted[column as usize], self.columns[column as usize].is_taken) {
                 (true, false) => {
                     self.take(column);
@@ -127,6 +130,7 @@ impl<'a> LocalSearch<'a> {
                 _ => {}
             }
         }
+        Ok(())
     }
 
     fn cut(&self) -> Vec<u32> {

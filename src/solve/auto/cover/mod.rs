@@ -5,6 +5,8 @@ pub(super) mod local_search;
 mod problem;
 pub(super) mod rebuild;
 mod reduce;
+#[cfg(test)]
+mod tests;
 
 pub(super) use problem::{Choice, Cover};
 pub(super) use reduce::{Reduction, reduce};
@@ -50,7 +52,7 @@ impl Reduced {
         let (reduced, reduction) = reduce(run, cover, false)?;
         let kernel =
             |Part { problem, element }| Part { problem: Kernel { cover: problem, plan: OnceLock::new() }, element };
-        Ok(Self { parts: reduced.split().into_iter().map(kernel).collect(), reduction })
+        Ok(Self { parts: reduced.split(run)?.into_iter().map(kernel).collect(), reduction })
     }
 
     /// The number of columns left.
@@ -103,11 +105,11 @@ impl Kernel {
 
     /// A first cut and bound.
     fn estimate(&self, context: &Context<'_>, best: &mut Solution) -> Result<(), Stopped> {
-        let (cover, columns) = (&self.cover, self.cover.columns());
-        best.merge(Solution { bound: cover.packing_bound(), ..local_search::greedy(cover, &columns) });
+        let (cover, columns) = (&self.cover, self.cover.columns(context.run)?);
+        best.merge(Solution { bound: cover.packing_bound(), ..local_search::greedy(context.run, cover, &columns)? });
         context.report(best);
         let mut local = LocalSearch::new(cover, &columns, None, context.run.options.seed);
-        local.move_to(&best.cut);
+        local.move_to(context.run, &best.cut)?;
         // The search on graphs has no heuristics of its own.
         let steps =
             if self.suits_graph_search(context) && !context.is_heuristic { 20 } else { 1 } * cover.size() as u64;
@@ -142,20 +144,17 @@ impl Problem for Kernel {
             if let Some(plan) = self.plan(context)?
                 && let Some(tables) = plan.tabulate(context.run, &cover.weights)?
             {
-                if cover.len() > 100 && !context.is_heuristic {
-                    trace!(context, "elimination {} columns {} entries", cover.len(), plan.entries());
-                }
                 context.note(Event::Elimination);
                 best.merge(Solution::optimal(tables.best_cut(), &cover.weights));
                 return Ok(());
             }
+            self.estimate(context, best)?;
             if cover.len() > context.tuning.graph_vertices
                 && cover.is_graph()
                 && self.solve_as_star(context, cutoff, best)?
             {
                 return Ok(());
             }
-            self.estimate(context, best)?;
         }
         if self.suits_graph_search(context) && !best.is_settled(cutoff) {
             // About what branch and cut would spend before its first branch.

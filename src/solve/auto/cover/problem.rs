@@ -4,6 +4,7 @@ use super::super::lists::{DisjointSets, Lists};
 use super::super::parts::Part;
 use super::super::solution::Origin;
 use crate::instance::NONE;
+use crate::solve::run::{Run, Stopped};
 
 #[derive(Clone, Debug, Default)]
 pub struct Cover {
@@ -32,8 +33,8 @@ impl Cover {
     }
 
     /// By column: its rows, sorted.
-    pub fn columns(&self) -> Lists<u32> {
-        self.rows.transposed(self.len())
+    pub fn columns(&self, run: &Run<'_>) -> Result<Lists<u32>, Stopped> {
+        self.rows.transposed(run, self.len())
     }
 
     /// Whether every row has two columns, which makes the problem vertex cover.
@@ -79,10 +80,16 @@ impl Cover {
     }
 
     /// The parts that share no column. Every column must lie in a row.
-    pub fn split(&self) -> Vec<Part<Self>> {
+    pub fn split(self, run: &Run<'_>) -> Result<Vec<Part<Self>>, Stopped> {
         let mut sets = DisjointSets::new(self.len());
-        self.rows.iter().for_each(|row| row[1..].iter().for_each(|&column| sets.join(row[0], column)));
+        for (step, row) in self.rows.iter().enumerate() {
+            run.check_at(step)?;
+            row[1..].iter().for_each(|&column| sets.join(row[0], column));
+        }
         let (set, count) = sets.numbered();
+        if count == 1 {
+            return Ok(vec![Part { element: (0..self.len() as u32).collect(), problem: self }]);
+        }
         let mut parts: Vec<Part<Self>> =
             (0..count).map(|_| Part { problem: Self::default(), element: Vec::new() }).collect();
         let mut local = Vec::with_capacity(self.len());
@@ -92,9 +99,10 @@ impl Cover {
             part.element.push(column as u32);
             part.problem.weights.push(weight);
         }
-        for row in self.rows.iter() {
+        for (step, row) in self.rows.iter().enumerate() {
+            run.check_at(step)?;
             parts[set[row[0] as usize] as usize].problem.rows.push(row.iter().map(|&column| local[column as usize]));
         }
-        parts
+        Ok(parts)
     }
 }

@@ -4,17 +4,21 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::super::context::{Context, knob};
+use super::super::context::Context;
 use super::super::lists::Lists;
 use super::super::solution::{Origin, Solution};
 use super::Cover;
 use crate::instance::{INFINITE, NONE};
 use crate::solve::run::Stopped;
 
+/// In entries of unmet rows.
+const MIN_REGION: f64 = 200.0;
+const MAX_REGION: f64 = 5000.0;
+
 pub struct Rebuilder<'a> {
     cover: &'a Cover,
     columns: &'a Lists<u32>,
-    /// A region grows until it leaves about this many entries unmet. It adapts to what can be solved exactly.
+    /// The largest region for now. It adapts to what can be solved exactly.
     region_size: f64,
     rng: Xoshiro256PlusPlus,
     /// In the units of the simplex method's clock.
@@ -37,21 +41,8 @@ impl<'a> Rebuilder<'a> {
             let before = Solution::feasible(released, &self.cover.weights);
             let found = super::solve(&context, &rest, INFINITE).map_or(Solution::UNKNOWN, |found| origin.lift(found));
             let growth = if found.is_settled(INFINITE) { 1.05 } else { 0.8 };
-            self.region_size = (self.region_size * growth).clamp(100.0, 10_000.0).min(self.cover.size() as f64);
+            self.region_size = (self.region_size * growth).clamp(MIN_REGION, MAX_REGION);
             self.work += 2000 + 200 * rest.size() as u64;
-            if knob("TRACE", 0) > 1 {
-                trace!(
-                    context,
-                    "rebuild {} released, {}x{}: {} -> {} ({}) best {}",
-                    before.cut.len(),
-                    rest.rows.len(),
-                    rest.len(),
-                    before.weight,
-                    found.weight,
-                    found.bound,
-                    best.weight
-                );
-            }
             best.weight -= before.weight.saturating_sub(found.weight);
             let kept = if found.weight <= before.weight { found } else { before };
             kept.cut.iter().for_each(|&column| state.set(column, true));
@@ -67,7 +58,9 @@ impl<'a> Rebuilder<'a> {
         // Columns that could meet an unmet row. One that is taken instead frees those that share its other rows.
         let mut frontier: Vec<u32> = Vec::new();
         let mut visits = 0;
-        while (size as f64) < self.region_size && visits < 4 * self.region_size as usize {
+        // Small regions gain most for their time, but only large ones get out of some corners.
+        let wanted = MIN_REGION * (self.region_size / MIN_REGION).powf(self.rng.random::<f64>().powi(2));
+        while (size as f64) < wanted && visits < 4 * wanted as usize {
             let column = match frontier.len() {
                 0 => self.rng.random_range(0..self.cover.len() as u32),
                 count => frontier.swap_remove(self.rng.random_range(0..count)),

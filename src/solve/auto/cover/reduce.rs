@@ -55,14 +55,14 @@ impl Reduction {
 
 /// Under a size bound (`counts_size`) only rules apply that trade one column for one.
 pub fn reduce(run: &Run<'_>, cover: &Cover, counts_size: bool) -> Result<(Cover, Reduction), Stopped> {
-    let mut reducer = Reducer::new(run, cover, counts_size);
+    let mut reducer = Reducer::new(run, cover, &cover.columns(run)?, counts_size);
     loop {
         if let Some(row) = reducer.changed_rows.pop() {
             reducer.examine_row(row);
         } else if let Some(column) = reducer.changed_columns.pop() {
             reducer.examine_column(column);
         } else {
-            return Ok(reducer.finish());
+            return reducer.finish();
         }
         reducer.pacer.spend(std::mem::replace(&mut reducer.work, 8))?;
     }
@@ -165,8 +165,8 @@ struct Reducer<'a> {
 }
 
 impl<'a> Reducer<'a> {
-    fn new(run: &'a Run<'a>, cover: &Cover, counts_size: bool) -> Self {
-        let columns = Arena::new(&cover.columns());
+    fn new(run: &'a Run<'a>, cover: &Cover, columns: &Lists<u32>, counts_size: bool) -> Self {
+        let columns = Arena::new(columns);
         Self {
             counts_size,
             weights: cover.weights.clone(),
@@ -186,7 +186,7 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    fn finish(self) -> (Cover, Reduction) {
+    fn finish(mut self) -> Result<(Cover, Reduction), Stopped> {
         let column: Vec<u32> =
             (0..self.weights.len() as u32).filter(|&column| self.degree[column as usize] > 0).collect();
         let mut new_column = vec![NONE; self.weights.len()];
@@ -195,8 +195,9 @@ impl<'a> Reducer<'a> {
             Cover { weights: column.iter().map(|&old| self.weights[old as usize]).collect(), ..Cover::default() };
         for row in (0..self.rows.spans.len() as u32).map(|row| self.rows.get(row)).filter(|row| !row.is_empty()) {
             cover.rows.push(row.iter().map(|&old| new_column[old as usize])).sort_unstable();
+            self.pacer.spend(4 * row.len())?;
         }
-        (cover, Reduction { paid: self.paid, column, steps: self.steps, column_count: self.weights.len() })
+        Ok((cover, Reduction { paid: self.paid, column, steps: self.steps, column_count: self.weights.len() }))
     }
 
     /// Takes the column of a row that has one, or drops the rows that hold this one.

@@ -51,10 +51,8 @@ fn solve_in<const W: usize>(context: &Context<'_>, cover: &Cover, cutoff: u64, b
     let cutoff = cutoff.min(best.weight).min(total + 1);
     let report = |weight: u64| (context.listener)(total - weight, 0);
     let goal = Goal::new(total + 1 - cutoff, total - best.bound.min(total), &report);
-    let shared =
-        Shared { context, budget: AtomicI64::new(budget.try_into().unwrap_or(i64::MAX)), nodes: AtomicU64::new(0) };
+    let shared = Shared { context, budget: AtomicI64::new(budget.try_into().unwrap_or(i64::MAX)) };
     context.crew.scope(|scope| shared.search(scope, &goal, graph, Vec::new()));
-    trace!(context, "graph search {} nodes", shared.nodes.load(Relaxed));
     if let Some(set) = *lock(&goal.best) {
         best.merge(Solution::feasible((all - set).iter().map(|vertex| vertex as u32).collect(), &cover.weights));
     }
@@ -91,7 +89,6 @@ struct Shared<'a> {
     context: &'a Context<'a>,
     /// Below zero once the search has been given up, for whatever reason.
     budget: AtomicI64,
-    nodes: AtomicU64,
 }
 
 impl Shared<'_> {
@@ -102,13 +99,8 @@ impl Shared<'_> {
         graph: Graph<W>,
         steps: Vec<Step<W>>,
     ) {
-        let mut searcher = Searcher {
-            shared: self,
-            bounder: Bounder::new(),
-            pacer: self.context.run.pacer(),
-            spare: Vec::new(),
-            nodes: 0,
-        };
+        let mut searcher =
+            Searcher { shared: self, bounder: Bounder::new(), pacer: self.context.run.pacer(), spare: Vec::new() };
         let share = |graph: &Graph<W>, steps: &[Step<W>]| {
             self.context.crew.has_free_thread() && {
                 let (graph, steps) = (graph.clone(), steps.to_vec());
@@ -118,7 +110,6 @@ impl Shared<'_> {
         if searcher.search(goal, graph, steps, &share).is_err() {
             self.budget.store(-1, Relaxed);
         }
-        self.nodes.fetch_add(searcher.nodes, Relaxed);
     }
 }
 
@@ -128,7 +119,6 @@ struct Searcher<'a, const W: usize> {
     pacer: Pacer<'a>,
     /// Graphs that are no longer needed, kept for their memory.
     spare: Vec<Graph<W>>,
-    nodes: u64,
 }
 
 impl<const W: usize> Searcher<'_, W> {
@@ -167,7 +157,6 @@ impl<const W: usize> Searcher<'_, W> {
         graph: &mut Graph<W>,
         steps: &mut Vec<Step<W>>,
     ) -> Result<Option<usize>, Stopped> {
-        self.nodes += 1;
         let work = 1000 + 3 * std::mem::take(&mut self.bounder.work);
         self.pacer.spend(work)?;
         if self.shared.budget.fetch_sub(work as i64, Relaxed) < work as i64 {

@@ -6,7 +6,7 @@
 
 use super::super::lists::Lists;
 use super::markowitz::Markowitz;
-use super::vector::{NEGLIGIBLE, Vector};
+use super::vector::{Lanes, NEGLIGIBLE, Value, Vector};
 use crate::instance::NONE;
 use crate::solve::run::{Pacer, Stopped};
 
@@ -18,6 +18,8 @@ pub struct Factor {
     pub row_at: Vec<u32>,
     /// By row.
     pub position_of: Vec<u32>,
+    /// The first this many positions hold slacks.
+    slacks: usize,
     inverse_pivot: Vec<f64>,
     lower_columns: Entries,
     lower_rows: Entries,
@@ -31,7 +33,7 @@ pub struct Factor {
     etas: Entries,
     /// By update: the position it retired, and that position's inverse pivot.
     retired: Vec<(u32, f64)>,
-    /// What the last [`solve_row`](Self::solve_row) and [`solve_entering`](Self::solve_entering) leave for an update.
+    /// What the last [`solve_row`](Self::solve_row) and [`solve`](Self::solve) leave for an update.
     eta: Vec<(u32, f64)>,
     spike: Vec<(u32, f64)>,
     markowitz: Markowitz,
@@ -97,6 +99,7 @@ impl Factor {
             entries.extend(loose.map(|&(row, value)| (self.position_of[row as usize], position, value)));
         }
         (self.upper_rows, self.upper_columns) = by_rows_and_columns(rows, &entries);
+        self.slacks = slacks;
         self.etas.clear();
         self.retired.clear();
         Ok(variables)
@@ -116,40 +119,40 @@ impl Factor {
         self.row_at.len() + self.lower_rows.items().len() + self.upper_rows.items().len()
     }
 
-    /// Multiplies a vector over rows by the inverse of the basis.
-    pub fn solve(&self, vector: &mut Vector) {
-        self.solve_lower(vector);
-        self.solve_upper(vector);
-    }
-
-    /// [`solve`](Self::solve) for the column that the next update brings in.
-    pub fn solve_entering(&mut self, vector: &mut Vector) {
-        self.solve_lower(vector);
-        vector.list(&mut self.spike);
-        self.solve_upper(vector);
-    }
-
-    fn solve_lower(&self, vector: &mut Vector) {
+    /// Multiplies vectors over rows by the inverse of the basis. The first lane is the column that the next update
+    /// brings in. The result is only complete as [`drain_solved`](Self::drain_solved) gives it.
+    pub fn solve(&mut self, vector: &mut Vector<Lanes>) {
+        let scaled = |value: Lanes, factor: f64| value.map(|lane| lane * factor);
         vector.ascend_within(&self.has_lower, |vector, position| {
-            vector.add_multiple(-vector.values[position], &self.lower_columns[position]);
+            vector.add_multiple(scaled(vector.values[position], -1.0), &self.lower_columns[position]);
         });
         for (position, (eta, &(retired, _))) in (self.row_at.len()..).zip(self.etas.iter().zip(&self.retired)) {
             let value = vector.dot(eta);
-            vector.values[retired as usize] = 0.0;
-            if value.abs() > NEGLIGIBLE {
+            vector.values[retired as usize] = Lanes::default();
+            if !value.is_negligible() {
                 vector.add(position, value);
             }
         }
-    }
-
-    fn solve_upper(&self, vector: &mut Vector) {
-        vector.descend(|vector, position| {
-            let value = vector.values[position] * self.inverse_pivot[position];
-            vector.values[position] = value;
-            if value.abs() > NEGLIGIBLE {
-                vector.add_multiple(-value, &self.upper_columns[position]);
+        vector.list(&mut self.spike, |lanes| lanes[0]);
+        // Nothing depends on a slack's position, so those need no visit.
+        vector.descend(self.slacks, |vector, position| {
+            let value = scaled(vector.values[position], -self.inverse_pivot[position]);
+            if !value.is_negligible() {
+                vector.add_multiple(value, &self.upper_columns[position]);
             }
         });
+    }
+
+    /// One place of the result of [`solve`](Self::solve).
+    #[inline]
+    pub fn solved(&self, position: usize, value: Lanes) -> Lanes {
+        value.map(|lane| lane * self.inverse_pivot[position])
+    }
+
+    /// Visits the result of [`solve`](Self::solve), and leaves the vector zero.
+    #[inline]
+    pub fn drain_solved(&self, vector: &mut Vector<Lanes>, mut visit: impl FnMut(usize, Lanes)) {
+        vector.drain(|position, value| visit(position, self.solved(position, value)));
     }
 
     /// Multiplies a vector over positions by the transposed inverse. For a unit vector that is a row of the inverse,
@@ -174,14 +177,14 @@ impl Factor {
                 }
             }
         }
-        vector.list(&mut self.eta);
+        vector.list(&mut self.eta, |value| value);
         for (update, eta) in self.etas.iter().enumerate().rev() {
             let value = std::mem::take(&mut vector.values[rows + update]);
             if value.abs() > NEGLIGIBLE {
                 vector.add_multiple(value, eta);
             }
         }
-        vector.descend(|vector, position| {
+        vector.descend(self.slacks, |vector, position| {
             let value = vector.values[position];
             if value.abs() > NEGLIGIBLE {
                 vector.add_multiple(-value, &self.lower_rows[position]);

@@ -7,7 +7,7 @@
 use super::super::lists::Lists;
 use super::factor::Factor;
 use super::ratio::{self, Breakpoint};
-use super::vector::{Vector, for_each_bit};
+use super::vector::{Lanes, Vector, for_each_bit};
 use crate::instance::NONE;
 use crate::solve::run::{Pacer, Run, Stopped};
 
@@ -46,7 +46,7 @@ struct Basic {
 impl Basic {
     #[inline]
     fn infeasibility(&self) -> f64 {
-        (self.lower - self.value).max(self.value - self.upper)
+        larger(self.lower - self.value, self.value - self.upper)
     }
 }
 
@@ -95,11 +95,12 @@ pub struct Simplex<'a> {
     saved: State,
     factor: Factor,
     is_stale: bool,
+
     /// Work that the updates have added since the last factorization.
     update_work: usize,
     inverse_row: Vector,
-    entering: Vector,
-    flipped: Vector,
+    /// Its lanes: the entering column, the row of the inverse, and what flips add to the rows.
+    solved: Vector<Lanes>,
     pivot_row: Vector,
     inverse_entries: Vec<(u32, f64)>,
     pivot_entries: Vec<(u32, f64)>,
@@ -107,7 +108,6 @@ pub struct Simplex<'a> {
     pacer: Pacer<'a>,
     /// Counts entries read, as a clock that does not depend on the machine.
     pub work: u64,
-    pub steps: u64,
 }
 
 impl<'a> Simplex<'a> {
@@ -122,17 +122,16 @@ impl<'a> Simplex<'a> {
             saved: State::default(),
             factor: Factor::default(),
             is_stale: true,
+
             update_work: 0,
             inverse_row: Vector::default(),
-            entering: Vector::default(),
-            flipped: Vector::default(),
+            solved: Vector::default(),
             pivot_row: Vector::default(),
             inverse_entries: Vec::new(),
             pivot_entries: Vec::new(),
             breakpoints: Vec::new(),
             pacer: run.pacer(),
             work: 0,
-            steps: 0,
         }
     }
 
@@ -178,9 +177,8 @@ impl<'a> Simplex<'a> {
                 direction
             });
         }
-        for vector in [&mut self.inverse_row, &mut self.entering, &mut self.flipped] {
-            vector.resize(rows.len() + MAX_UPDATES + MAX_PROBE_STEPS);
-        }
+        self.inverse_row.resize(rows.len() + MAX_UPDATES + MAX_PROBE_STEPS);
+        self.solved.resize(self.inverse_row.values.len());
         self.pivot_row.resize(columns);
         self.is_stale = true;
         self.work += 4 * rows.items().len() as u64;
@@ -244,7 +242,7 @@ impl<'a> Simplex<'a> {
             .position_of
             .iter()
             .zip(&self.right_side)
-            .for_each(|(&position, &b)| self.entering.add(position as usize, b));
+            .for_each(|(&position, &b)| self.solved.add(position as usize, [b, 0.0, 0.0, 0.0]));
         for variable in 0..self.bounds.len() {
             let (state, [lower, upper]) = (&mut self.state, self.bounds[variable]);
             let (cost, direction) = (&mut state.reduced_cost[variable], &mut state.direction[variable]);
@@ -261,14 +259,14 @@ impl<'a> Simplex<'a> {
             }
             let value = if *direction < 0.0 { upper } else { lower };
             if value != 0.0 {
-                add_column(&self.columns, &self.factor, &mut self.entering, variable, -value);
+                add_column(&self.columns, &self.factor, &mut self.solved, variable, [-value, 0.0, 0.0, 0.0]);
             }
         }
-        self.factor.solve(&mut self.entering);
+        self.factor.solve(&mut self.solved);
         let state = &mut self.state;
         state.infeasible.clear();
-        state.infeasible.resize(self.entering.values.len().div_ceil(64), 0);
-        self.entering.drain(|position, value| state.shift(position, value));
+        state.infeasible.resize(self.solved.values.len().div_ceil(64), 0);
+        self.factor.drain_solved(&mut self.solved, |position, [value, ..]| state.shift(position, value));
         self.state.objective = (0..self.costs.len()).map(|variable| self.costs[variable] * self.value(variable)).sum();
         (self.is_stale, self.update_work) = (false, 0);
         self.work += 16 * self.factor.entries() as u64;
@@ -277,7 +275,7 @@ impl<'a> Simplex<'a> {
 
     pub fn solve(&mut self, cutoff: f64, max_steps: usize) -> Result<Ending, Stopped> {
         for _ in 0..max_steps {
-            if self.is_stale || self.factor.updates() >= MAX_UPDATES || self.update_work > 12 * self.factor.entries() {
+            if self.is_stale || self.factor.updates() >= MAX_UPDATES || self.update_work > 48 * self.factor.entries() {
                 self.refresh()?;
             }
             if let Some(ending) = self.step(cutoff)? {
@@ -346,7 +344,8 @@ impl<'a> Simplex<'a> {
     fn price(&mut self, position: usize) -> usize {
         self.inverse_row.add(position, 1.0);
         self.factor.solve_row(&mut self.inverse_row);
-        self.inverse_row.list(&mut self.inverse_entries);
+        self.inverse_row.list(&mut self.inverse_entries, |value| value);
+        self.inverse_row.clear();
         let mut work = 0;
         self.pivot_entries.clear();
         for &(position, value) in &self.inverse_entries {
@@ -366,7 +365,7 @@ impl<'a> Simplex<'a> {
         let Some(position) = self.leaving_position() else { return Ok(Some(Ending::Optimal)) };
         let work = 2 * self.price(position) + self.factor.update_entries() + self.state.infeasible.len() * 8 + 100;
         self.update_work += self.factor.update_entries() + 4 * self.factor.updates();
-        (self.work, self.steps) = (self.work + work as u64, self.steps + 1);
+        self.work += work as u64;
 
         let (leaving, state) = (self.state.basics[position], &mut self.state);
         let (sign, target) = if leaving.value > leaving.upper { (1.0, leaving.upper) } else { (-1.0, leaving.lower) };
@@ -384,17 +383,28 @@ impl<'a> Simplex<'a> {
             ratio::choose(&mut self.breakpoints[..count], leaving.infeasibility(), cutoff - state.objective, range);
         let flips = &self.breakpoints[..choice.flips];
 
-        let mut pivot = 0.0;
+        let [mut pivot, mut flipped] = [0.0; 2];
         if let Some(entering) = choice.entering {
-            add_column(&self.columns, &self.factor, &mut self.entering, entering.variable as usize, 1.0);
-            self.factor.solve_entering(&mut self.entering);
-            pivot = self.entering.values[position];
+            add_column(&self.columns, &self.factor, &mut self.solved, entering.variable as usize, [1.0, 0.0, 0.0, 0.0]);
+            self.inverse_entries
+                .iter()
+                .for_each(|&(position, value)| self.solved.add(position as usize, [0.0, value, 0.0, 0.0]));
+            for flip in flips {
+                let change = state.direction[flip.variable as usize] * range(flip.variable);
+                add_column(
+                    &self.columns,
+                    &self.factor,
+                    &mut self.solved,
+                    flip.variable as usize,
+                    [0.0, 0.0, change, 0.0],
+                );
+            }
+            self.factor.solve(&mut self.solved);
+            [pivot, _, flipped, _] = self.factor.solved(position, self.solved.values[position]);
             // The pivot has now been found from its row and from its column. If they differ, the factors have decayed.
-            if (pivot.abs() - entering.rate).abs() > 1e-6 * entering.rate && self.factor.updates() > 0
-                || pivot.abs() < PIVOT / 2.0
-            {
-                self.entering.clear();
-                self.inverse_row.clear();
+            let has_decayed = (pivot.abs() - entering.rate).abs() > 1e-6 * entering.rate && self.factor.updates() > 0;
+            if has_decayed || pivot.abs() < PIVOT / 2.0 {
+                self.solved.clear();
                 self.is_stale = true;
                 return self.pacer.spend(work).map(|()| None);
             }
@@ -406,36 +416,19 @@ impl<'a> Simplex<'a> {
         state.objective += choice.gain;
         let Some(entering) = choice.entering.map(|entering| entering.variable as usize) else {
             // The duals have gone along a ray to beyond the cutoff, and belong to no basis any more.
-            self.inverse_row.clear();
             self.is_stale = true;
             return Ok(Some(Ending::Cutoff));
         };
 
-        if !flips.is_empty() {
-            for flip in flips {
-                let direction = &mut state.direction[flip.variable as usize];
-                add_column(
-                    &self.columns,
-                    &self.factor,
-                    &mut self.flipped,
-                    flip.variable as usize,
-                    *direction * range(flip.variable),
-                );
-                *direction = -*direction;
-            }
-            self.factor.solve(&mut self.flipped);
-            self.flipped.drain(|position, change| state.shift(position, -change));
-        }
-        let primal_step = (state.basics[position].value - target) / pivot;
+        flips.iter().for_each(|flip| state.direction[flip.variable as usize] *= -1.0);
+        let primal_step = (leaving.value - flipped - target) / pivot;
         let edge_weight = self.inverse_entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>() / (pivot * pivot);
-        self.factor.solve(&mut self.inverse_row);
-        let overlap = -2.0 / pivot;
-        self.entering.drain(|other, entry| {
+        let overlap_factor = -2.0 / pivot;
+        self.factor.drain_solved(&mut self.solved, |other, [entry, overlap, flipped, _]| {
             let weight = &mut state.basics[other].edge_weight;
-            *weight = (*weight + entry * (entry * edge_weight + overlap * self.inverse_row.values[other])).max(1e-4);
-            state.shift(other, -primal_step * entry);
+            *weight = larger(*weight + entry * (entry * edge_weight + overlap_factor * overlap), 1e-4);
+            state.shift(other, -primal_step * entry - flipped);
         });
-        self.inverse_row.clear();
 
         let left = std::mem::replace(&mut state.variable_at[position], NONE) as usize;
         state.basics[position] = Basic::default();
@@ -455,11 +448,22 @@ impl<'a> Simplex<'a> {
 
 /// Adds a multiple of a variable's column to a vector over positions.
 #[inline]
-fn add_column(columns: &Lists<(u32, f64)>, factor: &Factor, vector: &mut Vector, variable: usize, multiple: f64) {
+fn add_column(
+    columns: &Lists<(u32, f64)>,
+    factor: &Factor,
+    vector: &mut Vector<Lanes>,
+    variable: usize,
+    multiple: Lanes,
+) {
+    let mut add = |row: usize, a: f64| vector.add(factor.position_of[row] as usize, multiple.map(|lane| lane * a));
     match variable.checked_sub(columns.len()) {
-        Some(row) => vector.add(factor.position_of[row] as usize, -multiple),
-        None => columns[variable]
-            .iter()
-            .for_each(|&(row, a)| vector.add(factor.position_of[row as usize] as usize, multiple * a)),
+        Some(row) => add(row, -1.0),
+        None => columns[variable].iter().for_each(|&(row, a)| add(row as usize, a)),
     }
+}
+
+/// One instruction, where `f64::max` takes several to look after NaN.
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }

@@ -15,7 +15,8 @@ const ONE: i128 = 1 << FRACTION_BITS;
 /// With entries below 2^7 and fewer than 2^32 of them, no sum reaches 2^127.
 const MAX_DUAL: i128 = 1 << 86;
 pub const MAX_ENTRY: i32 = 127;
-/// Costs rise by up to this share, which keeps the simplex method from stalling among ties.
+/// Costs fall by up to this share, which keeps the simplex method from stalling among ties. Were they to rise, the
+/// program could reach the cutoff with duals that do not prove it.
 const PERTURBATION: f64 = 1e-6;
 /// A gap below this share of what the program spans is lost in its noise.
 const RESOLUTION: i128 = 20_000;
@@ -122,8 +123,8 @@ impl Scaling {
             let noise = 0.5
                 + f64::from(column.wrapping_add(1).wrapping_mul(0x9E37_79B9).rotate_left(13).wrapping_mul(0x85EB_CA6B))
                     / 2f64.powi(33);
-            costs.push(cost + PERTURBATION * noise * cost.abs().max(0.01));
-            scaling.floor += if node.is_open(index as u32) { costs[index].min(0.0) } else { 0.0 };
+            costs.push(cost - PERTURBATION * noise * cost.abs().max(0.01));
+            scaling.floor += if node.is_open(index as u32) { cost.min(0.0) } else { 0.0 };
         }
         costs.extend(node.shift.iter().map(|&shift| scaling.slack_cost(shift)));
         let bounds = node.choices.iter().map(|&choice| [0.0, if choice == Choice::Open { 1.0 } else { 0.0 }]);
@@ -136,10 +137,10 @@ impl Scaling {
         if shift == 0 { 0.0 } else { (to_float(shift) / self.unit).min(self.max_slack_cost) }
     }
 
-    /// The objective at which the bound should reach `cutoff` in spite of the perturbation.
+    /// The objective at which the bound should reach `cutoff` in spite of rounding.
     pub fn objective_at(&self, cutoff: u64) -> f64 {
         let gap = to_float((i128::from(cutoff) - 1) * ONE - self.base);
-        self.floor + (gap + 0.01) / self.unit + 2.0 * PERTURBATION * (gap / self.unit - self.floor)
+        self.floor + (gap + 0.01) / self.unit + 1e-8 * (1.0 + gap / self.unit - self.floor)
     }
 
     pub fn bound(&self, node: &Node, simplex: &Simplex<'_>) -> Bound {

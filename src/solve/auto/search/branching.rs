@@ -3,7 +3,7 @@
 //! A branch asks whether the cut meets a set of columns. Forbidding one column of a long path only moves the cut to
 //! the next, so the set is all that the tight rows of a fractional column have in common: on a tree, the arm it lies on.
 
-use super::super::context::{Event, knob};
+use super::super::context::Event;
 use super::super::cover::Choice;
 use super::super::lists::Lists;
 use super::super::lp::{Ending, Standing};
@@ -16,6 +16,11 @@ use crate::solve::run::Stopped;
 
 /// At most this many branches are considered at one node.
 const CANDIDATES: usize = 24;
+/// The choice ends after this many candidates in a row that are no better.
+const LOOKAHEAD: usize = 4;
+/// A branch is tried, for this many steps a side, until it has been seen this often.
+const PROBE_STEPS: usize = 20;
+const RELIABLE: u32 = 2;
 
 /// By root column and side (missed, met): the rise of the bound for each unit that the column's set moved.
 pub struct PseudoCosts {
@@ -130,8 +135,7 @@ impl Worker<'_> {
         for (index, variable) in variables.into_iter().enumerate() {
             let (branch, is_unknown) = &mut candidates[index];
             for is_met in [false, true].into_iter().filter(|_| *is_unknown) {
-                let steps = knob("PROBE", 20) as usize;
-                let probed = self.simplex.probe(variable, is_met, limit, steps, |simplex, ending| {
+                let probed = self.simplex.probe(variable, is_met, limit, PROBE_STEPS, |simplex, ending| {
                     let row = variable.checked_sub(node.len());
                     let proven = (ending == Ending::Cutoff)
                         .then(|| scaling.bound(node, simplex).given(&branch.set, row, is_met));
@@ -153,7 +157,7 @@ impl Worker<'_> {
             } else {
                 (best, since_best + 1)
             };
-            if since_best >= knob("LOOK", 6) {
+            if since_best >= LOOKAHEAD {
                 break;
             }
         }
@@ -192,7 +196,7 @@ impl Worker<'_> {
                 .skip(1)
                 .for_each(|row| set.retain(|other| members(row).binary_search_by_key(other, |entry| entry.0).is_ok()));
             let mut value = set.iter().map(|&other| self.values[other as usize]).sum();
-            if !is_fractional(value) || knob("SETS", 1) == 0 {
+            if !is_fractional(value) {
                 (set, value) = (vec![column as u32], self.values[column]);
             }
             let root_column = node.column[column];
@@ -200,11 +204,7 @@ impl Worker<'_> {
             let branch = Branch { set, root_column, value, gains };
             // Among untried columns, heavy ones in many rows tend to matter most.
             let reach = f64::from(degree[column]) * node.cover.weights[column] as f64 / self.search.typical_reach;
-            candidates.push((
-                score(&branch) * if trials == 0 { reach.sqrt() } else { 1.0 },
-                branch,
-                trials < knob("REL", 2) as u32,
-            ));
+            candidates.push((score(&branch) * if trials == 0 { reach.sqrt() } else { 1.0 }, branch, trials < RELIABLE));
         }
         candidates.sort_by(|a, b| b.0.total_cmp(&a.0));
         candidates.dedup_by(|a, b| a.1.set == b.1.set);

@@ -9,7 +9,7 @@ use std::collections::{BinaryHeap, HashSet};
 use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::super::context::{Context, Event, knob};
+use super::super::context::{Context, Event};
 use super::super::lists::Lists;
 use super::bound::MAX_ENTRY;
 use super::node::{Inequality, Node};
@@ -47,17 +47,10 @@ impl<'a> Separator<'a> {
 
     /// Up to `count` inequalities: the most violated for their length, and not too alike.
     pub fn separate(&mut self, count: usize, rng: &mut Xoshiro256PlusPlus) -> Result<Vec<Inequality>, Stopped> {
-        if knob("CLIQUE", 1) == 1 {
-            self.cliques()?;
-        }
+        self.cliques()?;
         let (rows, odd_columns) = self.parities();
-        if knob("CYCLE", 1) == 1 {
-            self.odd_cycles(&rows, &odd_columns, rng)?;
-        }
-        for _ in 0..knob("GAUSS", 1) {
-            self.eliminate(&rows, &odd_columns, rng)?;
-        }
-
+        self.odd_cycles(&rows, &odd_columns)?;
+        self.eliminate(&rows, &odd_columns, rng)?;
         Ok(self.select(count))
     }
 
@@ -79,7 +72,7 @@ impl<'a> Separator<'a> {
                     .filter(|&column| self.loss(column) > INTEGRAL || event == Event::CliqueCut)
             };
             let overlap: u32 = fractional().map(|column| uses[column]).sum();
-            if chosen.len() < count && overlap as usize <= knob("OVERLAP", 2) as usize * fractional().count() {
+            if chosen.len() < count && overlap as usize <= 2 * fractional().count() {
                 fractional().for_each(|column| uses[column] += 1);
                 self.context.note(event);
                 chosen.push(cut);
@@ -201,12 +194,7 @@ impl<'a> Separator<'a> {
     }
 
     /// Takes each row as an edge between its two costliest odd columns, and looks for light cycles of odd parity.
-    fn odd_cycles(
-        &mut self,
-        rows: &[Parity],
-        odd_columns: &Lists<u32>,
-        rng: &mut Xoshiro256PlusPlus,
-    ) -> Result<(), Stopped> {
+    fn odd_cycles(&mut self, rows: &[Parity], odd_columns: &Lists<u32>) -> Result<(), Stopped> {
         /// Each edge costs this much more, so that of equally violated cycles the shortest is found.
         const HOP: f64 = 0.004;
         const SCALE: f64 = 1e6;
@@ -217,7 +205,7 @@ impl<'a> Separator<'a> {
             let mut loss = parity.slack + HOP;
             for &column in columns {
                 let mut end = (self.loss(column as usize), column);
-                ends.iter_mut().filter(|_| true).for_each(|kept| {
+                ends.iter_mut().for_each(|kept| {
                     if end.0 > kept.0 {
                         std::mem::swap(kept, &mut end)
                     }
@@ -238,12 +226,7 @@ impl<'a> Separator<'a> {
         // A state is twice a column plus the parity of the walk to it.
         let (mut distance, mut reached_by) = (vec![u32::MAX; 2 * edges.len()], vec![(NONE, NONE); 2 * edges.len()]);
         let (mut queue, mut reached, mut cycle) = (BinaryHeap::new(), Vec::new(), Vec::new());
-        let mut is_on_a_cycle = vec![false; edges.len()];
-        let offset = rng.random_range(0..edges.len());
-        for start in (offset..edges.len()).chain(0..offset).filter(|&start| edges[start].len() > 2) {
-            if is_on_a_cycle[start] && knob("SKIP", 0) == 1 {
-                continue;
-            }
+        for start in (0..edges.len()).filter(|&start| edges[start].len() > 2) {
             let (mut shortest, mut middle) = ((MAX_LOSS * SCALE) as u32, NONE);
             distance[2 * start] = 0;
             reached.push(2 * start as u32);
@@ -273,7 +256,6 @@ impl<'a> Separator<'a> {
                 for mut state in [middle, middle ^ 1] {
                     while state != 2 * start as u32 {
                         let (before, row) = reached_by[state as usize];
-                        is_on_a_cycle[state as usize / 2] = true;
                         cycle.extend((row != NONE).then_some(row));
                         state = before;
                     }

@@ -1,7 +1,7 @@
 //! What the search does besides bounding: it looks for light cuts, and hands a node that has become easy back to the
 //! methods that reduce, split and eliminate. Each gets a share of the work that falls while it has no success.
 
-use super::super::context::{Context, Event, knob};
+use super::super::context::{Context, Event};
 use super::super::cover::local_search::{self, LocalSearch};
 use super::super::cover::rebuild::Rebuilder;
 use super::super::cover::{Choice, Reduced};
@@ -84,31 +84,33 @@ impl Heuristics<'_> {
         if now >= 2 * self.marks[1].0 {
             self.marks = [self.marks[1], (now, bound)];
         }
-        let is_stalled =
-            now > WARM_UP && bound.saturating_sub(self.marks[0].1) <= cutoff.saturating_sub(bound) / knob("STALLED", 2);
+        let is_stalled = now > WARM_UP && bound.saturating_sub(self.marks[0].1) <= cutoff.saturating_sub(bound) / 2;
         if is_stalled { (0.05 * (PRIME / now as f64).min(1.0)).max(0.002) } else { 0.001 }
     }
 }
 
 impl Worker<'_> {
     /// Rounds the solution: always if it is whole, since it may be the only cut that closes the node.
-    pub(super) fn round(&mut self, node: &Node) {
+    pub(super) fn round(&mut self, node: &Node) -> Result<(), Stopped> {
         let (search, now) = (self.search, self.work());
         let values = &self.values[..node.len()];
         let is_whole = values.iter().all(|&value| !(INTEGRAL..=1.0 - INTEGRAL).contains(&value));
         if is_whole
             || search.context.tuning.heuristic_work > 0 && self.heuristics.rounding_share.credit(now, 0.2, 0.02) > 0
         {
-            let columns = node.cover.columns();
+            let columns = node.cover.columns(search.context.run)?;
             let heaviest = node.cover.weights.iter().max().map_or(1.0, |&weight| weight as f64 + 1.0);
             let preference: Vec<f64> = values
                 .iter()
                 .zip(&node.cover.weights)
                 .map(|(value, &weight)| value - 1e-3 * weight as f64 / heaviest)
                 .collect();
-            let is_success = search.offer(node.whole_cut(local_search::round(&node.cover, &columns, &preference).cut));
+            let is_success = search.offer(
+                node.whole_cut(local_search::round(search.context.run, &node.cover, &columns, &preference)?.cut),
+            );
             self.heuristics.rounding_share.record(if is_whole { 0 } else { 8 * node.cover.size() as u64 }, is_success);
         }
+        Ok(())
     }
 
     /// Gives the two searches for light cuts the time that they have earned.
@@ -117,12 +119,14 @@ impl Worker<'_> {
         let least = self.heuristics.least_share(now, search.bound(), search.cutoff());
         let Heuristics { local, known_weight, rebuilder, local_share, rebuilding_share, .. } = &mut self.heuristics;
         let (effort, worthwhile) = (search.context.tuning.heuristic_work as f64, 8 * search.cover.size() as u64);
+        // Large steps do best where a large problem has a wide gap, which no search will close.
+        let is_vast = search.cover.len() > 4000 && search.bound() < search.cutoff() / 16 * 15 && node.depth == 0;
         let best = || Solution { bound: search.bound(), ..lock(&search.best).clone() };
-        let credit = local_share.credit(now, effort * 0.001 * knob("LOCAL", 8) as f64, effort * least);
+        let credit = local_share.credit(now, effort * 0.008, effort * least);
         if credit > worthwhile {
             let mut best = best();
             if best.weight < *known_weight {
-                local.move_to(&best.cut);
+                local.move_to(search.context.run, &best.cut)?;
             }
             if search.max_size.is_some() && node.depth == 0 {
                 local.set_price(bound.price_of_size());
@@ -132,7 +136,7 @@ impl Worker<'_> {
             local_share.record(credit, best.has_cut() && search.offer(best.cut));
             ending?;
         }
-        let credit = rebuilding_share.credit(now, effort * 0.001 * knob("LNS", 15) as f64, effort * least);
+        let credit = rebuilding_share.credit(now, effort * 0.015, effort * least * if is_vast { 12.0 } else { 1.0 });
         if credit > worthwhile && search.max_size.is_none() {
             let (mut best, before) = (best(), rebuilder.work);
             let ending = rebuilder.run(search.context, &mut best, before + credit);
@@ -180,7 +184,6 @@ impl Worker<'_> {
             &mut found,
         );
         let is_settled = found.is_settled(cutoff.saturating_sub(paid));
-        trace!(search.context, "graph hand-over {} vertices, gap {gap:.2}: {is_settled}", rest.len());
         if found.has_cut() {
             search.offer(node.whole_cut(origin.lift(found).cut));
         }
@@ -195,7 +198,7 @@ impl Worker<'_> {
         let open = choices.iter().filter(|&&choice| choice == Choice::Open).count();
         if search.max_size.is_some()
             || 10 * open > 9 * search.cover.len()
-            || self.heuristics.hand_over_share.credit(now, 0.01 * knob("HAND", 40) as f64, 0.03) == 0
+            || self.heuristics.hand_over_share.credit(now, 0.4, 0.03) == 0
         {
             return Ok(false);
         }
@@ -204,10 +207,9 @@ impl Worker<'_> {
         let is_easy = match reduced.largest() {
             // A new search starts without cuts or pseudo-costs, which only a real split or a much smaller root repays.
             Some(largest)
-                if 100 * largest.cover.len() > knob("SHRINK", 50) as usize * open
-                    || node.depth > 0 && 4 * largest.cover.len() > 3 * reduced.len() =>
+                if 2 * largest.cover.len() > open || node.depth > 0 && 4 * largest.cover.len() > 3 * reduced.len() =>
             {
-                largest.suits_graph_search(search.context) && largest.cover.len() <= knob("GSMALL", 128) as usize
+                largest.suits_graph_search(search.context) && largest.cover.len() <= 128
                     || largest.plan(&search.context.heuristic())?.is_some()
             }
             _ => true,
@@ -225,15 +227,6 @@ impl Worker<'_> {
                 (search.context.listener)(weight.saturating_add(paid), bound);
             }
         };
-        if node.depth == 0 {
-            trace!(
-                search.context,
-                "  hand over {open} -> {} in {} parts, largest {}",
-                reduced.len(),
-                0,
-                reduced.largest().map_or(0, |l| l.cover.len())
-            );
-        }
         let context = Context { listener: &listener, ..*search.context };
         let found = reduced.solve(&context, cutoff.saturating_sub(paid));
         let is_settled = found.is_settled(cutoff.saturating_sub(paid));

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::thread::Scope;
 
-use super::context::{Context, knob};
+use super::context::Context;
 use super::cover::Cover;
 use super::lists::Lists;
 use super::parts::lock;
@@ -43,7 +43,7 @@ pub(super) fn solve(
     let listener =
         |weight: u64, bound: u64| (context.listener)(weight.saturating_mul(grain), bound.saturating_mul(grain));
     let context = &Context { listener: &listener, ..*context };
-    let columns = cover.columns();
+    let columns = cover.columns(context.run)?;
     let total: u64 = cover.weights.iter().sum();
     let search = Search {
         context,
@@ -64,15 +64,6 @@ pub(super) fn solve(
         open: Mutex::default(),
         workers: AtomicU64::new(0),
     };
-    trace!(
-        context,
-        "search {}x{} ({}) k={max_size:?} {}..{} cutoff {cutoff}",
-        cover.rows.len(),
-        cover.len(),
-        cover.size(),
-        best.bound,
-        best.weight
-    );
     let root = Node::root(&cover, max_size, shrink(best.bound));
     lock(&search.open).begin(root.bound);
     // A stop leaves its nodes unfinished, and the last check sees it again.
@@ -123,7 +114,6 @@ impl<'a> Search<'a> {
         if found.weight >= best.weight || self.max_size.is_some_and(|max_size| found.cut.len() > max_size) {
             return false;
         }
-        trace!(self.context, "  cut {}", found.weight);
         self.cutoff.fetch_min(found.weight, Relaxed);
         best.merge(found);
         (self.context.listener)(best.weight, 0);
@@ -160,14 +150,6 @@ impl<'a> Search<'a> {
                 let child = dive.take().or_else(|| lock(&self.open).pop())?;
                 Some((child.bound(), self.descend(&child), Some(child)))
             }) else {
-                trace!(
-                    self.context,
-                    "searched {} nodes, {} steps, work {} + {}",
-                    worker.nodes,
-                    worker.simplex.steps,
-                    worker.simplex.work,
-                    worker.other_work
-                );
                 return Ok(());
             };
             run.check()?;
@@ -192,9 +174,7 @@ impl<'a> Search<'a> {
                 open.push(far, max_bytes);
                 // A dive finds cuts, but only while it stays near the best of the waiting nodes.
                 let least = open.least_estimate().unwrap_or(objective);
-                if open.is_full(max_bytes)
-                    || near.estimate() <= least + 0.01 * knob("DIVE", 30) as f64 * (self.cutoff() as f64 - least)
-                {
+                if open.is_full(max_bytes) || near.estimate() <= least + 0.3 * (self.cutoff() as f64 - least) {
                     dive = Some(near);
                 } else {
                     open.push(near, max_bytes);

@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use super::super::context::{Event, knob};
+use super::super::context::Event;
 use super::super::lp::{Ending, Simplex, Standing};
 use super::super::parts::lock;
 use super::Search;
@@ -74,9 +74,7 @@ impl<'a> Worker<'a> {
         let search = self.search;
         self.nodes += 1;
         let (mut rounds, mut refinements) = (Rounds::default(), 0);
-        if node.depth == 0
-            && node.cover.size() <= 8 * node.cover.rows.len()
-            && node.cover.rows.len() <= knob("ALLROWS", 3) as usize * node.len()
+        if node.depth == 0 && node.cover.size() <= 8 * node.cover.rows.len() && node.cover.rows.len() <= 3 * node.len()
         {
             (0..node.cover.rows.len()).for_each(|row| node.add_cover_row(row));
         }
@@ -98,7 +96,7 @@ impl<'a> Worker<'a> {
             let is_solved = ending == Ending::Optimal;
             let mut is_changed = is_solved && self.add_violated_rows(&mut node)?;
             if !is_changed {
-                self.round(&node);
+                self.round(&node)?;
             }
             self.improve_best(&node, &bound)?;
             let cutoff = search.cutoff();
@@ -124,20 +122,6 @@ impl<'a> Worker<'a> {
                 // Fixed columns are at their bounds already, so the solution stands and they can wait for the children.
 
                 if let Some(branch) = self.decide(&mut node, scaling, &bound, &mut choices, is_solved)? {
-                    if node.depth == 0 || self.nodes % 1000 == 0 {
-                        trace!(
-                            search.context,
-                            "  branch node {} depth {} {}x{} bound {:.1} ({}) cutoff {cutoff} steps {} rounds {}",
-                            self.nodes,
-                            node.depth,
-                            node.rows.len(),
-                            node.len(),
-                            bound.approximate(),
-                            search.bound(),
-                            self.simplex.steps,
-                            rounds.count
-                        );
-                    }
                     node.choices = choices;
                     return Ok(Some(Fork { node, branch, objective: bound.approximate() }));
                 }
@@ -152,14 +136,18 @@ impl<'a> Worker<'a> {
     fn solve(&mut self, node: &mut Node, scaling: &Scaling, counted: &mut u64) -> Result<(Bound, Ending), Stopped> {
         // Far more steps than a program needs: one that cycles must not hold up the search.
         let mut pauses_left = 2 + 50 * (node.len() + node.rows.len()) / STEPS_AT_A_TIME;
+        let mut limit = scaling.objective_at(self.search.cutoff());
         let (bound, ending) = loop {
-            let ending = self.simplex.solve(scaling.objective_at(self.search.cutoff()), STEPS_AT_A_TIME)?;
+            let ending = self.simplex.solve(limit, STEPS_AT_A_TIME)?;
             let bound = scaling.bound(node, &self.simplex);
             node.bound = node.bound.max(bound.whole());
             self.search.raise(counted, node.bound);
             pauses_left -= 1;
-            if ending != Ending::StepLimit || pauses_left == 0 {
+            if ending == Ending::Optimal || node.bound >= self.search.cutoff() || pauses_left == 0 {
                 break (bound, ending);
+            } else if ending == Ending::Cutoff {
+                // Rounding has eaten the margin, so aim further.
+                (limit, pauses_left) = (self.simplex.objective() + 1.0, pauses_left.min(2));
             }
             self.improve_best(node, &bound)?;
         };
@@ -218,31 +206,19 @@ impl<'a> Worker<'a> {
     fn add_cuts(&mut self, node: &mut Node, bound: &Bound, rounds: &mut Rounds) -> Result<bool, Stopped> {
         let (objective, is_root) = (bound.approximate(), node.depth == 0);
         // A poor best cut must not make good progress look small.
-        let gap =
-            (self.search.cutoff() as f64 - 1.0 - rounds.objective).min(0.01 * knob("GAPCAP", 10) as f64 * objective);
-        if is_root {
-            trace!(
-                self.search.context,
-                "  round {} {}x{} ({}) bound {:.2} cutoff {} steps {}",
-                rounds.count,
-                node.rows.len(),
-                node.len(),
-                node.rows.items().len(),
-                objective,
-                self.search.cutoff(),
-                self.simplex.steps
-            );
+        let gap = (self.search.cutoff() as f64 - 1.0 - rounds.objective).min(0.1 * objective);
+        let (wanted_share, max_stalled, max_rounds) = if is_root { (0.04, 3, 200) } else { (0.15, 1, 10) };
+        rounds.stalled += u32::from(rounds.count > 0 && objective - rounds.objective < wanted_share * gap);
+        if rounds.stalled >= max_stalled || rounds.count >= max_rounds {
+            return Ok(false);
         }
-        let wanted = 0.001 * if is_root { knob("ROOTGAIN", 20) } else { knob("GAIN", 150) } as f64;
-        rounds.stalled += u32::from(rounds.count > 0 && objective - rounds.objective < wanted * gap);
-        if rounds.stalled >= if is_root { knob("STALL", 3) as u32 } else { 1 }
-            || rounds.count >= if is_root { 200 } else { knob("ROUNDS", 10) as u32 }
-        {
+        // Below the root a round of cuts gains about as much as a branch and costs more, so only every other level gets them.
+        if !is_root && rounds.count == 0 && node.depth % 2 == 1 {
             return Ok(false);
         }
         (rounds.count, rounds.objective) = (rounds.count + 1, objective);
         let mut separator = Separator::new(self.search.context, node, &self.values);
-        let cuts = separator.separate(10 + node.len() / knob("NCUTS", 5) as usize, &mut self.rng)?;
+        let cuts = separator.separate(10 + node.len() / 3, &mut self.rng)?;
         self.other_work += separator.work as u64;
         let has_cuts = !cuts.is_empty();
         cuts.into_iter().for_each(|cut| node.add_row(cut.entries, cut.right_side, true));

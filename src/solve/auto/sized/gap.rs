@@ -40,7 +40,6 @@ impl Question<'_> {
                 offers.push(front.unwrap_or_default().into_iter().map(Offer::from).collect());
             }
             let weight = self.pack(pieces, pricing, cheapest, &is_hard, offers)?;
-            trace!(self.context, "slack {} reach {reach}: weight {weight}", pricing.slack);
             self.best.merge(Solution::at_least(weight.min(first_bound + reach + 1)));
             self.context.report(self.best);
         }

@@ -51,17 +51,6 @@ impl Question<'_> {
         known: impl Fn(usize) -> Option<Point> + Sync,
     ) -> Result<Option<Selection>, Stopped> {
         let found = pieces.cheapest(self.context, pricing, known)?;
-        if let Some(selection) = &found {
-            trace!(
-                self.context,
-                "priced {}/{}: size {} of {} weight {}",
-                pricing.price,
-                pricing.scale,
-                selection.size(),
-                self.max_size,
-                selection.weight()
-            );
-        }
         found.iter().for_each(|selection| self.learn(pieces, pricing, selection));
         Ok(found)
     }

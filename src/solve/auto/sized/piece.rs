@@ -53,9 +53,6 @@ impl Piece {
                 &cover,
                 (context.tuning.table_entries.saturating_mul(cover.size()) / 8).min(1 << 24),
             )?;
-            if cover.len() > 100 {
-                trace!(context, "piece {} columns {:?} entries", cover.len(), plan.as_ref().map(|p| p.entries()));
-            }
             narrow = plan.map(|plan| Narrow { cover, reduction, plan });
         }
         Ok(Self { part, narrow, tangents: Vec::new(), searched: Vec::new() })
@@ -97,7 +94,6 @@ impl Piece {
         }
         let tree = &self.part.problem;
         let front = states::solve(context.run, tree, Some(pricing), tree.state_budget(context).saturating_mul(16)).ok();
-        trace!(context, "state front on {} nodes: {:?}", tree.len(), front.as_ref().map(|f| f.len()));
         front.iter().for_each(|_| context.note(Event::StateFront));
         context.run.check().map(|()| front)
     }

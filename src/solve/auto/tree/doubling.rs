@@ -59,7 +59,6 @@ pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Option<Tree>
         let parent = tree.parent[node] as usize;
         decided += usize::from(copies[0] == copies[1] && (is_dead[parent] || smaller.weights[parent] == INFINITE));
     }
-    trace!(context, "doubling decided {decided} of {}", tree.len());
     context.note(Event::Doubling);
     Ok(Some(((decided > tree.len() / 8).then_some(smaller), bound)))
 }

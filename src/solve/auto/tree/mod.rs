@@ -7,6 +7,8 @@ pub(super) mod primal_dual;
 pub(super) mod relaxation;
 mod split;
 pub(super) mod states;
+#[cfg(test)]
+mod tests;
 
 pub(super) use paths::{Path, Tree};
 pub(super) use presolve::Presolve;
@@ -22,6 +24,9 @@ use crate::solve::run::{Reservation, Run, Stopped};
 /// What presolve and splitting take for each node and path, at their peak.
 const BYTES_PER_ITEM: u64 = 48;
 
+/// From this many nodes and paths on, a step may take long enough for a limit to end it, so a rough cut comes first.
+const LARGE: usize = 100_000;
+
 pub(super) fn reserve<'a>(run: &'a Run<'a>, tree: &Tree) -> Result<Reservation<'a>, Stopped> {
     run.reserve(BYTES_PER_ITEM * tree.size() as u64)
 }
@@ -34,18 +39,35 @@ pub(super) fn solve(
     cutoff: u64,
 ) -> Result<Solution, Stopped> {
     let memory = reserve(context.run, &tree)?;
-    trace!(context, "presolve {} nodes {} paths", tree.len(), tree.paths.len());
-    let Some((tree, origin)) = Presolve::new(context.run, tree, max_size.is_some()).reduce()? else {
+    let mut presolve = Presolve::new(context.run, tree, max_size.is_some());
+    if !presolve.tidy()? {
         return Ok(Solution::INFEASIBLE);
-    };
-    drop(memory);
-    trace!(context, "presolved {} nodes {} paths, length {}", tree.len(), tree.paths.len(), tree.total_length());
-    let _memory = reserve(context.run, &tree)?;
+    }
+    let is_large = max_size.is_none() && presolve.tree.size() > LARGE;
+    let mut best = if is_large { presolve.origin.lift(presolve.tree.any_cut()) } else { Solution::UNKNOWN };
+    context.report(&best);
+    // A stop leaves that first cut.
+    let rest = presolve.reduce().and_then(|()| {
+        drop(memory);
+        solve_presolved(context, &presolve, max_size, cutoff)
+    });
+    best.merge(rest.unwrap_or(Solution::at_least(presolve.origin.paid)));
+    Ok(best)
+}
+
+fn solve_presolved(
+    context: &Context<'_>,
+    presolve: &Presolve<'_>,
+    max_size: Option<usize>,
+    cutoff: u64,
+) -> Result<Solution, Stopped> {
+    let Presolve { tree, origin, .. } = presolve;
+    let _memory = reserve(context.run, tree)?;
     let cutoff = remaining(cutoff, origin.paid);
     let solution = context.after_paying(origin.paid, |context| match max_size {
-        None => Ok(parts::solve(context, &split(context.run, &tree)?, cutoff)),
+        None => Ok(parts::solve(context, &split(context.run, tree)?, cutoff)),
         Some(max_size) => match max_size.checked_sub(origin.taken.len()) {
-            Some(max_size) => Ok(sized::solve(context, &tree, max_size, cutoff)),
+            Some(max_size) => Ok(sized::solve(context, tree, max_size, cutoff)),
             None => Ok(Solution::INFEASIBLE),
         },
     })?;
@@ -74,17 +96,6 @@ impl Tree {
         const CHEAP_ENTRIES: usize = 100;
         let _memory = cover::reserve(context.run, self.total_length())?;
         let reduced = Reduced::new(context.run, &self.to_cover(context.run)?)?;
-        if self.len() > 100 {
-            trace!(
-                context,
-                "reduce {}x{} ({}) -> {}, largest {:?}",
-                self.paths.len(),
-                self.len(),
-                self.total_length(),
-                reduced.len(),
-                reduced.largest().map(|k| (k.cover.rows.len(), k.cover.len(), k.cover.size()))
-            );
-        }
         may_try_states &= match reduced.largest() {
             Some(kernel) if may_try_states => {
                 kernel.plan(context)?.is_none_or(|plan| plan.entries() > CHEAP_ENTRIES * self.size())
@@ -114,10 +125,11 @@ impl Tree {
     }
 
     fn solve_by_states(&self, context: &Context<'_>, best: &mut Solution) -> bool {
-        let found = states::solve(context.run, self, None, self.state_budget(context));
-        if self.len() > 100 {
-            trace!(context, "states {} on {} nodes {} paths", found.is_ok(), self.len(), self.paths.len());
+        if self.size() > LARGE {
+            best.merge(primal_dual::solve(context.run, self).unwrap_or(Solution::UNKNOWN));
+            context.report(best);
         }
+        let found = states::solve(context.run, self, None, self.state_budget(context));
         let Some(point) = found.ok().and_then(|points| points.into_iter().min_by_key(|point| point.weight)) else {
             return false;
         };

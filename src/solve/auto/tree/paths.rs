@@ -196,7 +196,12 @@ impl Tree {
 }
 
 /// A counting sort by a key below `keys` that can be stopped.
-fn sorted<T: Copy + Default>(run: &Run<'_>, items: &[T], keys: usize, key: impl Fn(&T) -> u32) -> Result<Vec<T>, Stopped> {
+fn sorted<T: Copy + Default>(
+    run: &Run<'_>,
+    items: &[T],
+    keys: usize,
+    key: impl Fn(&T) -> u32,
+) -> Result<Vec<T>, Stopped> {
     let mut next = vec![0u32; keys + 1];
     let mut sorted = Vec::with_capacity(items.len());
     for block in items.chunks(BLOCK) {

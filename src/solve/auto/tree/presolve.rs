@@ -9,7 +9,7 @@ use crate::instance::INFINITE;
 use crate::solve::run::{Run, Stopped};
 
 /// Another round runs while the last one removed more than this share of the nodes and paths.
-const WORTHWHILE_SHARE: usize = 32;
+const WORTHWHILE_SHARE: usize = 16;
 
 pub struct Presolve<'a> {
     run: &'a Run<'a>,
@@ -24,30 +24,32 @@ impl<'a> Presolve<'a> {
         Self { run, counts_size, origin: Origin::identity(tree.len()), tree }
     }
 
-    /// Returns `None` if some path cannot be cut. Otherwise every node left is finite and lies on a path.
-    pub fn reduce(mut self) -> Result<Option<(Tree, Origin)>, Stopped> {
-        let mut size = usize::MAX;
-        loop {
-            self.take_forced()?;
-            if !self.contract()? {
-                return Ok(None);
-            }
-            let before = std::mem::replace(&mut size, self.tree.size());
-            if self.tree.paths.is_empty() || before - size <= size / WORTHWHILE_SHARE {
-                return Ok(Some((self.tree, self.origin)));
-            }
+    /// Cuts what is forced and contracts what cannot be cut. Returns `false` if some path cannot be cut; otherwise
+    /// every node left is finite and lies on a path.
+    pub fn tidy(&mut self) -> Result<bool, Stopped> {
+        self.take_forced()?;
+        self.contract()
+    }
+
+    /// The tree must be [tidy](Self::tidy), and it stays so. No rule makes a path uncuttable.
+    pub fn reduce(&mut self) -> Result<(), Stopped> {
+        let mut before = usize::MAX;
+        while !self.tree.paths.is_empty() && before - self.tree.size() > self.tree.size() / WORTHWHILE_SHARE {
+            before = self.tree.size();
             self.drop_paths_that_hold_a_straight_one()?;
             self.drop_paths_that_hold_a_bent_one()?;
             self.forbid_nodes_with_a_lighter_ancestor()?;
             self.forbid_nodes_with_lighter_descendants()?;
-            if !self.contract()? {
-                return Ok(None);
+            self.contract()?;
+            if self.take_forced()? {
+                self.contract()?;
             }
         }
+        Ok(())
     }
 
-    /// Cuts the nodes that are a whole path, and those that are free and of use.
-    pub fn take_forced(&mut self) -> Result<(), Stopped> {
+    /// Cuts the nodes that are a whole path, and those that are free and of use. Says whether there were any.
+    fn take_forced(&mut self) -> Result<bool, Stopped> {
         let Tree { parent, weights, paths } = &self.tree;
         let mut is_forced = vec![false; parent.len()];
         for (step, path) in paths.iter().enumerate() {
@@ -70,9 +72,9 @@ impl<'a> Presolve<'a> {
     }
 
     /// Cuts the marked nodes and drops the paths that they meet.
-    pub fn take(&mut self, is_taken: &[bool]) -> Result<(), Stopped> {
+    fn take(&mut self, is_taken: &[bool]) -> Result<bool, Stopped> {
         if !is_taken.contains(&true) {
-            return Ok(());
+            return Ok(false);
         }
         for node in (0..is_taken.len()).filter(|&node| is_taken[node]) {
             self.run.check_at(self.origin.taken.len())?;
@@ -80,7 +82,7 @@ impl<'a> Presolve<'a> {
             self.origin.paid += std::mem::replace(&mut self.tree.weights[node], INFINITE);
         }
         let nearest = self.tree.nearest(|node| is_taken[node]);
-        retain(self.run, &mut self.tree.paths, |path| !path.is_met(&nearest))
+        retain(self.run, &mut self.tree.paths, |path| !path.is_met(&nearest)).map(|()| true)
     }
 
     /// Removes the nodes that cannot be cut or lie on no path. Returns `false` if that empties a path.

@@ -34,14 +34,6 @@ pub fn solve(
         let nearest = tree.nearest_in(&relaxed.cut);
         missed.clear();
         missed.extend(tree.paths.iter().filter(|path| !path.is_met(&nearest)));
-        trace!(
-            context,
-            "relaxation {} paths: {} missed, {}..{}",
-            subset.paths.len(),
-            missed.len(),
-            best.bound,
-            best.weight
-        );
         if missed.is_empty() {
             best.merge(relaxed);
             return Ok(());

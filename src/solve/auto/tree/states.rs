@@ -169,7 +169,7 @@ impl<'a> Program<'a> {
             first_partner,
             traces,
             budget,
-            max_states: budget.isqrt() as usize / super::super::context::knob("CAP", 12) as usize,
+            max_states: budget.isqrt() as usize / 12,
             pacer: run.pacer(),
             memory: None,
         }
