@@ -30,7 +30,7 @@ fn tuning(variant: u64) -> Tuning {
     if is_set(4) {
         tuning.graph_vertices = 0;
     }
-    if variant % 5 != 0 {
+    if !variant.is_multiple_of(5) {
         tuning.small_size = 0;
     }
     if is_set(5) {
@@ -93,8 +93,6 @@ fn agrees_with_brute_force_under_every_tuning() {
         Branch,
         SetBranch,
         HandOver,
-        GraphHandOver,
-        GraphBranch,
         Multiplier,
         TableFront,
         StateFront,
@@ -109,17 +107,21 @@ fn agrees_with_brute_force_under_every_tuning() {
 
 #[test]
 fn methods_and_threads_agree_on_larger_instances() {
+    let mut seen = BTreeSet::new();
     for seed in 0..200 {
         let instance =
             if seed % 4 == 0 { random_instance(seed, 200) } else { hard_instance(seed, 40 + seed as u32 % 60) };
         for max_size in size_bounds(&instance, seed) {
             let expected = optimum(&solve(&instance, &options(max_size, 1), &Tuning::default()));
-            for (variant, threads) in [(seed % 64, 1), (seed / 3 % 64 | 3, 3)] {
-                let found = optimum(&solve(&instance, &options(max_size, threads), &tuning(variant)));
+            for (variant, threads) in [(seed % 64, 1), ((seed / 3 % 64) | 3, 3)] {
+                let tuning = tuning(variant);
+                let found = optimum(&solve(&instance, &options(max_size, threads), &tuning));
                 assert_eq!(found, expected, "seed {seed}, bound {max_size:?}, variant {variant}");
+                seen.extend(tuning.seen.into_inner().unwrap());
             }
         }
     }
+    assert!(seen.contains(&Event::GraphHandOver));
 }
 
 #[test]
@@ -144,7 +146,7 @@ fn a_weight_bound_is_answered_yes_or_no() {
 #[test]
 fn whatever_stops_the_solver_it_claims_nothing_false() {
     let mut stopped = [0; 2];
-    for seed in 0..120 {
+    for seed in 0..200 {
         let instance = hard_instance(seed, 90);
         let max_size = size_bounds(&instance, seed)[seed as usize % 2];
         let least = optimum(&solve(&instance, &options(max_size, 1), &Tuning::default())).map(Decimal::from);

@@ -198,7 +198,9 @@ pub fn extract(mut word: u32, mut places: u32) -> usize {
 }
 
 /// The columns in order of elimination, and the neighbours that each has then.
-fn order(run: &Run<'_>, cover: &Cover, max_entries: usize) -> Result<Option<(Vec<u32>, Lists<u32>)>, Stopped> {
+type Order = (Vec<u32>, Lists<u32>);
+
+fn order(run: &Run<'_>, cover: &Cover, max_entries: usize) -> Result<Option<Order>, Stopped> {
     let max_entries = max_entries.min(2 << MAX_WIDTH);
     let max_width = MAX_WIDTH.min(max_entries.max(1).ilog2() as usize);
     if cover.rows.iter().any(|row| row.len() > max_width + 1) {

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::seq::SliceRandom;
 
-use super::super::context::{Context, Tuning};
+use super::super::context::{Context, Event, Tuning};
 use super::super::solution::Solution;
 use super::super::{graph, with_context};
 use super::elimination::Plan;
@@ -99,5 +99,26 @@ fn the_search_on_graphs_agrees_with_elimination_at_every_width_of_set() {
             compared[size] += 1;
         }
         assert!(compared.iter().all(|&count| count > 20), "{compared:?}");
+    });
+}
+
+#[test]
+fn the_search_on_graphs_agrees_with_brute_force_on_dense_graphs() {
+    in_context(1, |context| {
+        for seed in 0..600 {
+            let mut cover = random_cover(seed, 14, 2);
+            random_cover(seed + 1000, 14, 2).rows.iter().for_each(|row| _ = cover.rows.push(row.iter().copied()));
+            let optimum = lightest(&cover, 20).weight;
+            for cutoff in [INFINITE, optimum + 1, optimum] {
+                let mut found = Solution::UNKNOWN;
+                graph::solve(context, &cover, cutoff, u64::MAX, &mut found).unwrap();
+                assert_eq!(
+                    (found.weight, found.bound),
+                    (if cutoff > optimum { optimum } else { INFINITE }, optimum),
+                    "seed {seed}"
+                );
+            }
+        }
+        assert!(context.tuning.seen.lock().unwrap().contains(&Event::GraphBranch));
     });
 }

@@ -91,7 +91,9 @@ impl<'a> Bounded<'a> {
 /// A small cut, and a lower bound on the size of any, as far as they come without a search.
 pub(super) fn smallest_cut(context: &Context<'_>, mut tree: Tree) -> Result<Solution, Stopped> {
     tree.weights.iter_mut().filter(|weight| **weight != INFINITE).for_each(|weight| *weight = 1);
-    tree::solve(&context.silent().quick(), tree, None, INFINITE)
+    let smallest = tree::solve(&context.silent().quick(), tree, None, INFINITE)?;
+    // A stop may have left it without a cut.
+    if smallest.has_cut() { Ok(smallest) } else { context.run.check().map(|()| smallest) }
 }
 
 /// Branch and cut with the size bound as one more row.
