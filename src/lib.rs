@@ -1,6 +1,6 @@
 //! An exact solver for Weighted Multicut in Trees.
 //!
-//! Given a forest and pairs of its vertices, [`solve`] finds the lightest set of vertices or edges that separates
+//! Given a forest and pairs of its vertices, [`solve()`] finds the lightest set of vertices or edges that separates
 //! every pair.
 //!
 //! ```
@@ -19,7 +19,14 @@
 //! assert_eq!(outcome.cut.unwrap().weight.to_string(), "5");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! [`formats`] reads and writes files, [`frontier()`] finds the least weight for every size bound, and [`verify()`]
+//! checks a cut. A [`Control`] cancels a solve and receives its progress.
+//!
+//! The default feature `cli` builds the `treecut` command and its gRPC service, and adds nothing to this API. With
+//! `default-features = false` the crate depends on neither an async runtime nor a database.
 
+// Public only for `main.rs`: no part of the API.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
