@@ -30,7 +30,7 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
         let cause = format!("the file ends after {edges} of the header's {declared_edges} edges; is it truncated?");
         return Err(fail(last_line, cause));
     } else if edges > declared_edges {
-        builder.warn(format!("the header has {declared_edges} edges and the file {edges}; all of them count"));
+        builder.warn(format!("more edges ({edges}) than the header says ({declared_edges}); all of them count"));
     }
     if !source.content.ends_with(b"\n") && !source.content.ends_with(b"\r") {
         builder.warn("the last line has no line break; the file may be truncated");
