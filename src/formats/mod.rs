@@ -131,7 +131,8 @@ pub(crate) fn unpack(source: Source<'_>) -> Result<std::borrow::Cow<'_, [u8]>, R
 }
 
 /// Whether a file's name ends as that of an instance does.
-pub fn is_instance_name(name: &str) -> bool {
+#[cfg(feature = "cli")]
+pub(crate) fn is_instance_name(name: &str) -> bool {
     Format::by_file_name(name).is_some()
 }
 

@@ -135,6 +135,15 @@ mod tests {
     }
 
     #[test]
+    fn a_stopped_frontier_keeps_the_cut_that_it_had() {
+        for seed in 0..200 {
+            let options = Options { time_limit: Some(Duration::from_micros(20 * seed)), ..Options::default() };
+            let found = frontier(&hard_instance(seed % 10, 90), &options, &Control::new()).unwrap();
+            assert!(found.points.last().is_none_or(|point| point.cut.is_some()), "seed {seed}");
+        }
+    }
+
+    #[test]
     fn agrees_with_single_solves_on_larger_instances() {
         for seed in 0..24 {
             let instance = hard_instance(seed, 70);

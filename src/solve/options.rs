@@ -78,6 +78,7 @@ impl FromStr for Algorithm {
 
 /// Where the bound on the size of a cut comes from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum SizeBound {
     /// The instance's own bound, if it has one.
     #[default]

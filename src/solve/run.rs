@@ -129,7 +129,7 @@ impl<'a> Run<'a> {
 
     /// Counts `bytes` against the memory limit until the reservation is dropped; `None` if they do not fit.
     pub fn try_reserve(&self, bytes: u64) -> Option<Reservation<'_>> {
-        let limit = self.options.memory_limit.unwrap_or(u64::MAX);
+        let limit = self.options.memory_limit.unwrap_or(u64::MAX).min(u64::MAX / 4);
         let grow = |used: u64| used.checked_add(bytes).filter(|&total| total <= limit);
         self.memory_used.fetch_update(Relaxed, Relaxed, grow).ok()?;
         Some(Reservation { used: &self.memory_used, bytes })

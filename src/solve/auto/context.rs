@@ -35,7 +35,7 @@ impl Default for Tuning {
             table_entries: 2000,
             state_work: 2000,
             first_paths: 256,
-            graph_vertices: 512,
+            graph_vertices: super::graph::MAX_VERTICES,
             small_size: 32,
             heuristic_work: 20,
             open_bytes: 256 << 20,

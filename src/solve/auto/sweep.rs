@@ -24,6 +24,7 @@ pub(super) fn sweep(context: &Context<'_>, mut emit: impl FnMut(usize, Solution)
     let smallest = sized::smallest_cut(&silent, tree.clone())?;
     let fallback = Solution::feasible(smallest.cut, &tree.weights);
     let mut best = context.after_paying(origin.paid, |context| tree::solve(context, tree.clone(), None, INFINITE))?;
+    best.merge(fallback.clone());
     let mut solver = Bounded::new(&silent, &tree, true);
     let top =
         run.max_size.map_or(usize::MAX, |max_size| max_size.saturating_sub(origin.taken.len())).min(best.cut.len());

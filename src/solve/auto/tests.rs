@@ -191,6 +191,19 @@ fn a_cancel_keeps_the_cut_that_progress_showed() {
 }
 
 #[test]
+fn helpers_that_do_not_fit_the_memory_limit_do_not_end_the_search() {
+    let tuning = tuning(0b11_1011);
+    for seed in 0..40 {
+        let instance = hard_instance(seed, 60);
+        let within = |bytes, threads| {
+            solve(&instance, &Options { memory_limit: Some(bytes), ..options(None, threads) }, &tuning)
+        };
+        let enough = (10..40).map(|bits| 1 << bits).find(|&bytes| within(bytes, 1).status == Status::Optimal).unwrap();
+        assert_eq!(within(8 * enough, 64).status, Status::Optimal, "seed {seed}");
+    }
+}
+
+#[test]
 fn one_thread_gives_the_same_cut_twice() {
     for seed in 0..20 {
         let instance = hard_instance(seed, 150);

@@ -157,9 +157,10 @@ impl Problem for Kernel {
             }
         }
         if self.suits_graph_search(context) && !best.is_settled(cutoff) {
-            // About what branch and cut would spend before its first branch.
+            // A few times what branch and cut spends before its first branch; more where that seldom wins.
+            let patience = if cover.len() <= graph::MAX_VERTICES / 2 { 80_000 } else { 10_000 };
             let budget =
-                if context.may_search { 10_000 } else { 100 } * context.tuning.heuristic_work * cover.len() as u64;
+                if context.may_search { patience } else { 100 } * context.tuning.heuristic_work * cover.len() as u64;
             graph::solve(context, cover, cutoff, budget, best)?;
         }
         if context.may_search && !best.is_settled(cutoff) {

@@ -1,6 +1,6 @@
 //! Shrinks a covering problem to a fixed point of its rules, looking again only at what has changed.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 
 use super::super::lists::Lists;
 use super::super::solution::Solution;
@@ -76,6 +76,8 @@ fn signature(row: &[u32]) -> u64 {
 struct Arena {
     spans: Vec<(u32, u32)>,
     items: Vec<u32>,
+    /// For the lists that have grown: how many items fit where they are.
+    room: HashMap<u32, usize>,
 }
 
 impl Arena {
@@ -85,7 +87,7 @@ impl Arena {
             start += list.len() as u32;
             (start - list.len() as u32, list.len() as u32)
         };
-        Self { spans: lists.iter().map(span).collect(), items: lists.items().to_vec() }
+        Self { spans: lists.iter().map(span).collect(), items: lists.items().to_vec(), room: HashMap::new() }
     }
 
     #[inline]
@@ -111,12 +113,16 @@ impl Arena {
 
     fn append(&mut self, list: u32, more: &[u32]) {
         let (mut start, len) = self.spans[list as usize];
-        if (start + len) as usize != self.items.len() {
+        let (wanted, room) = (len as usize + more.len(), self.room.entry(list).or_insert(len as usize));
+        // Doubling keeps a hub that grows by little and often from being copied each time.
+        if wanted > *room {
             let old = std::mem::replace(&mut start, self.items.len() as u32) as usize;
+            *room = 2 * wanted;
             self.items.extend_from_within(old..old + len as usize);
+            self.items.resize(start as usize + *room, 0);
         }
-        self.items.extend(more);
-        self.spans[list as usize] = (start, len + more.len() as u32);
+        self.items[(start + len) as usize..][..more.len()].copy_from_slice(more);
+        self.spans[list as usize] = (start, wanted as u32);
     }
 }
 
@@ -424,5 +430,18 @@ impl<'a> Reducer<'a> {
         }
         self.work += self.rows.len(row) as usize;
         self.rows.spans[row as usize].1 = 0;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_that_grow_by_turns_take_linear_space() {
+        let mut arena = Arena::new(&Lists::grouped(2, [(0, 0), (1, 0)].into_iter()));
+        (1..5000).for_each(|item| (0..2).for_each(|list| arena.append(list, &[item])));
+        assert!((0..2).all(|list| arena.get(list).iter().copied().eq(0..5000)));
+        assert!(arena.items.len() < 50_000);
     }
 }

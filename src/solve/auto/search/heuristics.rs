@@ -116,11 +116,15 @@ impl Worker<'_> {
     /// Gives the two searches for light cuts the time that they have earned.
     pub(super) fn improve_best(&mut self, node: &Node, bound: &Bound) -> Result<(), Stopped> {
         let (search, now) = (self.search, self.work());
+        let is_root_solved = self.heuristics.rounding_share.time > 0;
         let least = self.heuristics.least_share(now, search.bound(), search.cutoff());
         let Heuristics { local, known_weight, rebuilder, local_share, rebuilding_share, .. } = &mut self.heuristics;
         let (effort, worthwhile) = (search.context.tuning.heuristic_work as f64, 8 * search.cover.size() as u64);
         // Large steps do best where a large problem has a wide gap, which no search will close.
-        let is_vast = search.cover.len() > 4000 && search.bound() < search.cutoff() / 16 * 15 && node.depth == 0;
+        let is_vast = is_root_solved
+            && search.cover.len() > 4000
+            && search.bound() < search.cutoff() / 16 * 15
+            && node.depth == 0;
         let best = || Solution { bound: search.bound(), ..lock(&search.best).clone() };
         let credit = local_share.credit(now, effort * 0.008, effort * least);
         if credit > worthwhile {

@@ -141,7 +141,10 @@ impl<'a> Search<'a> {
         let run = self.context.run;
         let max_bytes =
             self.context.tuning.open_bytes.min(run.options.memory_limit.map_or(u64::MAX, |limit| limit / 4));
-        let _memory = run.reserve(WORKER_NODES * (12 * self.cover.size() + 64 * self.cover.len()) as u64)?;
+        let bytes = WORKER_NODES * (12 * self.cover.size() + 64 * self.cover.len()) as u64;
+        // A helper that does not fit leaves the nodes to the thread that hired it.
+        let memory = if root.is_some() { Some(run.reserve(bytes)?) } else { run.try_reserve(2 * bytes) };
+        let Some(_memory) = memory else { return Ok(()) };
         let mut worker = Worker::new(self, self.workers.fetch_add(1, Relaxed));
         let mut next = root.map(|root| (root.bound, root.settled(root.choices.clone(), self.cutoff()), None));
         let mut dive: Option<Child> = None;

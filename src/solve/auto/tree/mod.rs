@@ -96,6 +96,8 @@ impl Tree {
         const CHEAP_ENTRIES: usize = 100;
         let _memory = cover::reserve(context.run, self.total_length())?;
         let reduced = Reduced::new(context.run, &self.to_cover(context.run)?)?;
+        // In a star every leaf is a child of one node, and there is no structure for states to use.
+        may_try_states &= self.parent.iter().any(|&parent| parent != 0);
         may_try_states &= match reduced.largest() {
             Some(kernel) if may_try_states => {
                 kernel.plan(context)?.is_none_or(|plan| plan.entries() > CHEAP_ENTRIES * self.size())
