@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import tempfile
@@ -78,6 +79,7 @@ class Bench:
             folder.mkdir()
             for number in range(total):
                 (folder / f"{number}.tmc").write_text(text(number))
+            os.sync()  # Or the store's first commits would wait for these files.
         return folder
 
     def submit(self, files: Path, address: str) -> float:
@@ -114,15 +116,15 @@ def tiny_jobs(bench: Bench) -> None:
     print(f"a shell loop over 10,000 files: {loop:.2f} s")
     for store in ("SQLite", "PostgreSQL"):
         seconds = []
-        for files in (few, few, few, many):
+        for files in (few, many) * 3:
             bench.sql("DROP SCHEMA IF EXISTS treecut CASCADE")
             flags = ("--data", tempfile.mkdtemp(dir=bench.folder)) if store == "SQLite" else ("--engine", bench.engine)
             before = bench.database_load()
             with bench.serve(*flags) as (_, address):
                 seconds.append(bench.submit(files, address))
-        base = statistics.median(seconds[:3])
+        base, tenfold = statistics.median(seconds[::2]), statistics.median(seconds[1::2])
         print(f"{store}: 10,000 in {base:.2f} s, {loop / base:.1f}x the loop;", end=" ")
-        print(f"100,000 in {seconds[3]:.2f} s, {seconds[3] / base:.1f}x as long")
+        print(f"100,000 in {tenfold:.2f} s, {tenfold / base:.1f}x as long")
     print(f"database load per tiny job: {bench.load_since(before, 100_000)}")
 
 

@@ -11,7 +11,7 @@ use tracing_subscriber::EnvFilter;
 
 use super::Failure;
 use super::flags::byte_size;
-use crate::jobs::store::{Address, Store, StoreError};
+use crate::jobs::store::{Address, Role, Store, StoreError};
 use crate::jobs::{Need, Node, Settings};
 
 const DEFAULT_LEASE: Duration = Duration::from_secs(15);
@@ -61,10 +61,10 @@ impl NodeFlags {
         }
     }
 
-    pub fn open_engine(&self, url: &str, connections: usize) -> Result<Store, Failure> {
+    pub fn open_engine(&self, url: &str, role: Role) -> Result<Store, Failure> {
         let address = Address::new(url, self.engine_ca.as_deref());
         let address = address.map_err(|cause| Failure::Usage(format!("--engine: {cause}")))?;
-        Ok(tokio::task::block_in_place(|| Store::postgres(address, connections, self.lease.unwrap_or(DEFAULT_LEASE)))?)
+        Ok(tokio::task::block_in_place(|| Store::postgres(address, role, self.lease.unwrap_or(DEFAULT_LEASE)))?)
     }
 
     /// Starts the solver threads and the metrics. From here on SIGTERM and Ctrl-C begin a drain.

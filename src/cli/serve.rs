@@ -11,16 +11,13 @@ use super::Failure;
 use super::flags::byte_size;
 use super::node::{self, NodeFlags, socket_address, time_span};
 use crate::grpc::{Limits, Server, Tokens};
-use crate::jobs::store::{Quota, Store};
+use crate::jobs::store::{Quota, Role, Store};
 
 const EXAMPLES: &str = "\
 Examples:
   treecut serve
   treecut serve --engine postgres://treecut@db.example/treecut --workers 0
   treecut serve --listen 0.0.0.0:50051 --tls-cert cert.pem --tls-key key.pem --tokens tokens.txt";
-
-/// Beside the one for signals and leases.
-const ENGINE_CONNECTIONS: usize = 4;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -97,7 +94,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     node::block_on(async {
         let listener = node::listen(args.listen).await?;
         let store = match &args.engine {
-            Some(url) => args.node.open_engine(url, ENGINE_CONNECTIONS)?,
+            Some(url) => args.node.open_engine(url, Role::Server)?,
             None => Store::sqlite(args.data.as_deref().unwrap_or(Path::new("treecut-data")))?,
         };
         let node = args.node.start(store, args.retention).await?;

@@ -2,6 +2,7 @@
 
 use super::Failure;
 use super::node::{self, NodeFlags};
+use crate::jobs::store::Role;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,7 +25,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     args.node.start_log();
     node::block_on(async {
-        let node = args.node.start(args.node.open_engine(&args.engine, 1)?, None).await?;
+        let node = args.node.start(args.node.open_engine(&args.engine, Role::Worker)?, None).await?;
         let (name, capacity) = (&node.settings.name, node.settings.capacity);
         tracing::info!(name, threads = capacity.threads, memory = capacity.memory, "working");
         node::run_until_drained(&node).await

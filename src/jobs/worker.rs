@@ -25,6 +25,8 @@ const MAX_SPARE: u64 = 512;
 const MAX_WAIT: Duration = Duration::from_millis(100);
 /// How long reports may gather while the threads have enough to do.
 const LINGER: Duration = Duration::from_millis(10);
+/// The longest that a worker ignores signals after others have kept getting to the queue first.
+const MAX_SHYNESS: Duration = Duration::from_millis(200);
 
 /// A claimed task, until its report is stored.
 #[derive(Default)]
@@ -68,7 +70,7 @@ impl Worker {
     pub async fn run(node: Arc<Node>) {
         let worker = Arc::new(Self { node, held: Mutex::default(), outbox: Mutex::default() });
         let _heartbeat = AbortOnDropHandle::new(tokio::spawn(heartbeat::run(Arc::clone(&worker))));
-        let mut dispatcher = Dispatcher { worker, spare: 0, doubtful: None, blocked_since: None };
+        let mut dispatcher = Dispatcher { worker, spare: 0, doubtful: None, blocked_since: None, last_miss: None };
         dispatcher.work().await;
         dispatcher.drain().await;
     }
@@ -110,6 +112,9 @@ struct Dispatcher {
     doubtful: Option<Lease>,
     /// Since when the head of the queue has not fitted.
     blocked_since: Option<Instant>,
+    /// When the latest claim found nothing, and for how long to ignore signals after it. That time doubles with each
+    /// miss, so that only as many workers race for new tasks as tend to get some.
+    last_miss: Option<(Instant, Duration)>,
 }
 
 impl Dispatcher {
@@ -129,11 +134,19 @@ impl Dispatcher {
                 continue;
             }
             let pause = if node.pool.waiting() > 0 { MAX_WAIT / 2 } else { POLL };
+            let shy_until = self.last_miss.map(|(time, shyness)| time + shyness).filter(|&end| end > Instant::now());
+            let signalled = async {
+                if let Some(end) = shy_until {
+                    tokio::time::sleep_until(end.into()).await;
+                }
+                signals.wait(|signal| signal == Signal::Queued).await;
+            };
             tokio::select! {
                 () = node.pool.has_room.notified() => {}
-                () = signals.wait(|signal| signal == Signal::Queued) => {}
+                () = signalled => {}
                 () = node.draining.cancelled() => {}
-                () = tokio::time::sleep(pause) => {}
+                // After a lull, how quick the last jobs were says little.
+                () = tokio::time::sleep(pause) => if pause == POLL { self.spare = 0 },
             }
             let start = Instant::now();
             while node.pool.waiting() > self.spare / 2 + node.pool.capacity.threads && start.elapsed() < LINGER {
@@ -208,9 +221,8 @@ impl Dispatcher {
         if is_blocked {
             self.blocked_since.get_or_insert_with(Instant::now);
         }
-        if tasks.is_empty() && room.is_idle() {
-            self.spare = 0;
-        }
+        let shyness = self.last_miss.map_or(Duration::from_millis(1), |(_, last)| MAX_SHYNESS.min(2 * last));
+        self.last_miss = tasks.is_empty().then(|| (Instant::now(), shyness));
         tasks.into_iter().for_each(|task| self.worker.start(task));
         true
     }

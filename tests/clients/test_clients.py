@@ -61,7 +61,9 @@ def hard():
 
 def test_grpcurl_solves_checks_health_and_reads_the_comments(address):
     request = json.dumps({"file": {"name": "a.tmc", "content": base64.b64encode(LOOPS).decode()}})
-    result = json.loads(run("grpcurl", "-plaintext", "-d", request, address, "treecut.v1.SolverService/Solve"))["result"]
+    result = json.loads(run("grpcurl", "-plaintext", "-d", request, address, "treecut.v1.SolverService/Solve"))[
+        "result"
+    ]
     assert (result["status"], result["weight"], result["cut"]) == ("STATUS_OPTIMAL", "2", {"vertices": [2, 3]})
     assert '"SERVING"' in run("grpcurl", "-plaintext", address, "grpc.health.v1.Health/Check")
     assert "stores nothing" in run("grpcurl", "-plaintext", address, "describe", "treecut.v1.SolverService.Solve")
@@ -71,7 +73,10 @@ def test_one_bad_instance_among_good_ones(stub):
     jobs = [file_job("first", LOOPS), file_job("bad", b"p multicut edge 2 0\ne 1 1\n"), file_job("last", LOOPS)]
     requests = [Request(open=service_pb2.OpenBatch(batch="b")), *(Request(job=job) for job in jobs)]
     responses = list(stub.SolveBatch(iter(requests), timeout=120))
-    assert {r.ended.name: r.ended.result.weight for r in responses if r.HasField("ended")} == {"first": "2", "last": "2"}
+    assert {r.ended.name: r.ended.result.weight for r in responses if r.HasField("ended")} == {
+        "first": "2",
+        "last": "2",
+    }
     [rejection] = [r.rejected for r in responses if r.HasField("rejected")]
     assert (rejection.job, rejection.error.field) == ("bad", "file.content")
     assert rejection.error.message.startswith("bad.tmc:2: ")

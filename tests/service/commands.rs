@@ -152,6 +152,19 @@ fn ctrl_c_cancels_a_submit_and_only_leaves_a_watch() {
 }
 
 #[test]
+fn ctrl_c_leaves_no_job_behind_that_was_still_on_its_way() {
+    let folder = Folder::new();
+    let server = folder.serve("--workers 0 --max-queued-jobs 5");
+    (1..=200).for_each(|number| folder.write(&format!("in/{number}.tmc"), tiny(number)));
+    let submit = folder.start(&format!("submit in --json --server {}", server.address));
+    submit.logged("the queue is full");
+    submit.signal("INT");
+    assert_eq!(submit.wait().exited(130).json().len(), 5);
+    let batch = folder.run(&format!("jobs --json --server {}", server.address)).json().remove(0);
+    assert_eq!(json!([batch["queued"], batch["cancelled"], batch["closed"]]), json!([0, 5, true]));
+}
+
+#[test]
 fn a_missing_or_lost_server_is_reported() {
     let (folder, port) = (Folder::new(), free_port());
     folder.write("hard.tmc", hard());

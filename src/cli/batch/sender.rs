@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use prost::Message;
 use prost::bytes::Bytes;
@@ -37,8 +37,10 @@ pub(in crate::cli) struct Ledger {
     jobs: HashMap<String, (Stage, usize)>,
     /// Jobs that could not be sent, with the cause.
     pub unreadable: Vec<(String, String)>,
-    /// Whether the last message of the latest call is on its way.
-    pub is_all_sent: bool,
+    /// The number of the latest call.
+    call: u64,
+    /// Whether its last message is on its way.
+    is_all_sent: bool,
 }
 
 impl Ledger {
@@ -90,11 +92,19 @@ pub(in crate::cli) struct Plan {
 /// The call has ended, so nothing more can be sent.
 struct Closed;
 
-struct Sender(mpsc::Sender<SolveBatchRequest>);
+struct Sender {
+    requests: mpsc::Sender<SolveBatchRequest>,
+    call: u64,
+}
 
 impl Sender {
     fn send(&self, request: Request) -> Result<(), Closed> {
-        self.0.blocking_send(SolveBatchRequest { request: Some(request) }).map_err(|_| Closed)
+        self.requests.blocking_send(SolveBatchRequest { request: Some(request) }).map_err(|_| Closed)
+    }
+
+    /// The ledger, unless a later call has taken over. Dropping a call's responses does not end its requests.
+    fn ledger<'a>(&self, plan: &'a Plan) -> Result<MutexGuard<'a, Ledger>, Closed> {
+        Some(lock(&plan.ledger)).filter(|ledger| ledger.call == self.call).ok_or(Closed)
     }
 }
 
@@ -127,14 +137,21 @@ impl Plan {
 
     /// The messages of one call: for what is still to do or, if `cancels`, for ending what was begun.
     pub fn requests(self: &Arc<Self>, cancels: bool) -> ReceiverStream<SolveBatchRequest> {
-        let (sender, receiver) = mpsc::channel(READ_AHEAD);
-        let (plan, sender) = (Arc::clone(self), Sender(sender));
-        lock(&self.ledger).is_all_sent = false;
+        let (requests, receiver) = mpsc::channel(READ_AHEAD);
+        let mut ledger = lock(&self.ledger);
+        (ledger.call, ledger.is_all_sent) = (ledger.call + 1, false);
+        let (plan, sender) = (Arc::clone(self), Sender { requests, call: ledger.call });
         std::thread::spawn(move || -> Result<(), Closed> {
             sender.send(Request::Open(plan.open.clone()))?;
-            if cancels { plan.send_cancels(&sender) } else { plan.send_jobs(&sender) }?;
+            if !cancels {
+                plan.send_jobs(&sender)?;
+            }
+            // Before the cancels, so that jobs that an earlier call still has on their way are refused.
             sender.send(Request::Close(wire::Close {}))?;
-            lock(&plan.ledger).is_all_sent = true;
+            if cancels {
+                plan.send_cancels(&sender)?;
+            }
+            sender.ledger(&plan)?.is_all_sent = true;
             Ok(())
         });
         ReceiverStream::new(receiver)
@@ -159,7 +176,7 @@ impl Plan {
                 Ok(files) => files.into_iter().try_for_each(|file| self.send_file(file, sender))?,
                 Err(error) => {
                     let jobs = self.unsent(&name).into_iter().map(|(job, _)| (job, error.to_string()));
-                    lock(&self.ledger).unreadable.extend(jobs);
+                    sender.ledger(self)?.unreadable.extend(jobs);
                 }
             }
         }
@@ -212,7 +229,7 @@ impl Plan {
             job_spec::Input::Upload(upload)
         };
         jobs.into_iter().try_for_each(|(name, options)| {
-            lock(&self.ledger).advance(&name, Stage::Sent);
+            sender.ledger(self)?.advance(&name, Stage::Sent);
             let (input, options) = (Some(input.clone()), Some(options.clone()));
             sender.send(Request::Job(JobSpec { name, input, options, priority: self.priority }))
         })

@@ -31,7 +31,7 @@ use std::time::Duration;
 pub(crate) use batches::BatchId;
 pub(crate) use blobs::BlobKey;
 pub(crate) use finish::Report;
-pub(crate) use postgres::Address;
+pub(crate) use postgres::{Address, Role};
 pub(crate) use queue::{Claim, Hold, Lease, Part, Task};
 pub(crate) use results::{Ending, Solved, StoredCut};
 use sql::{Access, Engine, Transaction};
@@ -124,11 +124,11 @@ impl Store {
         }
     }
 
-    /// Opens a shared store with up to `connections` for work, and one more for signals and leases. It needs a
-    /// multi-threaded runtime to be current. The database ends a transaction that is silent for about `lease`.
-    pub fn postgres(address: Address, connections: usize, lease: Duration) -> Result<Self> {
+    /// Opens a shared store. It needs a multi-threaded runtime to be current. The database ends a transaction that is
+    /// silent for about `lease`.
+    pub fn postgres(address: Address, role: Role, lease: Duration) -> Result<Self> {
         let signals = channel();
-        let engine = postgres::Postgres::open(address, connections, lease, signals.clone())?;
+        let engine = postgres::Postgres::open(address, role, lease, signals.clone())?;
         let store = Self { engine, signals };
         store.migrate().map(|()| store)
     }

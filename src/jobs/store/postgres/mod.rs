@@ -22,6 +22,19 @@ const ANNOUNCE_PAUSE: Duration = Duration::from_millis(5);
 /// Keeps a notification under its limit of 8,000 bytes.
 const SIGNALS_PER_NOTIFICATION: usize = 400;
 
+/// Beside the one for signals and leases.
+const SERVER_CONNECTIONS: usize = 4;
+/// Results are far more frequent than other signals, and only servers listen for them.
+const RESULTS_CHANNEL: &str = "treecut_results";
+const QUEUE_CHANNEL: &str = "treecut_queue";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Server,
+    /// It gets no [`Signal::Changed`] from other processes.
+    Worker,
+}
+
 pub(super) struct Postgres {
     settings: Settings,
     work: Lane,
@@ -34,13 +47,13 @@ pub(super) struct Postgres {
 impl Postgres {
     pub fn open(
         address: Address,
-        connections: usize,
+        role: Role,
         lease: Duration,
         signals: broadcast::Sender<Signal>,
     ) -> Result<Arc<Self>> {
         let engine = Arc::new(Self {
-            settings: Settings::new(address, lease),
-            work: Lane::new(connections, None),
+            settings: Settings::new(address, role, lease),
+            work: Lane::new(if role == Role::Server { SERVER_CONNECTIONS } else { 1 }, None),
             control: Lane::new(1, Some(signals)),
             unannounced: Mutex::default(),
             has_news: Arc::default(),
@@ -54,11 +67,16 @@ impl Postgres {
     }
 
     fn notify(&self) -> Result<()> {
-        let words: Vec<String> = lock(&self.unannounced).drain().map(encode).collect();
+        let is_of_results = |signal: &Signal| matches!(signal, Signal::Changed(_));
+        let (results, queue): (Vec<_>, Vec<_>) = lock(&self.unannounced).drain().partition(is_of_results);
         self.control.with(&self.settings, |session| {
-            words.chunks(SIGNALS_PER_NOTIFICATION).try_for_each(|words| {
-                session.query("SELECT 1 FROM pg_notify('treecut', $1)", &[Parameter::Text(&words.join(" "))]).map(drop)
-            })
+            for (channel, signals) in [(QUEUE_CHANNEL, queue), (RESULTS_CHANNEL, results)] {
+                for signals in signals.chunks(SIGNALS_PER_NOTIFICATION) {
+                    let payload = signals.iter().copied().map(encode).collect::<Vec<_>>().join(" ");
+                    session.query("SELECT 1 FROM pg_notify($1, $2)", &[channel, &payload].map(Parameter::Text))?;
+                }
+            }
+            Ok(())
         })
     }
 }

@@ -14,7 +14,7 @@ use tokio_postgres::{AsyncMessage, Client, Statement};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::super::sql::{Connection, Parameter, Row, Value};
-use super::{Address, Result, Signal, StoreError, decode};
+use super::{Address, QUEUE_CHANNEL, RESULTS_CHANNEL, Result, Role, Signal, StoreError, decode};
 
 /// How long an answer may take. After that the connection is dropped, and never sent a cancel request: a commit that
 /// is cancelled while it waits for a standby reports success.
@@ -25,11 +25,12 @@ const MIGRATION_LOCK: i64 = 0x74_7265_6563_7574;
 pub(super) struct Settings {
     address: Address,
     setup: String,
+    listen: String,
     runtime: Handle,
 }
 
 impl Settings {
-    pub fn new(address: Address, lease: Duration) -> Self {
+    pub fn new(address: Address, role: Role, lease: Duration) -> Self {
         // A frozen process must not keep a batch locked. Tables grow far faster than their statistics, so the planner
         // is kept to index lookups, planned for the sizes of the moment.
         let silence = lease.as_millis().clamp(2000, 10_000);
@@ -49,7 +50,11 @@ impl Settings {
              SELECT set_config('synchronous_commit', 'on', false)
                  WHERE current_setting('synchronous_commit') <> 'remote_apply';"
         );
-        Self { address, setup, runtime: Handle::current() }
+        let listen = match role {
+            Role::Server => format!("LISTEN {QUEUE_CHANNEL}; LISTEN {RESULTS_CHANNEL}"),
+            Role::Worker => format!("LISTEN {QUEUE_CHANNEL}"),
+        };
+        Self { address, setup, listen, runtime: Handle::current() }
     }
 }
 
@@ -69,7 +74,7 @@ impl Session {
     pub fn connect(settings: &Settings, listener: Option<broadcast::Sender<Signal>>) -> Result<Self> {
         let runtime = settings.runtime.clone();
         let (client, mut connection) = wait(&runtime, settings.address.connect())?.map_err(|error| classify(&error))?;
-        let listen = if listener.is_some() { "LISTEN treecut" } else { "" };
+        let listen = if listener.is_some() { &settings.listen[..] } else { "" };
         let missed_standby = Arc::new(AtomicBool::new(false));
         let warned = Arc::clone(&missed_standby);
         let driver = runtime.spawn(async move {

@@ -48,7 +48,9 @@ impl Stores {
     fn reopen(&self) -> Result<Store> {
         let _runtime = self.runtime.enter();
         match &self.database {
-            Some(database) => Store::postgres(Address::new(&database.url("postgres"), None).unwrap(), 4, LEASE),
+            Some(database) => {
+                Store::postgres(Address::new(&database.url("postgres"), None).unwrap(), Role::Server, LEASE)
+            }
             None => Store::sqlite(&self.folder.path().join(self.count.get().to_string())),
         }
     }
@@ -143,7 +145,7 @@ fn processes_that_start_at_once_migrate_once() {
             scope.spawn(|| {
                 let _runtime = runtime.enter();
                 start.wait();
-                Store::postgres(address.clone(), 1, LEASE).unwrap().open_batch("", "shared").unwrap();
+                Store::postgres(address.clone(), Role::Worker, LEASE).unwrap().open_batch("", "shared").unwrap();
             });
         }
     });
