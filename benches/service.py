@@ -13,7 +13,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
@@ -73,12 +73,12 @@ class Bench:
                 stack.enter_context(self.process("worker", "--engine", self.engine, "--workers", "1"))
             yield address
 
-    def files(self, name: str, total: int, text: Callable[[int], str]) -> Path:
-        folder = self.folder / f"{name}-{total}"
+    def files(self, name: str, texts: list[str]) -> Path:
+        folder = self.folder / f"{name}-{len(texts)}"
         if not folder.exists():
             folder.mkdir()
-            for number in range(total):
-                (folder / f"{number}.tmc").write_text(text(number))
+            for number, text in enumerate(texts):
+                (folder / f"{number}.tmc").write_text(text)
             os.sync()  # Or the store's first commits would wait for these files.
         return folder
 
@@ -108,7 +108,7 @@ class Bench:
 
 
 def tiny_jobs(bench: Bench) -> None:
-    few, many = bench.files("tiny", 10_000, tiny), bench.files("tiny", 100_000, tiny)
+    few, many = (bench.files("tiny", list(map(tiny, range(total)))) for total in (10_000, 100_000))
     start = time.perf_counter()
     script = 'for file in "$1"/*; do "$0" solve "$file" --json; done'
     subprocess.run(["bash", "-c", script, bench.treecut, few], check=True, stdout=subprocess.DEVNULL)
@@ -129,21 +129,22 @@ def tiny_jobs(bench: Bench) -> None:
 
 
 def two_workers(bench: Bench) -> None:
-    total = 200
-    instance = bench.run("generate", "cover", "220")
-    files = bench.files("cover", total, lambda _: instance)
-    seconds = []
-    for workers in (1, 2):
-        with bench.cluster(workers) as address:
-            before = bench.database_load()
-            seconds.append(bench.submit(files, address))
-            load = bench.load_since(before, total)
-    print(f"{total} jobs: {seconds[0]:.2f} s on one worker, {seconds[1]:.2f} s on two, {seconds[0] / seconds[1]:.2f}x")
+    for vertices, total in ((270, 50), (220, 200)):
+        instance = bench.run("generate", "cover", str(vertices))
+        files = bench.files("cover", [instance] * total)
+        seconds = []
+        for workers in (1, 2):
+            with bench.cluster(workers) as address:
+                before = bench.database_load()
+                seconds.append(bench.submit(files, address))
+                load = bench.load_since(before, total)
+        one, two = seconds
+        print(f"{total} jobs: {one:.2f} s on one worker, {two:.2f} s on two, {one / two:.2f}x")
     print(f"database load per job that is claimed and ended alone: {load}")
 
 
 def many_workers(bench: Bench) -> None:
-    files = bench.files("tiny", 30_000, tiny)
+    files = bench.files("tiny", list(map(tiny, range(30_000))))
     for workers in (1, 2, 8, 32):
         with bench.cluster(workers) as address:
             print(f"{workers} workers: {30_000 / bench.submit(files, address):.0f} tiny jobs a second")

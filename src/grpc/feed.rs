@@ -9,8 +9,9 @@ use crate::jobs::store::{BatchId, JobId, Signal, Signals};
 use crate::wire::watch_batch_response::Event;
 use crate::wire::{self, Error, ErrorReason, WatchBatchRequest, WatchBatchResponse};
 
-/// How often the store is read in case a signal was lost.
-const POLL: Duration = Duration::from_secs(1);
+/// Not every change raises a signal here, so the store is read soon after one, and then ever less often.
+const FIRST_POLL: Duration = Duration::from_millis(10);
+const LAST_POLL: Duration = Duration::from_secs(1);
 /// Lets a busy batch gather results between two reads.
 const PAUSE: Duration = Duration::from_millis(2);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
@@ -24,6 +25,7 @@ pub(super) struct Feed {
     /// As last read. Results up to its cursor are in the store.
     pub counts: wire::Batch,
     cursor: u64,
+    poll: Duration,
     sent_progress: HashMap<JobId, wire::JobProgress>,
     next_progress: Instant,
     /// Whether progress may have changed since it was last read.
@@ -47,7 +49,17 @@ impl Feed {
             return Err(ErrorReason::InvalidRequest.at("cursor", format!("the batch's last is {}", counts.cursor)));
         }
         let (sent_progress, next_progress) = (HashMap::new(), Instant::now());
-        Ok(Self { context, batch, signals, counts, cursor, sent_progress, next_progress, is_progress_stale: true })
+        Ok(Self {
+            context,
+            batch,
+            signals,
+            counts,
+            cursor,
+            poll: FIRST_POLL,
+            sent_progress,
+            next_progress,
+            is_progress_stale: true,
+        })
     }
 
     fn is_behind(&self) -> bool {
@@ -58,9 +70,10 @@ impl Feed {
     pub async fn wait(&mut self) {
         if !self.is_behind() {
             let until_progress = self.next_progress.saturating_duration_since(Instant::now());
-            let limit = if self.is_progress_stale { until_progress } else { POLL };
+            let limit = if self.is_progress_stale { until_progress.min(self.poll) } else { self.poll };
             tokio::time::sleep(PAUSE).await;
-            _ = tokio::time::timeout(limit, self.signals.wait(|signal| signal == Signal::Changed(self.batch))).await;
+            let signal = tokio::time::timeout(limit, self.signals.wait(|signal| signal == Signal::Changed(self.batch)));
+            self.poll = if signal.await.is_ok() { FIRST_POLL } else { LAST_POLL.min(2 * self.poll) };
         }
     }
 

@@ -145,8 +145,8 @@ impl Dispatcher {
                 () = node.pool.has_room.notified() => {}
                 () = signalled => {}
                 () = node.draining.cancelled() => {}
-                // After a lull, how quick the last jobs were says little.
-                () = tokio::time::sleep(pause) => if pause == POLL { self.spare = 0 },
+                // After a lull, neither the last jobs' speed nor the last races say much.
+                () = tokio::time::sleep(pause) => if pause == POLL { (self.spare, self.last_miss) = (0, None) },
             }
             let start = Instant::now();
             while node.pool.waiting() > self.spare / 2 + node.pool.capacity.threads && start.elapsed() < LINGER {

@@ -3,9 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::sql::Parameter::{Int, Text};
-use super::sql::{Row, Transaction};
+use super::sql::{Audience, Row, Transaction};
 use super::{JobId, Result, Signal, Store, StoreError};
 use crate::wire;
+
+/// A notification wakes every listening connection of the database, so all processes together announce a batch's
+/// changes at most this often. Watchers look again soon after each, and so find the changes in between.
+const ANNOUNCE_INTERVAL_MS: i64 = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct BatchId(pub(super) i64);
@@ -54,13 +58,14 @@ pub(super) struct Batch {
     pub cancelled: u64,
     pub last_cursor: u64,
     pub next_turn: i64,
+    announced_at: i64,
 }
 
 macro_rules! select_batch {
     ($rest:literal) => {
         concat!(
             "SELECT id, now_ms(), owner, name, created_at, closed, jobs, pending, pending_bytes, failed, cancelled,
-                last_cursor, next_turn FROM batch ",
+                last_cursor, next_turn, announced_at FROM batch ",
             $rest
         )
     };
@@ -82,6 +87,7 @@ impl Batch {
             cancelled: row.take(),
             last_cursor: row.take(),
             next_turn: row.take(),
+            announced_at: row.take(),
         }
     }
 
@@ -118,11 +124,16 @@ impl Transaction<'_> {
     pub(super) fn save(&mut self, batch: &Batch) -> Result<()> {
         let Batch { id, closed, jobs, pending, pending_bytes, failed, cancelled, last_cursor, next_turn, .. } = *batch;
         let counts = [jobs, pending, pending_bytes, failed, cancelled, last_cursor].map(|count| count as i64);
-        let values: Vec<_> = [id.0, closed.into(), next_turn].into_iter().chain(counts).map(Int).collect();
-        let sql = "UPDATE batch SET closed = $2, next_turn = $3, jobs = $4, pending = $5, pending_bytes = $6,
-            failed = $7, cancelled = $8, last_cursor = $9, idle_since = CASE WHEN $5 = 0 THEN now_ms() END WHERE id = $1";
+        let is_due = (batch.now - batch.announced_at).abs() >= ANNOUNCE_INTERVAL_MS;
+        let announced_at = if is_due { batch.now } else { batch.announced_at };
+        let values: Vec<_> =
+            [id.0, closed.into(), next_turn, announced_at].into_iter().chain(counts).map(Int).collect();
+        let sql = "UPDATE batch SET closed = $2, next_turn = $3, announced_at = $4, jobs = $5, pending = $6,
+                pending_bytes = $7, failed = $8, cancelled = $9, last_cursor = $10,
+                idle_since = CASE WHEN $6 = 0 THEN now_ms() END
+            WHERE id = $1";
         self.query(sql, &values)?;
-        self.signal(Signal::Changed(id));
+        self.signal_to(if is_due { Audience::Everyone } else { Audience::ThisProcess }, Signal::Changed(id));
         Ok(())
     }
 

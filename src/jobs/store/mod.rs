@@ -34,7 +34,7 @@ pub(crate) use finish::Report;
 pub(crate) use postgres::{Address, Role};
 pub(crate) use queue::{Claim, Hold, Lease, Part, Task};
 pub(crate) use results::{Ending, Solved, StoredCut};
-use sql::{Access, Engine, Transaction};
+use sql::{Access, Audience, Engine, Transaction};
 pub(crate) use submit::{Admission, NewJob, Quota, Standing};
 use tokio::sync::broadcast;
 pub(crate) use trials::TrialsDone;
@@ -145,9 +145,11 @@ impl Store {
             Ok(())
         })?;
         let (value, signals) = outcome.expect("an engine commits only after the work");
-        for signal in signals {
+        for (audience, signal) in signals {
             _ = self.signals.send(signal);
-            self.engine.announce(signal);
+            if audience == Audience::Everyone {
+                self.engine.announce(signal);
+            }
         }
         Ok(value)
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use super::sql::Parameter::{Int, Text};
-use super::sql::{Access, byte_strings, ints, signed};
+use super::sql::{Access, Audience, byte_strings, ints, signed};
 use super::{BatchId, JobId, Result, Signal, Store};
 use crate::jobs::{Need, Room};
 
@@ -123,7 +123,9 @@ impl Store {
                 ints(updates, |(hold, _)| hold.lease.0),
             ];
             tx.query(sql, &columns)?;
-            updates.iter().for_each(|(hold, _)| tx.signal(Signal::Changed(BatchId::of(hold.job))));
+            updates
+                .iter()
+                .for_each(|(hold, _)| tx.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(hold.job))));
             Ok(())
         })
     }

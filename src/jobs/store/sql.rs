@@ -36,7 +36,14 @@ pub(super) trait Connection {
 
 pub(super) struct Transaction<'a> {
     pub connection: &'a mut dyn Connection,
-    pub signals: Vec<Signal>,
+    pub signals: Vec<(Audience, Signal)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Audience {
+    Everyone,
+    /// The others find out when they poll.
+    ThisProcess,
 }
 
 impl Transaction<'_> {
@@ -59,8 +66,12 @@ impl Transaction<'_> {
 
     /// Sends a signal after the commit.
     pub fn signal(&mut self, signal: Signal) {
-        if !self.signals.contains(&signal) {
-            self.signals.push(signal);
+        self.signal_to(Audience::Everyone, signal);
+    }
+
+    pub fn signal_to(&mut self, audience: Audience, signal: Signal) {
+        if !self.signals.contains(&(audience, signal)) {
+            self.signals.push((audience, signal));
         }
     }
 }

@@ -7,7 +7,7 @@ use prost::Message;
 
 use super::results::Run;
 use super::sql::Parameter::{Bytes, Int};
-use super::sql::{Transaction, ints};
+use super::sql::{Audience, Transaction, ints};
 use super::{BatchId, BlobKey, Ending, Hold, JobId, Result, Signal, Solved, StoredCut};
 use crate::wire::SolveResult;
 
@@ -49,7 +49,7 @@ impl Transaction<'_> {
             self.query(sql, &[Int(hold.task), firsts, ends, ints(0..done.offers.len(), |turn| turn as i64)])?;
             self.signal(Signal::Queued);
         }
-        self.signal(Signal::Changed(BatchId::of(hold.job)));
+        self.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(hold.job)));
         Ok(())
     }
 

@@ -17,6 +17,7 @@ CREATE TABLE batch (
     cancelled BIGINT NOT NULL DEFAULT 0,
     last_cursor BIGINT NOT NULL DEFAULT 0,
     next_turn BIGINT NOT NULL DEFAULT 0,
+    announced_at BIGINT NOT NULL DEFAULT 0, -- when other processes were last told of a change
     UNIQUE (owner, name)
 );
 CREATE INDEX batch_idle ON batch (idle_since, owner);

@@ -18,7 +18,7 @@ use crate::jobs::lock;
 /// How often a transaction is run again after the database undid it to end a deadlock.
 const CONFLICT_RETRIES: usize = 5;
 /// Signals are gathered for this long, so that a busy process sends few notifications.
-const ANNOUNCE_PAUSE: Duration = Duration::from_millis(5);
+const ANNOUNCE_PAUSE: Duration = Duration::from_millis(20);
 /// Keeps a notification under its limit of 8,000 bytes.
 const SIGNALS_PER_NOTIFICATION: usize = 400;
 
