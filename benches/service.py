@@ -129,7 +129,7 @@ def tiny_jobs(bench: Bench) -> None:
 
 
 def two_workers(bench: Bench) -> None:
-    for vertices, total in ((270, 50), (220, 200)):
+    for vertices, total in ((250, 40), (220, 200)):
         instance = bench.run("generate", "cover", str(vertices))
         files = bench.files("cover", [instance] * total)
         seconds = []
