@@ -18,10 +18,10 @@ from contextlib import ExitStack, contextmanager
 from itertools import count
 from pathlib import Path
 
-import grpc
 import psutil
-
 from treecut.v1 import input_pb2, service_pb2, service_pb2_grpc
+
+import grpc
 
 
 def tiny(number: int) -> str:

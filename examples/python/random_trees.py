@@ -7,12 +7,12 @@ import sys
 import uuid
 from collections.abc import Hashable
 
-import grpc
 import networkx as nx
 from tqdm import tqdm
-
 from treecut.v1 import input_pb2
 from treecut_client import Failure, Problem, Progress, Result, solve_batch
+
+import grpc
 
 
 def random_problem(size: int, seed: int) -> Problem:

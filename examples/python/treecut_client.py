@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-import grpc
 import networkx as nx
-
 from treecut.v1 import input_pb2, result_pb2, service_pb2, service_pb2_grpc
+
+import grpc
 
 PIECE_BYTES = 1 << 20
 

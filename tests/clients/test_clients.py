@@ -10,15 +10,15 @@ import sys
 from decimal import Decimal
 from pathlib import Path
 
-import grpc
 import networkx as nx
 import pexpect
 import pytest
 from google.rpc import error_details_pb2
 from grpc_status import rpc_status
-
 from treecut.v1 import input_pb2, result_pb2, service_pb2, service_pb2_grpc
 from treecut_client import Failure, Problem, Progress, Result, solve_batch, to_instance
+
+import grpc
 
 ROOT = Path(__file__).parents[2]
 TREECUT = os.path.abspath(os.environ["TREECUT"])
