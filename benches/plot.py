@@ -1,7 +1,7 @@
 """Plot the output of race.py: each row's two times on a logarithmic axis.
 
-    pip install matplotlib
-    python race.py TREECUT | python plot.py OUT.svg
+pip install matplotlib
+python race.py TREECUT | python plot.py OUT.svg
 """
 
 from __future__ import annotations

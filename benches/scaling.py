@@ -2,7 +2,7 @@
 
     python scaling.py TREECUT
 
-Times are medians of whole processes, and memory is the peak resident size. Standard library only.
+Times are medians of whole processes, and memory is the peak resident size. It needs GNU time.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from race import PROVEN, instance_file
 
 GROWING = {"local": 100_000, "deep": 20_000, "budget": 50_000, "unit": 10_000, "spider": 4_000, "capped": 10_000}
-SEARCHED = ["trunk:1200:1", "trunk:1300:2", "cover:300:1", "dense:220:1", "yule:10000:1"]
+SEARCHED = ["trunk:1200:1", "trunk:1300:2", "trunk:1400:1", "cover:300:1", "cover:330:1", "dense:220:1", "dense:260:1"]
 PRESOLVED = ["deep:20000:1", "deep:200000:1"]
 
 
@@ -30,14 +30,25 @@ class Measure:
 
 
 def measure(treecut: str, instance: str, threads: int = 1, runs: int = 5) -> Measure:
-    command = [treecut, "solve", str(instance_file(instance)), "--json", "--threads", str(threads), "--time-limit", "20"]
+    command = [
+        treecut,
+        "solve",
+        str(instance_file(instance)),
+        "--json",
+        "--threads",
+        str(threads),
+        "--time-limit",
+        "20",
+    ]
     samples = []
     for _ in range(runs):
         start = time.perf_counter()
         # A child of this process would count this process's memory as its own peak.
         done = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=True)
         seconds, result = time.perf_counter() - start, json.loads(done.stdout)
-        samples.append(Measure(seconds, result["seconds"], 1024 * int(done.stderr.split()[-1]), result["status"] in PROVEN))
+        samples.append(
+            Measure(seconds, result["seconds"], 1024 * int(done.stderr.split()[-1]), result["status"] in PROVEN)
+        )
     return sorted(samples, key=lambda sample: sample.seconds)[runs // 2]
 
 
@@ -58,7 +69,9 @@ def main() -> int:
         )
     for instance in PRESOLVED:
         whole = measure(treecut, instance)
-        print(f"{instance}: the run takes {whole.seconds / (whole.seconds - whole.solver_seconds):.1f}x as long as reading")
+        print(
+            f"{instance}: the run takes {whole.seconds / (whole.seconds - whole.solver_seconds):.1f}x as long as reading"
+        )
     speedups = []
     for instance in SEARCHED:
         one, two = (measure(treecut, instance, threads, runs=1) for threads in (1, 2))

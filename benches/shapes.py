@@ -41,7 +41,9 @@ def caterpillar_tree(n: int, spine: int, rng: random.Random) -> Parents:
 
 def vertex_cover(n: int, edges: Pairs, weight: Callable[[int], int]) -> tmc.Instance:
     """The graph's vertices are numbered from 0."""
-    return build("vertex", [0, 0] + [1] * n, lambda v: None if v == 1 else weight(v), [(a + 2, b + 2) for a, b in edges])
+    return build(
+        "vertex", [0, 0] + [1] * n, lambda v: None if v == 1 else weight(v), [(a + 2, b + 2) for a, b in edges]
+    )
 
 
 def binary(n: int, rng: random.Random) -> tmc.Instance:
@@ -96,7 +98,9 @@ def comb(n: int, rng: random.Random) -> tmc.Instance:
 def intervals(n: int, rng: random.Random) -> tmc.Instance:
     """A path with shuffled numbers and smooth weights; pairs lie about 400 steps apart."""
     name = [0, *rng.sample(range(1, n + 1), n)]
-    weights: dict[int, tmc.Weight] = {name[v]: 1000 + round(900 * math.sin(v / 300)) + rng.randint(0, 20) for v in range(1, n + 1)}
+    weights: dict[int, tmc.Weight] = {
+        name[v]: 1000 + round(900 * math.sin(v / 300)) + rng.randint(0, 20) for v in range(1, n + 1)
+    }
     pairs = [(name[s], name[s + rng.randint(400, 420)]) for s in (rng.randint(1, n - 420) for _ in range(n))]
     return tmc.Instance("vertex", n, [(name[v - 1], name[v], 1) for v in range(2, n + 1)], weights, pairs)
 
@@ -145,4 +149,22 @@ def dense(n: int, rng: random.Random) -> tmc.Instance:
     return vertex_cover(n, random_pairs(range(n), n * n // 12, rng), lambda v: rng.randint(1, 100))
 
 
-SHAPES = {f.__name__: f for f in (binary, yule, paralogs, classes, hubs, caterpillar, comb, intervals, tall, knot, close, tight, disks, dense)}
+SHAPES = {
+    f.__name__: f
+    for f in (
+        binary,
+        yule,
+        paralogs,
+        classes,
+        hubs,
+        caterpillar,
+        comb,
+        intervals,
+        tall,
+        knot,
+        close,
+        tight,
+        disks,
+        dense,
+    )
+}
