@@ -35,7 +35,7 @@ pub(in crate::cli) struct ServerFlags {
     #[arg(long, value_name = "FILE", env = "TREECUT_CLIENT_KEY", requires = "client_cert")]
     client_key: Option<PathBuf>,
     /// Send the token to another machine without TLS
-    #[arg(long, env = "TREECUT_INSECURE", value_parser = clap::builder::BoolishValueParser::new())]
+    #[arg(long, env = "TREECUT_INSECURE_TOKEN", value_parser = clap::builder::BoolishValueParser::new())]
     insecure: bool,
     /// How long to go on trying after the connection is lost
     #[arg(long, value_name = "TIME", env = "TREECUT_RECONNECT", default_value = "10m", value_parser = time_span)]
