@@ -198,6 +198,7 @@ def main() -> None:
     parser.add_argument("--start", type=int, default=0, help="the first value of the parameter in reach")
     parser.add_argument("--smallest", type=int, default=1000, help="scaling takes this n, and 10 and 100 times it")
     parser.add_argument("--results", type=Path, default=Path("target/paper.json"), help="where times are collected")
+    parser.add_argument("--answers-only", action="store_true", help="a missed ratio is no failure")
     args = parser.parse_args()
     if args.task in ("prototypes", "plot") and args.path is None:
         parser.error(f"{args.task} needs a path")
@@ -217,7 +218,7 @@ def main() -> None:
                 passed &= is_within
             args.results.parent.mkdir(parents=True, exist_ok=True)
             args.results.write_text(json.dumps(saved))
-    sys.exit(0 if passed else "a ratio was missed")
+    sys.exit(0 if passed or args.answers_only else "a ratio was missed")
 
 
 if __name__ == "__main__":

@@ -179,7 +179,8 @@ impl Worker<'_> {
         }
         let cutoff = search.cutoff();
         let listener = |weight: u64, _| (search.context.listener)(weight.saturating_add(paid), 0);
-        let mut found = Solution::UNKNOWN;
+        // With the node's bound, that search ends as soon as the best cut meets it.
+        let mut found = Solution::at_least(node.bound.saturating_sub(paid));
         let ending = graph::solve(
             &Context { listener: &listener, ..*search.context },
             &rest,
