@@ -87,7 +87,6 @@ impl<'a> Worker<'a> {
             let (bound, ending) = self.solve(&mut node, &scaling, counted)?;
             if let Some(child) = origin.take() {
                 let gain = bound.approximate().min(search.cutoff() as f64) - child.objective;
-
                 lock(&search.pseudo_costs).record(&child.branch, child.is_met, gain);
             }
             if node.bound >= search.cutoff() {
@@ -120,7 +119,6 @@ impl<'a> Worker<'a> {
                     return Ok(None);
                 }
                 // Fixed columns are at their bounds already, so the solution stands and they can wait for the children.
-
                 if let Some(branch) = self.decide(&mut node, scaling, &bound, &mut choices, is_solved)? {
                     node.choices = choices;
                     return Ok(Some(Fork { node, branch, objective: bound.approximate() }));
@@ -212,7 +210,7 @@ impl<'a> Worker<'a> {
         if rounds.stalled >= max_stalled || rounds.count >= max_rounds {
             return Ok(false);
         }
-        // Below the root a round of cuts gains about as much as a branch and costs more, so only every other level gets them.
+        // Below the root a round of cuts gains about as much as a branch and costs more, so odd levels go without.
         if !is_root && rounds.count == 0 && node.depth % 2 == 1 {
             return Ok(false);
         }
