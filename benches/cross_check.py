@@ -21,7 +21,8 @@ import tmc
 from ortools.sat.python import cp_model
 
 SIZES = {
-    "uniform": 300, "local": 400, "unit": 200, "deep": 500, "trunk": 120, "cover": 50, "spider": 120,
+    "py-uniform": 300, "py-local": 400, "py-unit": 200, "py-deep": 500, "py-trunk": 120,
+    "py-cover": 50, "py-spider": 120,
     "binary": 150, "yule": 200, "paralogs": 150, "classes": 200, "hubs": 300, "caterpillar": 100, "comb": 90,
     "tall": 200, "knot": 120, "disks": 60, "dense": 35,
 }  # fmt: skip

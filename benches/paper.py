@@ -52,9 +52,9 @@ class Series:
 
 SERIES = [
     Series("ladder", "flow-augmentation", "k", make.ladder, range(3, 40), 4, 2),
-    Series("budget", "flow-augmentation", "k", make.budget, range(4, 80, 2), 8, 2),
+    Series("py-budget", "flow-augmentation", "k", make.budget, range(4, 80, 2), 8, 2),
     Series("binary", "leaves", "leaves", make.binary, range(4, 80, 2), 8, 2),
-    Series("spider", "leaves", "leaves", make.spider, [4, 8, 16, 32, 64, 128, 256, 384, 512, 768, 1024], 8, 2),
+    Series("py-spider", "leaves", "leaves", make.spider, [4, 8, 16, 32, 64, 128, 256, 384, 512, 768, 1024], 8, 2),
     Series("lanes", "request-degree", "d, q = 0", make.lanes, range(6, 40), 10, 1),
     Series("knots", "light", "d, q = 6", lambda n, d: make.knots(n, d, 6), range(2, 40), 4, 1),
     Series("knots, d = 3", "light", "q, d = 3", lambda n, q: make.knots(n, 3, q), range(6, 40, 2), 8, 1),

@@ -16,7 +16,14 @@ from dataclasses import dataclass
 
 from race import PROVEN, instance_file
 
-GROWING = {"local": 100_000, "deep": 20_000, "budget": 50_000, "unit": 10_000, "spider": 4_000, "capped": 10_000}
+GROWING = {
+    "py-local": 100_000,
+    "py-deep": 20_000,
+    "py-budget": 50_000,
+    "py-unit": 10_000,
+    "py-spider": 4_000,
+    "py-capped": 10_000,
+}
 SEARCHED = ["trunk:1200:1", "trunk:1300:2", "trunk:1400:1", "cover:300:1", "cover:330:1", "dense:220:1", "dense:260:1"]
 PRESOLVED = ["deep:20000:1", "deep:200000:1"]
 
