@@ -93,7 +93,7 @@ impl<'a> Reading<'a> {
             weight: self.flags.weight.as_deref(),
             names: self.flags.names.as_deref(),
             tree: if let Some(TreeChoice::One(number)) = self.flags.tree { Some(number) } else { None },
-            memory_limit: None,
+            ..ReadOptions::default()
         }
     }
 

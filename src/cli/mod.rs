@@ -17,6 +17,7 @@ mod jobs;
 mod node;
 mod output;
 mod progress;
+mod read_flags;
 mod report;
 mod saved;
 mod serve;

@@ -1,4 +1,4 @@
-//! What every step of one read shares: the checked options, the memory that is left, and the warnings.
+//! What every step of one read shares: the checked options, the memory that is left, when to stop, and the warnings.
 
 use std::cell::{Cell, RefCell};
 
@@ -12,6 +12,10 @@ pub(super) const VERTEX_BYTES: u64 = 80;
 pub(super) const PAIR_BYTES: u64 = 16;
 /// Matching takes time in proportion to the compiled pattern, which may come from a client.
 const PATTERN_BYTES: usize = 1 << 14;
+/// The work between two calls of `should_stop`, in bytes of text. The slowest reader takes about a millisecond for it.
+const WORK_PER_POLL: usize = 1 << 15;
+/// What a step counts as, beside its bytes.
+const WORK_PER_STEP: usize = 16;
 
 pub(super) struct Context<'a> {
     /// The name of the main file.
@@ -21,6 +25,9 @@ pub(super) struct Context<'a> {
     /// Set exactly when there are groups.
     pub separate: Option<Separate>,
     bytes_left: Cell<u64>,
+    /// Until `should_stop` is asked again. It stays 0 once the answer was yes.
+    work_left: Cell<usize>,
+    is_stopped: Cell<bool>,
     warnings: RefCell<Vec<String>>,
 }
 
@@ -47,6 +54,8 @@ impl<'a> Context<'a> {
             group_by: options.group_by.map(group_by).transpose().map_err(refuse)?,
             separate: separate(options).map_err(refuse)?,
             bytes_left: Cell::new(options.memory_limit.unwrap_or(u64::MAX)),
+            work_left: Cell::new(0),
+            is_stopped: Cell::new(false),
             warnings: RefCell::default(),
         })
     }
@@ -63,11 +72,38 @@ impl<'a> Context<'a> {
     /// Counts memory that is about to be used against the limit.
     pub fn spend(&self, bytes: u64) -> Result<(), ReadError> {
         let Some(left) = self.bytes_left.get().checked_sub(bytes) else {
-            let limit = self.options.memory_limit.unwrap_or(u64::MAX);
-            return Err(self.refuse(format!("reading this would take more than the memory limit of {limit} bytes")));
+            return Err(ReadError::over_memory_limit(self.name, self.options.memory_limit.unwrap_or(u64::MAX)));
         };
         self.bytes_left.set(left);
+        self.poll(0)
+    }
+
+    /// Counts a step that went through this many bytes, and fails if the caller wants reading to stop.
+    #[inline]
+    pub fn poll(&self, bytes: usize) -> Result<(), ReadError> {
+        match self.work_left.get().checked_sub(bytes + WORK_PER_STEP) {
+            Some(left) => {
+                self.work_left.set(left);
+                Ok(())
+            }
+            None => self.poll_now(),
+        }
+    }
+
+    #[cold]
+    pub fn poll_now(&self) -> Result<(), ReadError> {
+        if self.is_stopped.get() || self.options.should_stop.is_some_and(|should_stop| should_stop()) {
+            self.is_stopped.set(true);
+            self.work_left.set(0);
+            return Err(ReadError::stopped(self.name));
+        }
+        self.work_left.set(WORK_PER_POLL);
         Ok(())
+    }
+
+    /// A step that looks ahead takes an error for the end of the file, so nothing found after a stop can be trusted.
+    pub fn unless_stopped<T>(&self, result: Result<T, ReadError>) -> Result<T, ReadError> {
+        if self.is_stopped.get() { Err(ReadError::stopped(self.name)) } else { result }
     }
 
     pub fn warn(&self, warning: impl Into<String>) {

@@ -17,6 +17,7 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
     let fail = |line: usize, cause: String| ReadError::new(source.name, Some(line), cause);
     let mut rest = source.content;
     let lines = (1..).zip(std::iter::from_fn(|| (!rest.is_empty()).then(|| fields(take_line(&mut rest)))));
+    let lines = lines.take_while(|_| context.poll(0).is_ok());
     let mut lines = lines.filter(|(_, fields)| !is_blank(fields) && !matches!(fields[0][0], b'#' | b'%'));
     let (mut last_line, header) = lines.next().ok_or_else(|| fail(1, format!("the file has no header {HEADER}")))?;
     let mut reader = Reader::new(&header).map_err(|cause| fail(last_line, cause))?;
@@ -25,6 +26,7 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
         last_line = number;
         reader.line(&fields).map_err(|cause| fail(number, cause))?;
     }
+    context.poll_now()?;
     let Reader { mut builder, centre, declared_edges, edges, .. } = reader;
     if edges < declared_edges {
         let cause = format!("the file ends after {edges} of the header's {declared_edges} edges; is it truncated?");

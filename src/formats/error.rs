@@ -16,11 +16,38 @@ pub struct ReadError {
     pub line: Option<usize>,
     /// What is wrong.
     pub cause: String,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Fault,
+    Stopped,
+    OverMemoryLimit,
 }
 
 impl ReadError {
     pub(crate) fn new(file: &str, line: Option<usize>, cause: impl Into<String>) -> Self {
-        Self { file: file.into(), line, cause: printable(&cause.into()).into() }
+        Self { file: file.into(), line, cause: printable(&cause.into()).into(), kind: Kind::Fault }
+    }
+
+    pub(super) fn stopped(file: &str) -> Self {
+        Self { kind: Kind::Stopped, ..Self::new(file, None, "reading was stopped") }
+    }
+
+    pub(super) fn over_memory_limit(file: &str, limit: u64) -> Self {
+        let cause = format!("reading this would take more than the memory limit of {limit} bytes");
+        Self { kind: Kind::OverMemoryLimit, ..Self::new(file, None, cause) }
+    }
+
+    /// Whether [`should_stop`](super::ReadOptions::should_stop) ended the reading. The file may have no fault.
+    pub fn is_stopped(&self) -> bool {
+        self.kind == Kind::Stopped
+    }
+
+    /// Whether the file was refused for [`memory_limit`](super::ReadOptions::memory_limit). It may have no fault.
+    pub fn is_over_memory_limit(&self) -> bool {
+        self.kind == Kind::OverMemoryLimit
     }
 }
 

@@ -102,6 +102,7 @@ impl<'a> Lexer<'a> {
             }
             _ => self.rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(self.rest.len()),
         };
+        self.text.context.poll(length)?;
         let token;
         (token, self.rest) = self.rest.split_at(length);
         Ok(token)

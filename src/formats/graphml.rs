@@ -59,6 +59,7 @@ impl<'a> Reader<'_, 'a> {
     fn event(&mut self) -> Result<Event<'a>, ReadError> {
         self.at = self.xml.buffer_position() as usize;
         let event = self.xml.read_event().map_err(|error| self.invalid(error))?;
+        self.graph.context.poll(self.xml.buffer_position() as usize - self.at)?;
         match event {
             Event::Start(_) if self.depth == MAX_DEPTH => {
                 return Err(self.fail(format!("elements are nested deeper than the limit of {MAX_DEPTH}")));

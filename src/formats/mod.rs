@@ -22,6 +22,7 @@ mod graphml;
 mod lp;
 pub(crate) mod names;
 mod node_link;
+mod number;
 mod phylogeny;
 mod table;
 #[cfg(test)]
@@ -29,7 +30,9 @@ mod tests;
 mod text;
 mod tmc;
 
+use std::fmt;
 use std::io::{self, Write};
+use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use context::Context;
 pub use error::ReadError;
@@ -82,33 +85,56 @@ pub struct ReadOptions<'a> {
     pub tree: Option<u32>,
     /// Refuses, before the memory is spent, a file that would take more than about this many bytes to read.
     pub memory_limit: Option<u64>,
+    /// Asked about every millisecond. Once it returns true, reading ends with an error that
+    /// [`is_stopped`](ReadError::is_stopped).
+    pub should_stop: Option<&'a dyn ShouldStop>,
+}
+
+// The callback is only ever asked, so a panic leaves nothing of it half done.
+impl UnwindSafe for ReadOptions<'_> {}
+impl RefUnwindSafe for ReadOptions<'_> {}
+
+/// Any closure that tells whether to stop reading: `options.should_stop = Some(&|| control.is_cancelled())`.
+pub trait ShouldStop: Fn() -> bool + Sync {}
+
+impl<F: Fn() -> bool + Sync> ShouldStop for F {}
+
+impl fmt::Debug for dyn ShouldStop + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("ShouldStop")
+    }
 }
 
 /// Reads an instance. What was odd without being wrong is in its [`warnings`](Instance::warnings).
 pub fn read(source: Source<'_>, options: &ReadOptions<'_>) -> Result<Instance, ReadError> {
     let context = Context::new(source.name, options)?;
-    let bytes = text::unpack(source, &context)?;
+    context.unless_stopped(read_in(source, &context))
+}
+
+fn read_in(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadError> {
+    let options = context.options;
+    let bytes = text::unpack(source, context)?;
     let format = Format::choose(source.name, &bytes, options.format)?;
     if let Some(number) = options.tree.filter(|&number| number != 1 && format != Format::Phylogeny) {
         return Err(context.refuse(format!("there is no tree {number}; the file holds one")));
     }
     let read_graph = match format {
         Format::Tmc => {
-            let instance = tmc::read(Source::new(source.name, &bytes), &context)?;
-            return graph::amend(instance, false, &context);
+            let instance = tmc::read(Source::new(source.name, &bytes), context)?;
+            return graph::amend(instance, false, context);
         }
-        Format::Cover => return graph::amend(cover::read(Source::new(source.name, &bytes), &context)?, true, &context),
+        Format::Cover => return graph::amend(cover::read(Source::new(source.name, &bytes), context)?, true, context),
         Format::EdgeList => edge_list::read,
         Format::Phylogeny => phylogeny::read,
         Format::GraphMl => graphml::read,
         Format::Gml => gml::read,
         Format::NodeLink => node_link::read,
     };
-    let mut text = Text::new(source.name, bytes, &context);
+    let mut text = Text::new(source.name, bytes, context);
     if format == Format::NodeLink {
         node_link::quote_non_finite(&mut text);
     }
-    let mut graph = Graph::new(&text, &context);
+    let mut graph = Graph::new(&text, context);
     read_graph(&mut graph)?;
     graph.into_instance()
 }

@@ -205,7 +205,8 @@ impl<'a> Json<'a> {
         }
         let mut fault = None;
         let walker = Walker(|key: Option<&'a RawValue>, raw| {
-            fault = visit(key.map(|raw| Self { raw, ..self }), Self { raw, ..self }).err();
+            let polled = self.text.context.poll(0);
+            fault = polled.and_then(|()| visit(key.map(|raw| Self { raw, ..self }), Self { raw, ..self })).err();
             fault.is_none()
         });
         let walked = serde_json::Deserializer::from_str(self.raw.get()).deserialize_any(walker);

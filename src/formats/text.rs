@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::Cell;
-use std::io::{self, Read};
+use std::io::Read;
 
 use flate2::bufread::MultiGzDecoder;
 
@@ -30,7 +30,9 @@ pub(super) fn unpack<'a>(source: Source<'a>, context: &Context<'_>) -> Result<Co
     let utf16 = |body: &[u8], unit: fn([u8; 2]) -> u16| {
         context.spend(2 * body.len() as u64)?;
         let (units, odd) = body.as_chunks();
-        let text: Result<String, _> = char::decode_utf16(units.iter().copied().map(unit)).collect();
+        let units = units.iter().copied().map(unit).take_while(|_| context.poll(0).is_ok());
+        let text: Result<String, _> = char::decode_utf16(units).collect();
+        context.poll_now()?;
         let text = text.ok().filter(|_| odd.is_empty());
         text.map(|text| text.into_bytes().into())
             .ok_or_else(|| refuse("the file is not valid UTF-16; is it truncated?"))
@@ -59,36 +61,50 @@ pub(super) fn unpack<'a>(source: Source<'a>, context: &Context<'_>) -> Result<Co
 }
 
 fn gunzip(source: Source<'_>, context: &Context<'_>) -> Result<Vec<u8>, ReadError> {
-    let refuse = |cause: String| ReadError::new(source.name, None, cause);
-    let damaged = |error: io::Error| refuse(format!("the gzip data is damaged or truncated: {error}"));
-    let limit = MAX_FILE_BYTES.min(context.bytes_left());
-    let mut stream = MultiGzDecoder::new(source.content).take(limit + 1);
     let mut bytes = Vec::new();
-    stream.by_ref().take(UNMEASURED_BYTES).read_to_end(&mut bytes).map_err(damaged)?;
-    let size = bytes.len() as u64 + io::copy(&mut stream, &mut io::sink()).map_err(damaged)?;
+    let size = inflate(source, &mut bytes, UNMEASURED_BYTES, context)?;
     if size > MAX_FILE_BYTES {
-        return Err(refuse("the file unpacks to more than the limit of 1 GiB".into()));
+        return Err(ReadError::new(source.name, None, "the file unpacks to more than the limit of 1 GiB"));
     }
     context.spend(size)?;
     if size > bytes.len() as u64 {
-        bytes = Vec::with_capacity(size as usize + 1);
-        MultiGzDecoder::new(source.content).read_to_end(&mut bytes).map_err(damaged)?;
+        bytes = Vec::with_capacity(size as usize);
+        inflate(source, &mut bytes, size, context)?;
     }
     Ok(bytes)
+}
+
+/// Unpacks up to `most_kept` bytes into `kept`, and returns the whole size or one that is past a limit.
+fn inflate(source: Source<'_>, kept: &mut Vec<u8>, most_kept: u64, context: &Context<'_>) -> Result<u64, ReadError> {
+    let damaged = |error| ReadError::new(source.name, None, format!("the gzip data is damaged or truncated: {error}"));
+    let mut stream = MultiGzDecoder::new(source.content).take(MAX_FILE_BYTES.min(context.bytes_left()) + 1);
+    let (mut chunk, mut size) = (vec![0; 1 << 16], 0);
+    loop {
+        let length = stream.read(&mut chunk).map_err(damaged)?;
+        if length == 0 {
+            return Ok(size);
+        }
+        context.poll(length)?;
+        size += length as u64;
+        if size <= most_kept {
+            kept.extend_from_slice(&chunk[..length]);
+        }
+    }
 }
 
 /// A file's text. Readers keep byte offsets into it, which become line numbers only in a message.
 pub(super) struct Text<'a> {
     pub name: &'a str,
     pub content: Cow<'a, str>,
+    pub context: &'a Context<'a>,
     /// An offset and its line.
     origin: Cell<(usize, usize)>,
 }
 
 impl<'a> Text<'a> {
     /// Takes UTF-8 or, with a warning, Windows-1252, which is what spreadsheets write otherwise.
-    pub fn new(name: &'a str, bytes: Cow<'a, [u8]>, context: &Context<'_>) -> Self {
-        let with = |content| Self { name, content, origin: Cell::new((0, 1)) };
+    pub fn new(name: &'a str, bytes: Cow<'a, [u8]>, context: &'a Context<'a>) -> Self {
+        let with = |content| Self { name, content, context, origin: Cell::new((0, 1)) };
         let (bytes, valid) = match bytes {
             Cow::Borrowed(bytes) => match str::from_utf8(bytes) {
                 Ok(content) => return with(content.into()),
@@ -110,7 +126,7 @@ impl<'a> Text<'a> {
         text
     }
 
-    pub fn of_table(source: Source<'a>, context: &Context<'_>) -> Result<Self, ReadError> {
+    pub fn of_table(source: Source<'a>, context: &'a Context<'a>) -> Result<Self, ReadError> {
         Ok(Self::new(source.name, unpack(source, context)?, context))
     }
 

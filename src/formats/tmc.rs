@@ -13,6 +13,8 @@ use super::{ReadError, Source};
 use crate::{Instance, InstanceBuilder, InstanceError, MAX_PAIRS, Mode, Weight};
 
 const HEADER: &str = "`p multicut vertex|edge VERTICES PAIRS`";
+/// A plain line is read so fast that counting it as a step would show.
+const LINES_PER_POLL: usize = 4096;
 
 pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadError> {
     let text = source.content;
@@ -23,6 +25,7 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
             return Err(fail(line_number, format!("the file has no header {HEADER}")));
         }
         line_number += 1;
+        context.poll(0)?;
         let fields = fields(take_line(&mut rest));
         if !is_blank(&fields) {
             break Reader::new(&fields).map_err(|cause| fail(line_number, cause))?;
@@ -35,6 +38,9 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
     reader.builder.reserve(edges as usize, pairs as usize);
     while !rest.is_empty() {
         line_number += 1;
+        if line_number % LINES_PER_POLL == 0 {
+            context.poll_now()?;
+        }
         match plain_record(rest) {
             Some(record) if reader.accept(&record) => rest = &rest[record.length..],
             _ => reader.line(&fields(take_line(&mut rest))).map_err(|cause| fail(line_number, cause))?,

@@ -18,6 +18,7 @@ pub struct InstanceBuilder {
     pairs: Vec<[u32; 2]>,
     max_size: Option<u64>,
     names: Option<Vec<String>>,
+    positions: Option<Vec<[f64; 2]>>,
     warnings: Vec<String>,
 }
 
@@ -36,6 +37,7 @@ impl InstanceBuilder {
             pairs: Vec::new(),
             max_size: None,
             names: None,
+            positions: None,
             warnings: Vec::new(),
         })
     }
@@ -110,6 +112,11 @@ impl InstanceBuilder {
         Ok(())
     }
 
+    /// One for each vertex.
+    pub(crate) fn set_positions(&mut self, positions: Vec<[f64; 2]>) {
+        self.positions = Some(positions);
+    }
+
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
     }
@@ -135,8 +142,8 @@ impl InstanceBuilder {
         if trees > 1 {
             self.warn(format!("the graph has {trees} components; a pair in two of them is separated already"));
         }
-        let Self { mode, edges, weights, pairs, max_size, names, warnings, .. } = self;
-        Ok(Instance { mode, edges, weights, decimals, pairs, max_size, names, warnings, forest })
+        let Self { mode, edges, weights, pairs, max_size, names, positions, warnings, .. } = self;
+        Ok(Instance { mode, edges, weights, decimals, pairs, max_size, names, positions, warnings, forest })
     }
 
     #[inline]

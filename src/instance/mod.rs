@@ -45,6 +45,7 @@ pub struct Instance {
     pairs: Vec<[u32; 2]>,
     max_size: Option<u64>,
     names: Option<Vec<String>>,
+    positions: Option<Vec<[f64; 2]>>,
     warnings: Vec<String>,
     forest: Forest,
 }
@@ -98,6 +99,12 @@ impl Instance {
         self.names.as_deref()
     }
 
+    /// Where the file draws each vertex, in its own units, with x to the right and y downwards. `None` unless it places
+    /// them all.
+    pub fn positions(&self) -> Option<&[[f64; 2]]> {
+        self.positions.as_deref()
+    }
+
     /// What was odd about the input without being wrong.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -137,6 +144,8 @@ impl Instance {
     /// About how much memory the instance holds.
     pub(crate) fn bytes(&self) -> u64 {
         let names = self.names().map_or(0, |names| names.iter().map(|name| name.len() + 32).sum());
-        (8 * (self.edges.len() + self.weights.len() + self.pairs.len()) + 24 * self.forest.len() + names) as u64
+        let positions = self.positions().map_or(0, size_of_val);
+        (8 * (self.edges.len() + self.weights.len() + self.pairs.len()) + 24 * self.forest.len() + names + positions)
+            as u64
     }
 }

@@ -12,6 +12,8 @@ mod generated {
 
 pub(crate) use error::clip;
 pub(crate) use generated::*;
+#[allow(unused_imports)]
+pub(crate) use problem::ReadLimits;
 pub(crate) use problem::{MAX_VERTEX_NAME_BYTES, Problem};
 pub(crate) use settings::{duration, from_duration};
 use sha2::{Digest, Sha256};

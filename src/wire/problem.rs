@@ -5,7 +5,7 @@ use prost::bytes::Bytes;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
 use super::{Error, ErrorReason, File, Input, Instance, Mode, Table, input};
-use crate::formats::{self, ReadOptions, Source};
+use crate::formats::{self, ReadOptions, ShouldStop, Source};
 use crate::{Decimal, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Weight};
 
 /// So that any one element of a cut fits in a message.
@@ -19,15 +19,30 @@ pub(crate) struct Problem {
     pub first_vertex: u32,
 }
 
+/// What reading an input may take.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct ReadLimits<'a> {
+    /// An input that would take more than about this many bytes is refused with `LimitExceeded`.
+    pub memory: Option<u64>,
+    /// Asked about every millisecond while a file is read. True ends the reading with `Unavailable`.
+    pub should_stop: Option<&'a dyn ShouldStop>,
+}
+
+impl From<Option<u64>> for ReadLimits<'_> {
+    fn from(memory: Option<u64>) -> Self {
+        Self { memory, should_stop: None }
+    }
+}
+
 impl Problem {
-    /// Refuses an input that would take more than about `memory_limit` bytes to read.
-    pub fn new(input: Option<input::Input>, memory_limit: Option<u64>) -> Result<Self, Error> {
+    pub fn new<'a>(input: Option<input::Input>, limits: impl Into<ReadLimits<'a>>) -> Result<Self, Error> {
+        let limits = limits.into();
         let (field, problem) = match input {
             Some(input::Input::Instance(arrays)) => {
-                ("instance.names", Self { instance: build(arrays, memory_limit)?, first_vertex: 0 })
+                ("instance.names", Self { instance: build(arrays, limits.memory)?, first_vertex: 0 })
             }
             Some(input::Input::File(file)) => {
-                ("file.content", Self { instance: read(&file, memory_limit)?, first_vertex: 1 })
+                ("file.content", Self { instance: read(&file, limits)?, first_vertex: 1 })
             }
             None => return Err(ErrorReason::InvalidRequest.at("input", "give an instance or a file")),
         };
@@ -39,11 +54,11 @@ impl Problem {
     }
 
     /// From a serialized [`Input`].
-    pub fn decode(bytes: Bytes, memory_limit: Option<u64>) -> Result<Self, Error> {
+    pub fn decode<'a>(bytes: Bytes, limits: impl Into<ReadLimits<'a>>) -> Result<Self, Error> {
         check_lengths(&bytes)?;
         let input = Input::decode(bytes)
             .map_err(|error| ErrorReason::InvalidUpload.at("upload", format!("it is no Input message: {error}")))?;
-        Self::new(input.input, memory_limit)
+        Self::new(input.input, limits)
     }
 }
 
@@ -66,7 +81,7 @@ fn mode(number: i32, field: &str) -> Result<Option<crate::Mode>, Error> {
     }
 }
 
-fn read(file: &File, memory_limit: Option<u64>) -> Result<crate::Instance, Error> {
+fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
     fn text(text: &str) -> Option<&str> {
         Some(text).filter(|text| !text.is_empty())
     }
@@ -88,12 +103,18 @@ fn read(file: &File, memory_limit: Option<u64>) -> Result<crate::Instance, Error
         weight: text(&choices.weight),
         names: text(&choices.names),
         tree: Some(choices.tree).filter(|&tree| tree > 0),
-        memory_limit,
+        memory_limit: limits.memory,
+        should_stop: limits.should_stop,
     };
     formats::read(Source::new(name, &file.content), &options).map_err(|error| {
         let table = tables.into_iter().flatten().find(|table| table.1 == error.file && error.file != name);
         let field = table.map_or("file.content".into(), |(field, ..)| format!("file.{field}.content"));
-        Error { field, ..ErrorReason::InvalidInput.because(error.to_string()) }
+        let reason = match &error {
+            error if error.is_stopped() => ErrorReason::Unavailable,
+            error if error.is_over_memory_limit() => ErrorReason::LimitExceeded,
+            _ => ErrorReason::InvalidInput,
+        };
+        Error { field, ..reason.because(error.to_string()) }
     })
 }
 
@@ -271,6 +292,15 @@ mod tests {
             assert_eq!(error.field, format!("instance.{field}"));
             assert!(error.message.contains(cause), "{}", error.message);
         }
+    }
+
+    #[test]
+    fn a_stop_and_a_want_of_memory_are_no_faults_of_the_file() {
+        let file = File { content: "p multicut edge 1000 0\n".into(), ..File::default() };
+        let reason = |limits| Problem::new(Some(input::Input::File(file.clone())), limits).err().map(|e| e.reason());
+        assert_eq!(reason(ReadLimits::default()), None);
+        assert_eq!(reason(ReadLimits { memory: Some(100), should_stop: None }), Some(ErrorReason::LimitExceeded));
+        assert_eq!(reason(ReadLimits { memory: None, should_stop: Some(&|| true) }), Some(ErrorReason::Unavailable));
     }
 
     #[test]

@@ -38,6 +38,7 @@ pub(super) fn add_pairs(
     for end in groups.iter().scan(0, |end, group| Some(std::mem::replace(end, *end + group.len()) + group.len())) {
         for place in start..end {
             let partners = if separate == Separate::Same { place + 1..end } else { end..in_order.len() };
+            context.poll(partners.len())?;
             let added = in_order[partners].iter().try_for_each(|&partner| builder.add_pair(in_order[place], partner));
             added.map_err(|error| context.refuse(error.to_string()))?;
         }
@@ -76,6 +77,7 @@ fn group_leaves(rule: &GroupBy<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, Str
     }
     let (mut members, mut others) = (Vec::new(), Vec::new());
     for leaf in (0..naming.names().len() as u32).filter(|&vertex| !neighbours[vertex as usize].1) {
+        graph.context.poll(naming.names()[leaf as usize].len())?;
         let group = match rule {
             GroupBy::Attribute(_) => graph.vertices[leaf as usize].attributes.group.as_deref(),
             GroupBy::Pattern(pattern) => {

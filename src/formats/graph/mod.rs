@@ -2,18 +2,20 @@
 
 mod groups;
 mod naming;
+mod positions;
 mod side_table;
 mod weights;
 
 use std::collections::{BTreeMap, HashMap};
 
 use naming::Naming;
+use positions::Position;
 use smol_str::SmolStr;
-pub(super) use weights::parse_weight;
 
 use super::ReadError;
 use super::context::{Context, GroupBy, PAIR_BYTES, VERTEX_BYTES};
 use super::error::{quote, quote_list};
+use super::number::parse_weight;
 use super::text::Text;
 use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode, Weight};
 
@@ -68,6 +70,7 @@ pub(super) struct Attributes {
     pub weight: Option<SmolStr>,
     pub name: Option<SmolStr>,
     pub group: Option<SmolStr>,
+    pub position: Position,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,6 +90,7 @@ impl Attributes {
             weight: self.weight.or_else(|| defaults.weight.clone()),
             name: self.name.or_else(|| defaults.name.clone()),
             group: self.group.or_else(|| defaults.group.clone()),
+            position: self.position.or(defaults.position),
         }
     }
 }
@@ -115,6 +119,7 @@ impl<'a> Graph<'a> {
         if seen.len() < MAX_ATTRIBUTES_SEEN && !seen.contains_key(key) {
             seen.insert(key.into(), parse_weight(value).is_ok());
         }
+        attributes.position.offer(key, value);
         let options = self.context.options;
         let group = if let Some(GroupBy::Attribute(name)) = self.context.group_by { Some(name) } else { None };
         let [name, group] = [options.names, group].map(|wanted| wanted.filter(|_| owner == Owner::Vertex));
@@ -226,8 +231,12 @@ impl<'a> Graph<'a> {
         if self.numbered.is_none() {
             builder.set_names(naming.into_names()).map_err(|error| self.locate(&error, mode))?;
         }
+        if let Some(positions) = positions::of_all(self.vertices.iter().map(|vertex| vertex.attributes.position)) {
+            builder.set_positions(positions);
+        }
         self.max_size.into_iter().for_each(|bound| builder.set_max_size(bound));
         self.context.take_warnings().into_iter().for_each(|warning| builder.warn(warning));
+        self.context.poll_now()?;
         // A graph that is no forest is the deeper fault, whatever the tables hold or lack.
         let instance = builder.build().map_err(|error| self.locate(&error, mode))?;
         tables.map(|()| instance)
@@ -241,6 +250,7 @@ impl<'a> Graph<'a> {
             ));
         }
         for &[s, t] in self.pairs.iter().flatten() {
+            context.poll(0)?;
             builder.add_pair(s, t).map_err(|error| context.refuse(error.to_string()))?;
         }
         options.weights.map_or(Ok(()), |table| side_table::read_weights(table, naming, builder))?;

@@ -37,6 +37,7 @@ impl<'a> Naming<'a> {
             by_name.clear();
             by_name.reserve(vertices.len());
             for vertex in vertices.clone().take(graph.numbered.unwrap_or(usize::MAX)) {
+                graph.context.poll(0)?;
                 match label(graph, vertex).map(|label| by_name.entry(label.into()).or_insert(vertex)) {
                     Some(first) if *first == vertex => {}
                     Some(first) => unnamed.extend([std::mem::replace(first, REPEATED), vertex]),

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::naming::Naming;
-use super::parse_weight;
 use crate::InstanceBuilder;
 use crate::formats::context::PAIR_BYTES;
 use crate::formats::error::{quote, quote_list};
+use crate::formats::number::parse_weight;
 use crate::formats::table::{Kind, Row, Table, is_number, titles};
 use crate::formats::text::Text;
 use crate::formats::{ReadError, Source};

@@ -6,15 +6,8 @@ use super::{Graph, Owner};
 use crate::formats::ReadError;
 use crate::formats::context::Context;
 use crate::formats::error::{quote, quote_list};
-use crate::{InstanceBuilder, Mode, ParseDecimalError, Weight};
-
-/// A weight, with infinity also as GML, YAML and people write it.
-pub(in crate::formats) fn parse_weight(text: &str) -> Result<Weight, ParseDecimalError> {
-    match text.trim() {
-        "∞" | "+INF" | "+inf" | ".inf" => Ok(Weight::Infinite),
-        text => text.parse(),
-    }
-}
+use crate::formats::number::parse_weight;
+use crate::{InstanceBuilder, Mode, Weight};
 
 fn noun(mode: Mode) -> &'static str {
     if mode == Mode::Vertex { "vertices" } else { "edges" }
@@ -83,6 +76,7 @@ pub(super) fn add_edges_and_weights(
         }
     };
     for edge in &graph.edges {
+        context.poll(0)?;
         let [u, v] = edge.ends;
         let added = match mode {
             Mode::Vertex => builder.add_edge(u, v),
@@ -91,6 +85,7 @@ pub(super) fn add_edges_and_weights(
         added.map_err(|error| text.fail(edge.at, graph.locate(&error, mode).cause))?;
     }
     for (number, vertex) in (0..).zip(&graph.vertices).filter(|_| mode == Mode::Vertex) {
+        context.poll(0)?;
         let weight = weight(&vertex.attributes.weight, vertex.at)?;
         builder.set_vertex_weight(number, weight).map_err(|error| graph.locate(&error, mode))?;
     }

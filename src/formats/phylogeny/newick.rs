@@ -10,7 +10,8 @@ use super::nexus::Translation;
 use super::scanner::Scanner;
 use crate::formats::ReadError;
 use crate::formats::error::quote;
-use crate::formats::graph::{Attributes, Graph, Owner, parse_weight};
+use crate::formats::graph::{Attributes, Graph, Owner};
+use crate::formats::number::parse_weight;
 use crate::{Mode, ParseDecimalError, Weight};
 
 /// The annotations in which programs put support.

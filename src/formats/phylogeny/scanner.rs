@@ -49,6 +49,7 @@ impl<'a> Scanner<'a> {
             depth == 0
         };
         let length = rest.bytes().position(closes).ok_or_else(|| self.fail("a comment's `[` is never closed"))?;
+        self.text.context.poll(length)?;
         self.at += length + 1;
         Ok(&rest[1..length])
     }
@@ -89,6 +90,7 @@ impl<'a> Scanner<'a> {
         let start = self.at;
         loop {
             let passed = self.until(|byte| b";['\"".contains(&byte));
+            self.text.context.poll(passed.len())?;
             // An apostrophe inside a word, as in 5'UTR, opens nothing.
             let is_in_word = || passed.ends_with(|c: char| !c.is_whitespace() && !"(),:=".contains(c));
             match self.rest().bytes().next() {

@@ -8,7 +8,7 @@ use super::Table;
 use crate::ParseDecimalError;
 use crate::formats::ReadError;
 use crate::formats::error::quote;
-use crate::formats::graph::parse_weight;
+use crate::formats::number::parse_weight;
 
 /// Marks that only ever stand between thousands.
 const SPACES: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\'', '’'];

@@ -115,6 +115,7 @@ impl<'a> Rows<'a> {
                 return Err(self.text.fail(row.at, format!("more than the limit of {MAX_COLUMNS} columns")));
             }
         }
+        self.text.context.poll(self.at - row.at)?;
         while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Ok(row)
     }

@@ -89,3 +89,12 @@ fn json_ids_may_be_numbers_tuples_or_positions() {
     let file = r#"{"nodes": [{"id": [0, 1]}, {"id": 7}, {}], "edges": [{"source": [0,1], "target": 7}, {"source": 7, "target": 2}]}"#;
     assert_eq!(tree(&load("a.json", file, &[("pairs", "7,2")])), "[0,1]-7:1 7-2:1");
 }
+
+#[test]
+fn positions_are_kept_if_every_vertex_has_one() {
+    let file = |b: &str| format!(r#"{{"nodes": [{{"id": "a", "x": 1, "y": 2}}, {{"id": "b", {b}}}], "links": []}}"#);
+    assert_eq!(load("a.json", file(r#""x": 3.5, "Y": -4"#), PAIR_AB).positions().unwrap(), [[1.0, -2.0], [3.5, 4.0]]);
+    for b in [r#""x": 3"#, r#""x": 3, "y": NaN"#, r#""x": 1, "y": 2"#] {
+        assert_eq!(load("a.json", file(b), PAIR_AB).positions(), None);
+    }
+}

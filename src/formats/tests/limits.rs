@@ -1,5 +1,7 @@
 //! Inputs that would exhaust the stack, the memory or the clock.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use rand::RngExt;
 
 use super::*;
@@ -54,7 +56,7 @@ fn a_small_file_cannot_spend_more_than_the_memory_limit() {
     assert_eq!(load("a.nwk", leaves, &[limit, ("pairs", "#2,#3")]).vertex_count(), 1001);
     let nexus = format!("#NEXUS begin trees; translate 1 {};{}", "x".repeat(1000), "tree t=(1);".repeat(2000));
     let error = split_trees(Source::new("a.nex", nexus.as_bytes()), &options(&[limit])).unwrap_err();
-    assert!(error.cause.contains("memory limit"), "{error}");
+    assert!(error.is_over_memory_limit() && !error.is_stopped(), "{error}");
 }
 
 #[test]
@@ -103,6 +105,45 @@ fn damaged_files_never_cause_a_panic() {
             if let Err(error) = read(Source::new(written.name, &bytes), &options(&written.flags())) {
                 assert!(!error.to_string().contains(char::is_control), "{error:?}");
             }
+        }
+    }
+}
+
+#[test]
+fn every_reader_stops_when_it_is_told_to() {
+    const LINES: usize = 40_000;
+    let lines = |line: &dyn Fn(usize) -> String| (2..LINES + 2).map(line).collect::<String>();
+    let no_pairs: Flags<'_> = &[("pairs", "source,target\n")];
+    let files: [(_, Vec<u8>, _); 9] = [
+        ("a.tmc", format!("p multicut edge 50000 0\n{}", lines(&|v| format!("e 1 {v}\n"))).into(), &[][..]),
+        ("a.gr", format!("p td 50000 {LINES}\n{}", lines(&|v| format!("1 {v}\n"))).into(), &[]),
+        ("a.tmc", gzip(format!("p multicut edge 1 0\nc {}\n", "x".repeat(1 << 20))), &[]),
+        ("a.csv", lines(&|v| format!("1,{v}\n")).into(), no_pairs),
+        ("a.nwk", format!("({}x);", lines(&|v| format!("{v},"))).into(), no_pairs),
+        ("a.gml", format!("graph [ node [ id 1 ] {} ]", lines(&|v| format!("x {v} "))).into(), no_pairs),
+        (
+            "a.graphml",
+            format!("<graphml><graph><node id='1'/>{}</graph></graphml>", "<x/>".repeat(LINES)).into(),
+            no_pairs,
+        ),
+        ("a.json", format!(r#"{{"links": [], "nodes": [{}{{}}]}}"#, "{},".repeat(LINES)).into(), no_pairs),
+        ("a.nwk", format!("({});", ["x"; 1200].join(",")).into(), &[("group-by", "regex:x"), ("separate", "same")]),
+    ];
+    for (name, file, flags) in files {
+        let read_until = |last_call: usize| {
+            let calls = AtomicUsize::new(0);
+            // It says yes only once, which must be enough.
+            let should_stop = || calls.fetch_add(1, Ordering::Relaxed) + 1 == last_call;
+            let result =
+                read(Source::new(name, &file), &ReadOptions { should_stop: Some(&should_stop), ..options(flags) });
+            (result, calls.into_inner())
+        };
+        let (whole, calls) = read_until(0);
+        assert!(whole.is_ok() && calls >= 9, "{name}: {calls} calls, {:?}", whole.err());
+        for last_call in [1, calls / 2, calls] {
+            let (result, calls) = read_until(last_call);
+            let error = result.unwrap_err();
+            assert!(error.is_stopped() && !error.is_over_memory_limit() && calls == last_call, "{name}: {error}");
         }
     }
 }
