@@ -12,7 +12,7 @@ use tracing_subscriber::EnvFilter;
 use super::Failure;
 use super::flags::byte_size;
 use crate::jobs::store::{Address, Role, Store, StoreError};
-use crate::jobs::{Need, Node, Settings};
+use crate::jobs::{Crash, Node, Resources, Settings, system_memory};
 
 const DEFAULT_LEASE: Duration = Duration::from_secs(15);
 const DEFAULT_GRACE: Duration = Duration::from_secs(5);
@@ -26,7 +26,7 @@ pub(super) struct NodeFlags {
     /// Solver threads; a server with 0 only queues [default: every core]
     #[arg(long, value_name = "N", env = "TREECUT_WORKERS", value_parser = clap::value_parser!(u32).range(..=4096))]
     pub workers: Option<u32>,
-    /// The memory that all jobs here may use together [default: three quarters of the machine's or the container's]
+    /// The memory that this process may use for jobs and calls [default: three quarters of the machine's, or of its cgroup's limit]
     #[arg(long, value_name = "SIZE", env = "TREECUT_MEMORY", value_parser = byte_size)]
     memory: Option<u64>,
     /// How long this process may be silent before its jobs go to another [default: 15s]
@@ -38,7 +38,7 @@ pub(super) struct NodeFlags {
     /// What jobs show as their worker [default: HOST:PID]
     #[arg(long, value_name = "NAME", env = "TREECUT_NAME")]
     name: Option<String>,
-    /// Serve Prometheus metrics at /metrics, and health at /healthz, on this address
+    /// Serve Prometheus metrics at /metrics, readiness at /healthz and liveness at /livez, on this address
     #[arg(long, value_name = "ADDR", env = "TREECUT_METRICS", value_parser = socket_address)]
     metrics: Option<SocketAddr>,
     /// The form of the log, on standard error
@@ -67,22 +67,29 @@ impl NodeFlags {
         Ok(tokio::task::block_in_place(|| Store::postgres(address, role, self.lease.unwrap_or(DEFAULT_LEASE)))?)
     }
 
-    /// Starts the solver threads and the metrics. From here on SIGTERM and Ctrl-C begin a drain.
+    /// Starts a server's node.
     pub async fn start(&self, store: Store, retention: Option<Duration>) -> Result<Arc<Node>, Failure> {
-        let default = default_settings(self.workers);
+        self.start_with(store, Settings { retention, ..default_settings(self.workers) }).await
+    }
+
+    pub async fn start_worker(&self, store: Store) -> Result<Arc<Node>, Failure> {
+        self.start_with(store, Settings { serves_calls: false, ..default_settings(self.workers) }).await
+    }
+
+    /// Starts the solver threads and the metrics. From here on SIGTERM and Ctrl-C begin a drain.
+    async fn start_with(&self, store: Store, default: Settings) -> Result<Arc<Node>, Failure> {
         let settings = Settings {
             name: self.name.as_ref().map_or(default.name, |name| crate::wire::clip(name, 256)),
-            capacity: Need { memory: self.memory.unwrap_or(default.capacity.memory), ..default.capacity },
+            capacity: Resources { memory: self.memory.unwrap_or(default.capacity.memory), ..default.capacity },
             lease: self.lease.unwrap_or(default.lease),
             grace: self.grace.unwrap_or(default.grace),
-            retention,
             ..default
         };
         let node = start_node(store, settings)?;
         if let Some(address) = self.metrics {
             let listener = listen(address).await?;
             tracing::info!("metrics on {}", listener.local_addr()?);
-            tokio::spawn(Arc::clone(&node).serve_metrics(listener));
+            node.spawn_vital("metrics server", Arc::clone(&node).serve_metrics(listener));
         }
         let (stop, draining) = (stop_signal()?, node.draining.clone());
         tokio::spawn(async move {
@@ -95,17 +102,15 @@ impl NodeFlags {
 }
 
 pub(super) fn default_settings(workers: Option<u32>) -> Settings {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let memory = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory).min(system.total_memory());
     let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
     Settings {
         name: format!("{}:{}", sysinfo::System::host_name().unwrap_or_default(), std::process::id()),
-        // A system that does not tell its memory sets no bound.
-        capacity: Need {
+        capacity: Resources {
             threads: workers.map_or_else(cores, u64::from),
-            memory: if memory == 0 { 1 << 62 } else { memory / 4 * 3 },
+            // A system that does not tell its memory sets no bound.
+            memory: system_memory::limit().map_or(1 << 62, |bytes| bytes / 4 * 3),
         },
+        serves_calls: true,
         lease: DEFAULT_LEASE,
         grace: DEFAULT_GRACE,
         retention: None,
@@ -126,10 +131,10 @@ pub(super) async fn run_until_drained(node: &Arc<Node>) -> Result<(), Failure> {
         tokio::time::sleep(grace).await;
     };
     tokio::select! {
-        done = tokio::spawn(Arc::clone(node).run()) => done.map_err(|error| Failure::Other(format!("internal error: {error}"))),
+        done = Arc::clone(node).run() => Ok(done?),
         () = overdue => {
             tracing::warn!("the grace time is over; jobs that were not handed back run again when their leases end");
-            Ok(())
+            Ok(node.check_vital_tasks()?)
         }
     }
 }
@@ -155,6 +160,12 @@ pub(super) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 pub(super) fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     Ok(async { _ = tokio::signal::ctrl_c().await })
+}
+
+impl From<Crash> for Failure {
+    fn from(crash: Crash) -> Self {
+        Self::Other(crash.to_string())
+    }
 }
 
 impl From<StoreError> for Failure {

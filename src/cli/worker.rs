@@ -25,7 +25,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     args.node.start_log();
     node::block_on(async {
-        let node = args.node.start(args.node.open_engine(&args.engine, Role::Worker)?, None).await?;
+        let node = args.node.start_worker(args.node.open_engine(&args.engine, Role::Worker)?).await?;
         let (name, capacity) = (&node.settings.name, node.settings.capacity);
         tracing::info!(name, threads = capacity.threads, memory = capacity.memory, "working");
         node::run_until_drained(&node).await

@@ -1,24 +1,23 @@
 //! Checks jobs before they are stored, so that a bad one is rejected at once and alone.
 
 use prost::Message;
-use sha2::{Digest, Sha256};
 
 use super::context::Context;
 use super::limits::{MAX_JOB_NAME_BYTES, check_job_name};
 use crate::Options;
 use crate::jobs::store::{Admission, BatchId, BlobKey, NewJob, Standing};
-use crate::jobs::{Need, assemble, catch_panic};
+use crate::jobs::{Resources, assemble, catch_panic, digest};
 use crate::wire::{self, Acceptance, Error, ErrorReason, JobSpec, Problem, Rejection, StopReason, Upload, job_spec};
 
 /// What a solve without a memory limit is expected to need for each vertex and pair.
 const BYTES_PER_ITEM: u64 = 400;
 
 /// What an input with these options should have of a worker.
-pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Need {
+pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Resources {
     let instance = &problem.instance;
     let to_read = 2 * (input_bytes + instance.bytes());
     let to_solve = BYTES_PER_ITEM * (instance.vertex_count() + instance.pairs().len()) as u64;
-    Need { threads: options.threads as u64, memory: options.memory_limit.unwrap_or(to_solve).max(to_read) }
+    Resources { threads: options.threads as u64, memory: options.memory_limit.unwrap_or(to_solve).max(to_read) }
 }
 
 impl Context {
@@ -89,8 +88,8 @@ impl Checker<'_> {
     fn check(&mut self, mut spec: JobSpec) -> Result<NewJob, Error> {
         let limits = &self.context.limits;
         check_job_name(&spec.name, "name")?;
-        let asked = Options::try_from(&spec.options.take().unwrap_or_default())?;
-        let options = limits.apply(asked.clone())?;
+        let asked = spec.options.take().unwrap_or_default();
+        let options = limits.apply(Options::try_from(&asked)?)?;
         let inline;
         let (input, blob, problem) = match &spec.input {
             Some(job_spec::Input::Upload(upload)) => {
@@ -105,18 +104,15 @@ impl Checker<'_> {
                 (identity, None, &inline)
             }
         };
-        // Of the options as asked, with defaults written out: neither their spelling nor a server's limits matter.
-        let digest =
-            Sha256::new().chain_update(&input.sha256).chain_update(wire::Options::from(&asked).encode_to_vec());
         spec.options = Some((&options).into());
         Ok(NewJob {
             name: std::mem::take(&mut spec.name),
-            digest: digest.finalize().into(),
+            digest: digest(&input.sha256, &asked),
             priority: spec.priority,
             need: need(problem, input.size, &options),
             size: input.size,
             upload: blob,
-            blank: problem.blank_result(options.algorithm, StopReason::Cancelled).encode_to_vec(),
+            cancelled_result: problem.blank_result(options.algorithm, StopReason::Cancelled).encode_to_vec(),
             spec: spec.encode_to_vec(),
         })
     }

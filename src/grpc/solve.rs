@@ -42,7 +42,7 @@ pub(super) async fn solve(
     let control = CancelOnDrop(Control::new());
     let (sender, mut receiver) = oneshot::channel();
     let algorithm = options.algorithm;
-    let call = node.call(need(&problem, size, &options), {
+    let call = node.call(owner, need(&problem, size, &options), {
         let (problem, control, solver) = (Arc::clone(&problem), control.0.clone(), node.settings.solver);
         move |grant| {
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));

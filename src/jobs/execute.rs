@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use prost::Message;
 
+use super::running::{RETRY_PAUSE, RunningTask};
 use super::store::{
-    BatchId, BlobKey, Ending, Hold, Part, Report, Solved, Store, StoreError, StoredCut, Task, TrialsDone,
+    BatchId, BlobKey, Ending, LeaseKey, Part, Report, Solved, Store, StoreError, StoredCut, Task, TrialsDone,
 };
-use super::worker::{Held, RETRY_PAUSE};
-use super::{Need, Node, assemble, lock};
+use super::{Node, Resources, assemble, lock};
 use crate::solve::trials;
 use crate::wire::{self, ErrorReason, Problem, job_spec};
 use crate::{Control, Options, Outcome, StopReason};
@@ -36,8 +36,8 @@ impl<E: Into<wire::Error>> From<E> for Halt {
     }
 }
 
-pub(super) fn run(node: &Node, task: Task, held: &Arc<Held>) -> Report {
-    let job = task.hold.job;
+pub(super) fn run(node: &Node, task: Task, held: &Arc<RunningTask>) -> Report {
+    let job = task.key.job;
     let report = catch_panic(|| Execution::load(node, task, held)?.run()).unwrap_or_else(|error| Err(error.into()));
     *lock(&held.progress) = None;
     match report {
@@ -59,15 +59,15 @@ pub(crate) fn catch_panic<T>(work: impl FnOnce() -> T) -> Result<T, wire::Error>
 }
 
 /// The options, cut down to what the worker grants.
-pub(crate) fn within(options: Options, grant: Need) -> Options {
+pub(crate) fn within(options: Options, grant: Resources) -> Options {
     let memory_limit = Some(options.memory_limit.unwrap_or(u64::MAX).min(grant.memory));
     Options { threads: options.threads.min(grant.threads as usize), memory_limit, ..options }
 }
 
 struct Execution<'a> {
     node: &'a Node,
-    held: &'a Arc<Held>,
-    hold: Hold,
+    held: &'a Arc<RunningTask>,
+    key: LeaseKey,
     part: Part,
     problem: Problem,
     options: Options,
@@ -75,17 +75,17 @@ struct Execution<'a> {
 }
 
 impl<'a> Execution<'a> {
-    fn load(node: &'a Node, task: Task, held: &'a Arc<Held>) -> Result<Self, Halt> {
-        let (Task { hold, part, grant, spec, .. }, start) = (task, Instant::now());
+    fn load(node: &'a Node, task: Task, held: &'a Arc<RunningTask>) -> Result<Self, Halt> {
+        let (Task { key, part, grant, spec, .. }, start) = (task, Instant::now());
         let spec = wire::JobSpec::decode(prost::bytes::Bytes::from(spec)).map_err(StoreError::from)?;
         let options = within(Options::try_from(&spec.options.unwrap_or_default())?, grant);
         let problem = match spec.input {
             Some(job_spec::Input::Upload(upload)) => {
-                Problem::decode(patiently(node, held, |store| assemble(store, BatchId::of(hold.job), &upload))??, None)
+                Problem::decode(retry_store(node, held, |store| assemble(store, BatchId::of(key.job), &upload))??, None)
             }
             inline => Problem::new(inline.and_then(job_spec::Input::inline), None),
         };
-        Ok(Self { node, held, hold, part, problem: problem?, options, start })
+        Ok(Self { node, held, key, part, problem: problem?, options, start })
     }
 
     fn run(&self) -> Result<Report, Halt> {
@@ -156,21 +156,25 @@ impl<'a> Execution<'a> {
         if pieces.peek().is_none() {
             return Ok(Solved { result, cut: StoredCut::Inline(first) });
         }
-        let (key, mut count) = (BlobKey::cut(self.hold), 0);
+        let (blob, mut count) = (BlobKey::cut(self.key), 0);
         for piece in std::iter::once(first).chain(pieces) {
-            patiently(self.node, self.held, |store| store.put_cut_piece(&key, count, &piece))?;
+            retry_store(self.node, self.held, |store| store.put_cut_piece(&blob, count, &piece))?;
             count += 1;
         }
-        Ok(Solved { result, cut: StoredCut::Pieces(key, count) })
+        Ok(Solved { result, cut: StoredCut::Pieces(blob, count) })
     }
 }
 
-/// Tries until the store answers: its outage must not fail a job.
-fn patiently<T>(node: &Node, held: &Held, work: impl Fn(&Store) -> Result<T, StoreError>) -> Result<T, Halt> {
+/// Tries until the store answers: its outage must not fail a job, as a permanent error does.
+fn retry_store<T>(node: &Node, held: &RunningTask, work: impl Fn(&Store) -> Result<T, StoreError>) -> Result<T, Halt> {
     while !held.is_abandoned() {
         match work(&node.store) {
             Ok(value) => return Ok(value),
             Err(StoreError::BatchDeleted) => break,
+            Err(error @ StoreError::Other(_)) => {
+                node.note(&error);
+                return Err(error.into());
+            }
             Err(error) => node.note(&error),
         }
         std::thread::sleep(RETRY_PAUSE);

@@ -7,8 +7,9 @@ use std::time::{Duration, Instant};
 use prost::Message;
 
 use super::lock;
+use super::node::Node;
+use super::running::{RETRY_PAUSE, RunningTasks};
 use super::store::{BatchId, Signal};
-use super::worker::{RETRY_PAUSE, Worker};
 use crate::wire;
 
 const TICK: Duration = Duration::from_millis(50);
@@ -18,13 +19,13 @@ const INTERVAL: Duration = Duration::from_secs(1);
 const ALERT: Duration = Duration::from_millis(150);
 const RENEWALS_PER_LEASE: u32 = 5;
 
-pub(super) async fn run(worker: Arc<Worker>) {
-    let lease = worker.node.settings.lease;
-    let mut signals = worker.node.store.signals();
+pub(super) async fn run(node: Arc<Node>, tasks: Arc<RunningTasks>) {
+    let lease = node.settings.lease;
+    let mut signals = node.store.signals();
     let [mut next_renewal, mut next_check, mut next_progress, mut alert_until] = [Instant::now(); 4];
     let is_mine = |batch| {
-        let held = lock(&worker.held);
-        held.is_empty() || held.keys().any(|hold| BatchId::of(hold.job) == batch)
+        let held = lock(&tasks);
+        held.is_empty() || held.keys().any(|key| BatchId::of(key.job) == batch)
     };
     loop {
         let stop = signals.wait(|signal| matches!(signal, Signal::Stop(batch) if is_mine(batch)));
@@ -34,7 +35,7 @@ pub(super) async fn run(worker: Arc<Worker>) {
         let now = Instant::now();
         if now >= next_renewal.min(next_check) || now < alert_until {
             let renewal = (now >= next_renewal).then_some(lease);
-            if !check(&worker, renewal) {
+            if !check(&node, &tasks, renewal) {
                 tokio::time::sleep(RETRY_PAUSE).await;
                 continue;
             }
@@ -43,22 +44,22 @@ pub(super) async fn run(worker: Arc<Worker>) {
                 next_renewal = now + lease / RENEWALS_PER_LEASE;
             }
         }
-        if now >= next_progress && store_progress(&worker) {
+        if now >= next_progress && store_progress(&node, &tasks) {
             next_progress = now + INTERVAL;
         }
     }
 }
 
 /// Stops the tasks that were cancelled or taken away. False if the store failed.
-fn check(worker: &Worker, renewal: Option<Duration>) -> bool {
-    let held = lock(&worker.held).clone();
+fn check(node: &Node, tasks: &RunningTasks, renewal: Option<Duration>) -> bool {
+    let held = lock(tasks).clone();
     if held.is_empty() {
         return true;
     }
-    let leases: Vec<_> = held.keys().map(|hold| hold.lease).collect::<HashSet<_>>().into_iter().collect();
-    let Some(stored) = worker.node.with_store(|store| store.holds(&leases, renewal)) else { return false };
-    for (hold, task) in held {
-        match stored.get(&hold) {
+    let leases: Vec<_> = held.keys().map(|key| key.lease).collect::<HashSet<_>>().into_iter().collect();
+    let Some(stored) = node.with_store(|store| store.held_tasks(&leases, renewal)) else { return false };
+    for (key, task) in held {
+        match stored.get(&key) {
             Some(false) => {}
             Some(true) => task.control.cancel(),
             None => task.abandon(),
@@ -68,13 +69,13 @@ fn check(worker: &Worker, renewal: Option<Duration>) -> bool {
 }
 
 /// False if there was none.
-fn store_progress(worker: &Worker) -> bool {
-    let updates: Vec<_> = lock(&worker.held)
+fn store_progress(node: &Node, tasks: &RunningTasks) -> bool {
+    let updates: Vec<_> = lock(tasks)
         .iter()
-        .filter_map(|(&hold, task)| Some((hold, wire::Progress::from(&lock(&task.progress).take()?).encode_to_vec())))
+        .filter_map(|(&key, task)| Some((key, wire::Progress::from(&lock(&task.progress).take()?).encode_to_vec())))
         .collect();
     if !updates.is_empty() {
-        worker.node.with_store(|store| store.set_progress(&updates));
+        node.with_store(|store| store.set_progress(&updates));
     }
     !updates.is_empty()
 }

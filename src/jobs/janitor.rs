@@ -3,9 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use tokio::task::JoinSet;
-
-use super::Node;
+use super::node::Node;
 use super::store::{Store, StoreError};
 
 const TICK: Duration = Duration::from_secs(1);
@@ -13,13 +11,10 @@ const SWEEP_INTERVAL: Duration = Duration::from_secs(10);
 /// An upload that no job has used goes after this long without a new piece.
 const UPLOAD_PATIENCE: Duration = Duration::from_secs(600);
 
-/// The tasks end when the set is dropped.
-pub(super) fn start(node: &Arc<Node>) -> JoinSet<()> {
-    let mut tasks = JoinSet::new();
-    tasks.spawn(watch_health(Arc::clone(node)));
-    tasks.spawn(reap(Arc::clone(node)));
-    tasks.spawn(sweep(Arc::clone(node)));
-    tasks
+pub(super) fn start(node: &Arc<Node>) {
+    node.spawn_vital("health check", watch_health(Arc::clone(node)));
+    node.spawn_vital("reaper of leases", reap(Arc::clone(node)));
+    node.spawn_vital("sweeper", sweep(Arc::clone(node)));
 }
 
 async fn watch_health(node: Arc<Node>) {

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Notify;
 
-use super::store::Hold;
-use super::{Need, Room, lock};
+use super::store::LeaseKey;
+use super::{FreeCapacity, Resources, lock};
 
 /// As much as the main thread has, so that what `treecut solve` can solve a worker can too.
 const STACK_BYTES: usize = 8 << 20;
@@ -15,14 +15,14 @@ const STACK_BYTES: usize = 8 << 20;
 /// Whose work an entry is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ticket {
-    Task(Hold),
+    Task(LeaseKey),
     /// A caller is waiting for it, so it goes ahead of all tasks.
     Call(u64),
 }
 
 struct Entry {
     ticket: Ticket,
-    grant: Need,
+    grant: Resources,
     since: Instant,
     work: Box<dyn FnOnce() + Send>,
 }
@@ -30,11 +30,11 @@ struct Entry {
 #[derive(Default)]
 struct State {
     waiting: VecDeque<Entry>,
-    running: Need,
+    running: Resources,
 }
 
 pub(crate) struct Pool {
-    pub capacity: Need,
+    pub capacity: Resources,
     state: Mutex<State>,
     may_start: Condvar,
     /// Notified when work has ended or was withdrawn, after its room is free again.
@@ -43,7 +43,8 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// The threads last as long as the process.
-    pub fn start(capacity: Need) -> std::io::Result<Arc<Self>> {
+    pub fn start(threads: u64, memory: Arc<super::MemoryBudget>) -> std::io::Result<Arc<Self>> {
+        let capacity = Resources { threads, memory: memory.total() - memory.call_share() };
         let pool =
             Arc::new(Self { capacity, state: Mutex::default(), may_start: Condvar::new(), has_room: Notify::new() });
         for number in 0..capacity.threads {
@@ -57,7 +58,9 @@ impl Pool {
     }
 
     /// Runs `work` in its turn, once its grant is free. The work must not panic.
-    pub fn push(&self, ticket: Ticket, grant: Need, work: impl FnOnce() + Send + 'static) {
+    pub fn push(&self, ticket: Ticket, _owner: &str, need: Resources, work: impl FnOnce(Resources) + Send + 'static) {
+        let grant = self.capacity.grant(need);
+        let work = move || work(grant);
         let waiting = &mut lock(&self.state).waiting;
         let place = match ticket {
             Ticket::Task(_) => waiting.len(),
@@ -91,10 +94,10 @@ impl Pool {
     }
 
     /// What neither running nor waiting work has.
-    pub(super) fn room(&self) -> Room {
+    pub(super) fn room(&self) -> FreeCapacity {
         let state = lock(&self.state);
         let taken = state.waiting.iter().fold(state.running, |sum, entry| sum.plus(entry.grant));
-        Room { capacity: self.capacity, free: self.capacity.less(taken), spare: 0 }
+        FreeCapacity { capacity: self.capacity, free: self.capacity.less(taken), spare: 0 }
     }
 
     fn serve(&self) {

@@ -7,7 +7,7 @@ use prost::Message;
 use tempfile::TempDir;
 
 use super::store::{Admission, BatchId, JobId, NewJob, Quota, Store};
-use super::{Need, Node, Settings};
+use super::{Node, Resources, Settings};
 use crate::wire::{self, ErrorReason, JobState};
 use crate::{Control, Instance, Options, Outcome, SolveError};
 
@@ -33,8 +33,16 @@ impl Rig {
         let folder = TempDir::new().unwrap();
         let store = Store::sqlite(folder.path()).unwrap();
         let batch = store.open_batch("", "batch").unwrap();
-        let (capacity, lease) = (Need { threads, memory: 1 << 30 }, Duration::from_secs(600));
-        let settings = Settings { name: "w".into(), capacity, lease, grace: Duration::ZERO, retention: None, solver };
+        let (capacity, lease) = (Resources { threads, memory: 1 << 30 }, Duration::from_secs(600));
+        let settings = Settings {
+            name: "w".into(),
+            capacity,
+            serves_calls: false,
+            lease,
+            grace: Duration::ZERO,
+            retention: None,
+            solver,
+        };
         Self { node: Node::new(store, settings).unwrap(), batch, _folder: folder }
     }
 
@@ -45,8 +53,17 @@ impl Rig {
             let options = Some(wire::Options { seed, ..wire::Options::default() });
             let input = Some(wire::job_spec::Input::Instance(arrays.clone()));
             let spec = wire::JobSpec { input, options, ..wire::JobSpec::default() }.encode_to_vec();
-            let (name, need) = (number.to_string(), Need { threads: 1, memory });
-            NewJob { name, digest: [0; 32], priority: 0, need, size: 1, upload: None, blank: Vec::new(), spec }
+            let (name, need) = (number.to_string(), Resources { threads: 1, memory });
+            NewJob {
+                name,
+                digest: [0; 32],
+                priority: 0,
+                need,
+                size: 1,
+                upload: None,
+                cancelled_result: Vec::new(),
+                spec,
+            }
         });
         let admissions =
             self.node.store.submit(self.batch, &new.collect::<Vec<_>>(), Quota { jobs: 9999, bytes: 9999 });
@@ -101,6 +118,18 @@ async fn quick_jobs_are_not_kept_behind_a_long_one_and_a_drain_blames_nobody() {
     let counts = || rig.node.store.batch(rig.batch).map(|batch| (batch.done, batch.running, batch.queued)).unwrap();
     rig.until(|| counts() == (100, 1, 199)).await;
     rig.node.draining.cancel();
-    running.await.unwrap();
+    running.await.unwrap().unwrap();
     assert_eq!((counts(), rig.job(jobs[100]).lost_leases), ((100, 0, 200), 0));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_background_task_that_dies_drains_the_node_and_fails_it() {
+    let rig = Rig::new(1);
+    let jobs = rig.submit([(RUNS_UNTIL_CANCELLED, 1)]);
+    let running = tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(jobs[0]).state() == JobState::Running).await;
+    rig.node.spawn_vital("heartbeat", async { assert!(std::hint::black_box(false), "it is broken") });
+    let crash = running.await.unwrap().unwrap_err().to_string();
+    assert!(crash.contains("the heartbeat died") && crash.contains("it is broken"), "{crash}");
+    assert_eq!(rig.job(jobs[0]).state(), JobState::Queued);
 }

@@ -3,21 +3,18 @@
 //! One loop stores and then claims, many tasks to a transaction. It takes tasks ahead of free threads only while
 //! recent ones were quick, and hands back any that has waited, so none stays behind a long solve.
 
-use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use tokio_util::task::AbortOnDropHandle;
-
+use super::node::Node;
 use super::pool::Ticket;
-use super::store::{Claim, Hold, Lease, Report, Signal, Task};
-use super::{Node, Room, execute, heartbeat, lock};
-use crate::{Control, Progress};
+use super::resources::FreeCapacity;
+use super::running::{RETRY_PAUSE, RunningTask, RunningTasks};
+use super::store::{Claim, Lease, LeaseKey, Report, Signal, Task};
+use super::{execute, heartbeat, lock};
 
 /// How often an idle worker looks at the queue, in case a signal was lost.
 const POLL: Duration = Duration::from_secs(1);
-pub(super) const RETRY_PAUSE: Duration = Duration::from_millis(250);
 /// How much work each thread gets ahead of time, and the most tasks that this may come to.
 const LOOKAHEAD: Duration = Duration::from_millis(25);
 const MAX_SPARE: u64 = 512;
@@ -26,41 +23,17 @@ const MAX_WAIT: Duration = Duration::from_millis(100);
 /// How long reports may gather while the threads have enough to do.
 const LINGER: Duration = Duration::from_millis(10);
 /// The longest that a worker ignores signals after others have kept getting to the queue first.
-const MAX_SHYNESS: Duration = Duration::from_millis(200);
-
-/// A claimed task, until its report is stored.
-#[derive(Default)]
-pub(super) struct Held {
-    pub control: Control,
-    pub is_suspect: bool,
-    /// What has not been stored yet.
-    pub progress: Mutex<Option<Progress>>,
-    is_abandoned: AtomicBool,
-}
-
-impl Held {
-    /// Stops the solve though nobody cancelled the job, so that what it returns is no result.
-    pub fn abandon(&self) {
-        self.is_abandoned.store(true, Ordering::SeqCst);
-        self.control.cancel();
-    }
-
-    pub fn is_abandoned(&self) -> bool {
-        // The solver reads its flag relaxed.
-        std::sync::atomic::fence(Ordering::SeqCst);
-        self.is_abandoned.load(Ordering::SeqCst)
-    }
-}
+const MAX_BACKOFF: Duration = Duration::from_millis(200);
 
 pub(super) struct Worker {
-    pub node: Arc<Node>,
-    pub held: Mutex<HashMap<Hold, Arc<Held>>>,
+    node: Arc<Node>,
+    held: Arc<RunningTasks>,
     outbox: Mutex<Outbox>,
 }
 
 #[derive(Default)]
 struct Outbox {
-    reports: Vec<(Hold, Report)>,
+    reports: Vec<(LeaseKey, Report)>,
     /// How many tasks ran since this was last emptied, and for how long in all.
     runs: u32,
     busy: Duration,
@@ -68,37 +41,38 @@ struct Outbox {
 
 impl Worker {
     pub async fn run(node: Arc<Node>) {
-        let worker = Arc::new(Self { node, held: Mutex::default(), outbox: Mutex::default() });
-        let _heartbeat = AbortOnDropHandle::new(tokio::spawn(heartbeat::run(Arc::clone(&worker))));
-        let mut dispatcher = Dispatcher { worker, spare: 0, doubtful: None, blocked_since: None, last_miss: None };
+        let worker = Arc::new(Self { node, held: Arc::default(), outbox: Mutex::default() });
+        worker.node.spawn_vital("heartbeat", heartbeat::run(Arc::clone(&worker.node), Arc::clone(&worker.held)));
+        let mut dispatcher =
+            Dispatcher { worker, spare: 0, unconfirmed_claim: None, blocked_since: None, last_miss: None };
         dispatcher.work().await;
         dispatcher.drain().await;
     }
 
     fn start(self: &Arc<Self>, task: Task) {
-        let held = Arc::new(Held { is_suspect: task.is_suspect, ..Held::default() });
-        lock(&self.held).insert(task.hold, Arc::clone(&held));
+        let held = Arc::new(RunningTask::new(task.is_suspect));
+        lock(&self.held).insert(task.key, Arc::clone(&held));
         let worker = Arc::clone(self);
-        self.node.pool.push(Ticket::Task(task.hold), task.grant, move || {
-            let (hold, start) = (task.hold, Instant::now());
+        self.node.pool.push(Ticket::Task(task.key), "", task.grant, move |_| {
+            let (key, start) = (task.key, Instant::now());
             let report = execute::run(&worker.node, task, &held);
             worker.node.metrics.count_run(&report, start.elapsed());
             let mut outbox = lock(&worker.outbox);
-            outbox.reports.push((hold, report));
+            outbox.reports.push((key, report));
             outbox.runs += 1;
             outbox.busy += start.elapsed();
         });
     }
 
-    fn release(&self, holds: impl IntoIterator<Item = Hold>) {
-        lock(&self.outbox).reports.extend(holds.into_iter().map(|hold| (hold, Report::Released)));
+    fn release(&self, keys: impl IntoIterator<Item = LeaseKey>) {
+        lock(&self.outbox).reports.extend(keys.into_iter().map(|key| (key, Report::Released)));
     }
 
     /// Releases the tasks that have waited this long for a thread. False if there are none.
     fn hand_back(&self, after: Duration) -> bool {
         let tickets = self.node.pool.withdraw(|ticket, waited| matches!(ticket, Ticket::Task(_)) && waited >= after);
         self.release(
-            tickets.iter().filter_map(|&ticket| if let Ticket::Task(hold) = ticket { Some(hold) } else { None }),
+            tickets.iter().filter_map(|&ticket| if let Ticket::Task(key) = ticket { Some(key) } else { None }),
         );
         !tickets.is_empty()
     }
@@ -109,7 +83,7 @@ struct Dispatcher {
     /// How many tasks to keep waiting for a thread.
     spare: u64,
     /// A claim that ended in an error, and may have been committed all the same.
-    doubtful: Option<Lease>,
+    unconfirmed_claim: Option<Lease>,
     /// Since when the head of the queue has not fitted.
     blocked_since: Option<Instant>,
     /// When the latest claim found nothing, and for how long to ignore signals after it. That time doubles with each
@@ -134,9 +108,10 @@ impl Dispatcher {
                 continue;
             }
             let pause = if node.pool.waiting() > 0 { MAX_WAIT / 2 } else { POLL };
-            let shy_until = self.last_miss.map(|(time, shyness)| time + shyness).filter(|&end| end > Instant::now());
+            let backoff_until =
+                self.last_miss.map(|(time, backoff)| time + backoff).filter(|&end| end > Instant::now());
             let signalled = async {
-                if let Some(end) = shy_until {
+                if let Some(end) = backoff_until {
                     tokio::time::sleep_until(end.into()).await;
                 }
                 signals.wait(|signal| signal == Signal::Queued).await;
@@ -164,7 +139,7 @@ impl Dispatcher {
             if cutoff.take_if(|cutoff| Instant::now() >= *cutoff).is_some() {
                 // A cancelled task is about to report its best cut.
                 let running = lock(&worker.held).clone().into_iter().filter(|(_, held)| !held.control.is_cancelled());
-                worker.release(running.inspect(|(_, held)| held.abandon()).map(|(hold, _)| hold));
+                worker.release(running.inspect(|(_, held)| held.abandon()).map(|(key, _)| key));
             }
             tokio::time::sleep(LINGER).await;
         }
@@ -173,10 +148,10 @@ impl Dispatcher {
     /// False if the store failed. The reports are then kept for the next call.
     fn store_reports(&mut self) -> bool {
         let (worker, node) = (&self.worker, &self.worker.node);
-        if let Some(lease) = self.doubtful {
-            let Some(holds) = node.with_store(|store| store.holds(&[lease], None)) else { return false };
-            worker.release(holds.into_keys());
-            self.doubtful = None;
+        if let Some(lease) = self.unconfirmed_claim {
+            let Some(keys) = node.with_store(|store| store.held_tasks(&[lease], None)) else { return false };
+            worker.release(keys.into_keys());
+            self.unconfirmed_claim = None;
         }
         let Outbox { mut reports, runs, busy } = std::mem::take(&mut *lock(&worker.outbox));
         if runs > 0 {
@@ -191,15 +166,15 @@ impl Dispatcher {
             return false;
         }
         let mut held = lock(&worker.held);
-        reports.iter().for_each(|(hold, _)| drop(held.remove(hold)));
+        reports.iter().for_each(|(key, _)| drop(held.remove(key)));
         true
     }
 
     /// False if the store failed.
-    fn claim(&mut self, room: Room) -> bool {
+    fn claim(&mut self, room: FreeCapacity) -> bool {
         let node = &self.worker.node;
         let has_suspect = lock(&self.worker.held).values().any(|held| held.is_suspect);
-        let room = Room { spare: self.spare.saturating_sub(node.pool.waiting()), ..room };
+        let room = FreeCapacity { spare: self.spare.saturating_sub(node.pool.waiting()), ..room };
         if has_suspect || room.most_tasks() == 0 || node.draining.is_cancelled() {
             return true;
         }
@@ -212,7 +187,7 @@ impl Dispatcher {
             may_overtake,
         };
         let Some((tasks, is_blocked)) = node.with_store(|store| store.claim(&claim)) else {
-            self.doubtful = Some(claim.lease);
+            self.unconfirmed_claim = Some(claim.lease);
             return false;
         };
         if room.is_idle() || !(is_blocked || may_overtake) {
@@ -221,8 +196,8 @@ impl Dispatcher {
         if is_blocked {
             self.blocked_since.get_or_insert_with(Instant::now);
         }
-        let shyness = self.last_miss.map_or(Duration::from_millis(1), |(_, last)| MAX_SHYNESS.min(2 * last));
-        self.last_miss = tasks.is_empty().then(|| (Instant::now(), shyness));
+        let backoff = self.last_miss.map_or(Duration::from_millis(1), |(_, last)| MAX_BACKOFF.min(2 * last));
+        self.last_miss = tasks.is_empty().then(|| (Instant::now(), backoff));
         tasks.into_iter().for_each(|task| self.worker.start(task));
         true
     }

@@ -142,6 +142,7 @@ fn the_database_is_killed_and_stays_down_for_longer_than_a_lease() {
     database.kill();
     wait_for("bad health", || (!batch.api.is_serving()).then_some(()));
     wait_for("bad health", || cluster.workers[0].get("/healthz").contains(" 503 ").then_some(()));
+    assert!(cluster.workers[0].get("/livez").contains(" 200 "));
     assert_eq!(batch.api.job(BATCH, HARD).unwrap_err().code(), Code::Unavailable);
     assert_eq!(cluster.server.process.metric("treecut_queued_jobs"), None);
     std::thread::sleep(LEASE * 3 / 2);

@@ -82,3 +82,30 @@ fn a_store_that_a_newer_version_takes_over_ends_the_old_processes() {
     worker.wait().said(0, "written by a newer treecut");
     folder.run(&format!("worker {engine}")).said(1, "version 99, written by a newer treecut");
 }
+
+#[test]
+fn a_scrape_during_a_slow_query_answers_and_stops_nothing() {
+    let (folder, database) = (Folder::new(), Database::start());
+    let server = folder.serve(&format!("--engine {} --metrics 127.0.0.1:0", database.url("postgres")));
+    let locks = "FROM pg_locks WHERE relation = 'treecut.batch'::regclass AND mode = 'AccessExclusiveLock' AND granted";
+    // The lock is held until the table `released` has a row.
+    database.sql("postgres", "CREATE TABLE released ()");
+    let hold = "DO $$ BEGIN LOCK treecut.batch;
+        FOR tick IN 1..1200 LOOP EXIT WHEN EXISTS (SELECT FROM released); PERFORM pg_sleep(0.05); END LOOP; END $$";
+    std::thread::scope(|scope| {
+        scope.spawn(|| database.sql("postgres", hold));
+        wait_for("the lock", || (database.sql("postgres", &format!("SELECT count(*) {locks}")) == "1").then_some(()));
+        for _ in 0..2 {
+            assert_eq!(server.process.metric("treecut_store_up"), Some(0));
+            assert!(server.process.get("/livez").contains(" 200 "));
+            assert!(server.process.get("/healthz").starts_with("HTTP"));
+        }
+        // Both scrapes have answered while the first one's query still waits.
+        let waiting =
+            "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND query LIKE '%sum(pending)%'";
+        assert_eq!(database.sql("postgres", waiting), "1");
+        database.sql("postgres", "INSERT INTO released DEFAULT VALUES");
+    });
+    wait_for("a whole scrape", || server.process.metric("treecut_queued_jobs"));
+    server.process.stop();
+}

@@ -35,8 +35,14 @@ impl LocalServer {
         let token = format!("{:016x}{:016x}", random(), random());
         let tokens = Tokens::parse(&format!("self {token}")).map_err(|cause| fail(&cause))?;
         let server = Server::new(Limits::NONE, Some(tokens), None).map_err(|error| fail(&error))?;
-        tokio::spawn(server.run(Arc::clone(&node), listener));
-        tokio::spawn(node.run());
+        node.spawn_vital("server", server.run(Arc::clone(&node), listener));
+        tokio::spawn(async {
+            // This process keeps no log, and its client would wait for the server to come back.
+            if let Err(crash) = node.run().await {
+                eprintln!("error: {crash}");
+                std::process::exit(1);
+            }
+        });
         let client = client::connect(endpoint, Bearer::new(Some(&token)).expect("the token is hexadecimal"));
         Ok((Self { _folder: folder }, Remote::new(client, Duration::from_secs(10))))
     }

@@ -5,7 +5,7 @@
 
 use super::sql::Parameter::{Bytes, Int, Text};
 use super::sql::{Transaction, signed};
-use super::{BatchId, Hold, Quota, Result, Store};
+use super::{BatchId, LeaseKey, Quota, Result, Store};
 use crate::wire::{PIECE_BYTES, Piece, Upload};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -17,8 +17,8 @@ impl BlobKey {
     }
 
     /// Each run of a task has its own, so a worker that lost its lease cannot touch its successor's cut.
-    pub fn cut(hold: Hold) -> Self {
-        Self(BatchId::of(hold.job).key(&[&b"c"[..], &hold.task.to_be_bytes(), &hold.lease.0.to_be_bytes()].concat()))
+    pub fn cut(key: LeaseKey) -> Self {
+        Self(BatchId::of(key.job).key(&[&b"c"[..], &key.task.to_be_bytes(), &key.lease.0.to_be_bytes()].concat()))
     }
 
     fn chunk(&self, number: u32) -> Vec<u8> {

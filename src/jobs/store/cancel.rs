@@ -7,7 +7,7 @@ use super::sql::Parameter::Int;
 use super::sql::{byte_strings, ints};
 use super::submit::Entry;
 use super::{BatchId, JobId, Result, SLICE, Signal, Store};
-use crate::jobs::Need;
+use crate::jobs::Resources;
 
 impl Store {
     /// Drops the jobs' queued tasks and flags their running ones, whose workers then report their best cuts.
@@ -61,7 +61,7 @@ impl Store {
                 let mut entries = Vec::new();
                 for mut row in tx.query(sql, &[ints(jobs, |job| job)])? {
                     let (job, priority) = (row.take(), row.take());
-                    let need = Need { threads: row.take(), memory: row.take() };
+                    let need = Resources { threads: row.take(), memory: row.take() };
                     entries.push(Entry { job, priority, need, size: row.take() });
                 }
                 entries.sort_by_key(|entry| entry.job);

@@ -32,12 +32,13 @@ pub(crate) use batches::BatchId;
 pub(crate) use blobs::BlobKey;
 pub(crate) use finish::Report;
 pub(crate) use postgres::{Address, Role};
-pub(crate) use queue::{Claim, Hold, Lease, Part, Task};
+pub(crate) use queue::{Claim, Lease, LeaseKey, Part, Task};
 pub(crate) use results::{Ending, Solved, StoredCut};
 use sql::{Access, Audience, Engine, Transaction};
 pub(crate) use submit::{Admission, NewJob, Quota, Standing};
 use tokio::sync::broadcast;
 pub(crate) use trials::TrialsDone;
+pub(crate) use upkeep::Depth;
 
 use crate::wire::{self, ErrorReason};
 

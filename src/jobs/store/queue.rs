@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::sql::Parameter::{Int, Text};
 use super::sql::{Access, Audience, byte_strings, ints, signed};
 use super::{BatchId, JobId, Result, Signal, Store};
-use crate::jobs::{Need, Room};
+use crate::jobs::{FreeCapacity, Resources};
 
 /// The `task.part` of a whole job.
 pub(super) const WHOLE: i64 = 0;
@@ -24,7 +24,7 @@ impl Lease {
 
 /// A worker's hold on a task. It counts only while the task still has this lease.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Hold {
+pub(crate) struct LeaseKey {
     pub job: JobId,
     pub(super) task: i64,
     pub lease: Lease,
@@ -40,10 +40,10 @@ pub(crate) enum Part {
 
 #[derive(Debug)]
 pub(crate) struct Task {
-    pub hold: Hold,
+    pub key: LeaseKey,
     pub part: Part,
     /// What it may use of the worker.
-    pub grant: Need,
+    pub grant: Resources,
     /// It has lost a lease, so it has the worker to itself: if that dies, it is known to be to blame.
     pub is_suspect: bool,
     /// Its `JobSpec`.
@@ -54,7 +54,7 @@ pub(crate) struct Claim<'a> {
     pub lease: Lease,
     pub duration: Duration,
     pub worker: &'a str,
-    pub room: Room,
+    pub room: FreeCapacity,
     /// Passes over tasks that do not fit now, rather than stopping at the first.
     pub may_overtake: bool,
 }
@@ -72,32 +72,32 @@ impl Store {
             let bounds = [room.most_tasks(), filter.into(), room.free.threads, room.free.memory];
             let (mut tasks, mut is_blocked) = (Vec::new(), false);
             for mut row in tx.query(sql, &bounds.map(|bound| Int(signed(bound))))? {
-                let hold = Hold { task: row.take(), job: row.take(), lease: claim.lease };
+                let key = LeaseKey { task: row.take(), job: row.take(), lease: claim.lease };
                 let part = match (row.take(), row.take()) {
                     (WHOLE, _) => Part::Whole,
                     (first, end) => Part::Trials(first as u64..end),
                 };
                 let (need, size, is_suspect) =
-                    (Need { threads: row.take(), memory: row.take() }, row.take(), row.take());
+                    (Resources { threads: row.take(), memory: row.take() }, row.take(), row.take());
                 let Some(grant) = room.take(need, size, is_suspect) else {
                     is_blocked = room.free.threads > 0;
                     break;
                 };
-                tasks.push(Task { hold, part, grant, is_suspect, spec: Vec::new() });
+                tasks.push(Task { key, part, grant, is_suspect, spec: Vec::new() });
             }
             let sql = "UPDATE task SET lease = $2, lease_until = now_ms() + $3, worker = $4,
                     started_at = CASE WHEN part = 0 THEN now_ms() ELSE started_at END
                 WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job)";
-            let ids = ints(&tasks, |task| task.hold.task);
+            let ids = ints(&tasks, |task| task.key.task);
             let rows = tx.query(sql, &[ids, Int(claim.lease.0), millis(claim.duration), Text(claim.worker)])?;
             let mut specs: HashMap<i64, Vec<u8>> = rows.into_iter().map(|mut row| (row.take(), row.take())).collect();
-            tasks.iter_mut().for_each(|task| task.spec = specs.remove(&task.hold.task).unwrap_or_default());
+            tasks.iter_mut().for_each(|task| task.spec = specs.remove(&task.key.task).unwrap_or_default());
             Ok((tasks, is_blocked))
         })
     }
 
     /// The tasks that these leases still hold, and whether each is cancelled. With a `renewal` it extends them too.
-    pub fn holds(&self, leases: &[Lease], renewal: Option<Duration>) -> Result<HashMap<Hold, bool>> {
+    pub fn held_tasks(&self, leases: &[Lease], renewal: Option<Duration>) -> Result<HashMap<LeaseKey, bool>> {
         self.transact(Access::Lease, |tx| {
             let leases = || ints(leases, |lease| lease.0);
             if let Some(duration) = renewal {
@@ -106,26 +106,27 @@ impl Store {
                 tx.query(sql, &[leases(), millis(duration)])?;
             }
             let rows = tx.query("SELECT job, id, lease, cancelled FROM task WHERE lease = ANY($1)", &[leases()])?;
-            let hold = |row: &mut super::sql::Row| Hold { job: row.take(), task: row.take(), lease: Lease(row.take()) };
-            Ok(rows.into_iter().map(|mut row| (hold(&mut row), row.take())).collect())
+            let key =
+                |row: &mut super::sql::Row| LeaseKey { job: row.take(), task: row.take(), lease: Lease(row.take()) };
+            Ok(rows.into_iter().map(|mut row| (key(&mut row), row.take())).collect())
         })
     }
 
     /// Stores each task's latest `Progress`.
-    pub fn set_progress(&self, updates: &[(Hold, Vec<u8>)]) -> Result<()> {
+    pub fn set_progress(&self, updates: &[(LeaseKey, Vec<u8>)]) -> Result<()> {
         self.transact(Access::Lease, |tx| {
             let sql = "UPDATE task SET progress = new.data FROM (SELECT unnest($1) AS task, unnest($2) AS data) AS new
                 WHERE id = new.task
                     AND id IN (SELECT id FROM task WHERE id = ANY($1) AND lease + 0 = ANY($3) FOR UPDATE SKIP LOCKED)";
             let columns = [
-                ints(updates, |(hold, _)| hold.task),
+                ints(updates, |(key, _)| key.task),
                 byte_strings(updates, |(_, progress)| progress),
-                ints(updates, |(hold, _)| hold.lease.0),
+                ints(updates, |(key, _)| key.lease.0),
             ];
             tx.query(sql, &columns)?;
             updates
                 .iter()
-                .for_each(|(hold, _)| tx.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(hold.job))));
+                .for_each(|(key, _)| tx.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(key.job))));
             Ok(())
         })
     }

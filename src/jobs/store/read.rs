@@ -43,6 +43,12 @@ impl Store {
         rows.first_mut().map(with_cut).transpose()
     }
 
+    /// Like [`result`](Self::result).
+    #[allow(dead_code)]
+    pub fn best_cut(&self, job: JobId) -> Result<Option<(wire::Job, Option<BlobKey>)>> {
+        self.result(job)
+    }
+
     /// Up to `limit` jobs of a batch from the one with this number, counted from 1, without their cuts.
     pub fn jobs(&self, batch: BatchId, first: u64, limit: u64) -> Result<Vec<wire::Job>> {
         self.describe(batch.id(first), batch.id(first.saturating_add(limit)))

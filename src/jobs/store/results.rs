@@ -55,7 +55,7 @@ pub(super) struct Run {
     pub job: JobId,
     /// Whether it has ranges of trials.
     pub is_split: bool,
-    pub deaths: i64,
+    pub lost_leases: i64,
     pub started_at: Option<i64>,
     pub worker: String,
 }
@@ -72,7 +72,7 @@ impl Transaction<'_> {
         self.query("DELETE FROM task WHERE job = ANY($1)", &[ints(&ended, |(run, _)| run.job)])?;
         for (run, _) in ended.iter_mut().filter(|(run, _)| run.is_split) {
             let deaths = self.column("DELETE FROM part WHERE job = $1 RETURNING deaths", &[Int(run.job)])?;
-            run.deaths += deaths.iter().sum::<i64>();
+            run.lost_leases += deaths.iter().sum::<i64>();
             self.signal(Signal::Stop(BatchId::of(run.job)));
         }
         let sql = "SELECT id, key, priority, submitted_at, size, blank FROM job WHERE id = ANY($1)";
@@ -91,7 +91,7 @@ impl Transaction<'_> {
                 end_time: Some(wire::timestamp(batch.now)),
                 cursor: batch.last_cursor + 1,
                 worker: run.worker,
-                lost_leases: run.deaths as u32,
+                lost_leases: run.lost_leases as u32,
                 ..wire::Job::default()
             };
             batch.pending_bytes -= job.take::<u64>();

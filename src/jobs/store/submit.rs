@@ -6,7 +6,7 @@ use super::batches::Batch;
 use super::sql::Parameter::{Int, Text};
 use super::sql::{Transaction, byte_strings, ints, signed};
 use super::{BatchId, BlobKey, JobId, Result, Signal, Store};
-use crate::jobs::Need;
+use crate::jobs::Resources;
 
 /// Job numbers and cursors take the lower half of an id. This leaves room for retries, which use cursors again.
 const MAX_JOBS_IN_BATCH: u64 = 1 << 30;
@@ -18,13 +18,13 @@ pub(crate) struct NewJob {
     /// Of its input and its options.
     pub digest: [u8; 32],
     pub priority: i32,
-    pub need: Need,
+    pub need: Resources,
     /// The bytes of its input.
     pub size: u64,
     /// The blob that holds its input, unless `spec` does.
     pub upload: Option<BlobKey>,
     /// Its `SolveResult` if it is cancelled before it runs.
-    pub blank: Vec<u8>,
+    pub cancelled_result: Vec<u8>,
     /// Its `JobSpec`.
     pub spec: Vec<u8>,
 }
@@ -115,7 +115,7 @@ impl Store {
 pub(super) struct Entry {
     pub job: JobId,
     pub priority: i64,
-    pub need: Need,
+    pub need: Resources,
     pub size: u64,
 }
 
@@ -164,7 +164,7 @@ impl Transaction<'_> {
             ints(jobs, |(_, job)| signed(job.need.threads)),
             ints(jobs, |(_, job)| signed(job.need.memory)),
             ints(jobs, |(_, job)| signed(job.size)),
-            byte_strings(jobs, |(_, job)| &job.blank),
+            byte_strings(jobs, |(_, job)| &job.cancelled_result),
             byte_strings(jobs, |(_, job)| &job.spec),
         ];
         self.query(sql, &columns).map(drop)

@@ -8,7 +8,7 @@ use prost::Message;
 use super::results::Run;
 use super::sql::Parameter::{Bytes, Int};
 use super::sql::{Audience, Transaction, ints};
-use super::{BatchId, BlobKey, Ending, Hold, JobId, Result, Signal, Solved, StoredCut};
+use super::{BatchId, BlobKey, Ending, JobId, LeaseKey, Result, Signal, Solved, StoredCut};
 use crate::wire::SolveResult;
 
 /// A range of trials has ended.
@@ -24,7 +24,7 @@ pub(crate) struct TrialsDone {
 impl Transaction<'_> {
     pub(super) fn record_trials(
         &mut self,
-        hold: Hold,
+        key: LeaseKey,
         first: i64,
         done: &TrialsDone,
         is_cancelled: bool,
@@ -35,21 +35,21 @@ impl Transaction<'_> {
         // Nothing is inserted for a range that an earlier report of this transaction made needless.
         let sql = "INSERT INTO part (job, first_trial, started_at, deaths, worker, progress, record, cut_key, cut)
             SELECT job, part, started_at, deaths, worker, $2, $3, $4, $5 FROM task WHERE id = $1";
-        self.query(sql, &[Int(hold.task), Bytes(&progress), Bytes(&record), Bytes(cut_key), Bytes(cut)])?;
+        self.query(sql, &[Int(key.task), Bytes(&progress), Bytes(&record), Bytes(cut_key), Bytes(cut)])?;
         if done.is_conclusive {
-            self.query("DELETE FROM task WHERE job = $1 AND part > $2", &[Int(hold.job), Int(first)])?;
-            self.query("DELETE FROM part WHERE job = $1 AND first_trial > $2", &[Int(hold.job), Int(first)])?;
-            self.signal(Signal::Stop(BatchId::of(hold.job)));
+            self.query("DELETE FROM task WHERE job = $1 AND part > $2", &[Int(key.job), Int(first)])?;
+            self.query("DELETE FROM part WHERE job = $1 AND first_trial > $2", &[Int(key.job), Int(first)])?;
+            self.signal(Signal::Stop(BatchId::of(key.job)));
         } else if !is_cancelled && !done.offers.is_empty() {
             // Each range takes a turn, so that other batches get theirs in between.
             let sql = "INSERT INTO task (job, priority, threads, memory, size, started_at, part, part_end, turn)
                 SELECT job, priority, threads, memory, size, started_at, unnest($2), unnest($3), turn + unnest($4)
                 FROM task WHERE id = $1";
             let (firsts, ends) = (ints(&done.offers, |r| r.start as i64), ints(&done.offers, |r| r.end as i64));
-            self.query(sql, &[Int(hold.task), firsts, ends, ints(0..done.offers.len(), |turn| turn as i64)])?;
+            self.query(sql, &[Int(key.task), firsts, ends, ints(0..done.offers.len(), |turn| turn as i64)])?;
             self.signal(Signal::Queued);
         }
-        self.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(hold.job)));
+        self.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(key.job)));
         Ok(())
     }
 
@@ -73,7 +73,7 @@ impl Transaction<'_> {
         let (result, best) = SolveResult::merge(&parts).expect("the job has a part");
         let sql = "SELECT started_at, worker, cut_key, cut FROM part WHERE job = $1 AND first_trial = $2";
         let mut row = self.query(sql, &[Int(job), Int(best as i64)])?.remove(0);
-        let run = Run { job, is_split: true, deaths: 0, started_at: row.take(), worker: row.take() };
+        let run = Run { job, is_split: true, lost_leases: 0, started_at: row.take(), worker: row.take() };
         // The blob is kept already, so its pieces need no counting.
         let key = Some(BlobKey(row.take())).filter(|key| !key.0.is_empty());
         let cut = key.map_or_else(|| StoredCut::Inline(row.take()), |key| StoredCut::Pieces(key, 0));

@@ -3,11 +3,19 @@
 use std::time::Duration;
 
 use super::sql::Parameter::{Bytes, Int};
-use super::sql::signed;
-use super::{BatchId, BlobKey, Hold, Lease, Report, Result, SLICE, Store, StoreError};
+use super::{BatchId, BlobKey, Lease, LeaseKey, Report, Result, SLICE, Store, StoreError};
 
 /// How many chunks one transaction of a purge removes.
 const CHUNKS_PER_SLICE: i64 = 64;
+
+/// What the whole store has yet to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Depth {
+    pub queued: u64,
+    pub running: u64,
+    /// The input of those jobs.
+    pub bytes: u64,
+}
 
 impl Store {
     /// If a lease has ended, proves that the store takes writes and returns its clock.
@@ -20,14 +28,14 @@ impl Store {
         Ok(now)
     }
 
-    /// Counts a death against each task whose lease had ended by `time`, and returns their number.
+    /// Counts a lost lease against each task whose lease had ended by `time`, and returns their number.
     pub fn reap(&self, time: i64) -> Result<u64> {
-        self.write(|tx| {
-            let sql = "SELECT job, id, lease FROM task WHERE lease IS NOT NULL AND lease_until <= $1";
-            let rows = tx.query(sql, &[Int(time)])?.into_iter();
-            let holds = rows.map(|mut row| Hold { job: row.take(), task: row.take(), lease: Lease(row.take()) });
-            tx.finish(&holds.map(|hold| (hold, Report::Lost)).collect::<Vec<_>>(), time)
-        })
+        let sql = "SELECT job, id, lease FROM task WHERE lease IS NOT NULL AND lease_until <= $1";
+        let mut reports = Vec::new();
+        for mut row in self.read(|tx| tx.query(sql, &[Int(time)]))? {
+            reports.push((LeaseKey { job: row.take(), task: row.take(), lease: Lease(row.take()) }, Report::Lost));
+        }
+        self.apply_reports(&reports, time)
     }
 
     /// Removes blobs that have been loose for `loose_for`, and deletes batches that have been idle for `retention`.
@@ -79,14 +87,13 @@ impl Store {
         })
     }
 
-    /// The whole store's queued jobs, running jobs, and bytes of pending input.
-    pub fn depth(&self) -> Result<[i64; 3]> {
+    pub fn depth(&self) -> Result<Depth> {
         let sql =
             "SELECT CAST(sum(pending) AS BIGINT), (SELECT count(DISTINCT job + 0) FROM task WHERE lease IS NOT NULL),
             CAST(sum(pending_bytes) AS BIGINT) FROM batch WHERE idle_since IS NULL";
         let mut row = self.read(|tx| tx.query(sql, &[]))?.remove(0);
         let [pending, running, bytes]: [u64; 3] = [(); 3].map(|()| row.take());
-        Ok([pending.saturating_sub(running), running, bytes].map(signed))
+        Ok(Depth { queued: pending.saturating_sub(running), running, bytes })
     }
 }
 

@@ -20,6 +20,7 @@ pub(super) fn run(stores: &Stores) {
         ranges_of_trials_make_one_result,
         a_conclusive_range_ends_the_later_ones,
         a_cancelled_job_keeps_its_finished_ranges,
+        a_damaged_record_fails_its_job_and_holds_up_no_other,
         retention_and_deletion_leave_nothing,
         racing_workers_and_cancels_give_one_result_each,
     ];
@@ -83,18 +84,18 @@ fn a_full_queue_turns_jobs_away_but_leaves_room_for_a_small_batch(store: &Store,
     assert_eq!((taken(huge, quota), taken(huge, quota)), (18, 18));
     assert_eq!(taken(store.open_batch("ann", "small").unwrap(), quota), 2);
     assert_eq!(taken(store.open_batch("bob", "own").unwrap(), Quota { bytes: 35, ..quota }), 3);
-    store.finish(&claim(store, 99).iter().map(|task| (task.hold, done(1))).collect::<Vec<_>>()).unwrap();
+    store.finish(&claim(store, 99).iter().map(|task| (task.key, done(1))).collect::<Vec<_>>()).unwrap();
     assert_eq!(taken(huge, quota), 30);
-    assert_eq!(store.depth().unwrap(), [12, 0, 120]);
+    assert_eq!(store.depth().unwrap(), Depth { queued: 12, running: 0, bytes: 120 });
 }
 
 fn a_large_task_is_waited_for_or_overtaken(store: &Store, batch: BatchId) {
-    let large = NewJob { need: Need { threads: 1, memory: 150 }, ..job("large") };
+    let large = NewJob { need: Resources { threads: 1, memory: 150 }, ..job("large") };
     store.submit(batch, &[large, job("small")], NO_QUOTA).unwrap();
-    let half = Room { free: Need { threads: 1, memory: 100 }, ..idle(2) };
+    let half = FreeCapacity { free: Resources { threads: 1, memory: 100 }, ..idle(2) };
     assert!(matches!(claim_in(store, half, false), (tasks, true) if tasks.is_empty()));
     assert_eq!(names(&claim_in(store, half, true).0), "small");
-    assert_eq!(claim(store, 2)[0].grant, Need { threads: 1, memory: 150 });
+    assert_eq!(claim(store, 2)[0].grant, Resources { threads: 1, memory: 150 });
 }
 
 fn a_lost_lease_fences_its_worker_and_three_fail_the_job(store: &Store, batch: BatchId) {
@@ -102,7 +103,7 @@ fn a_lost_lease_fences_its_worker_and_three_fail_the_job(store: &Store, batch: B
     let mut stale = Vec::new();
     for deaths in 0..3 {
         // Handing back counts for nothing.
-        store.finish(&[(claim(store, 1)[0].hold, Report::Released)]).unwrap();
+        store.finish(&[(claim(store, 1)[0].key, Report::Released)]).unwrap();
         if deaths == 2 {
             submit(store, batch, "other");
         }
@@ -110,8 +111,8 @@ fn a_lost_lease_fences_its_worker_and_three_fail_the_job(store: &Store, batch: B
         assert_eq!((names(&tasks), tasks[0].is_suspect), ("killer".into(), deaths > 0));
         store.finish(&stale).unwrap();
         assert_eq!(store.reap(i64::MAX).unwrap(), 1);
-        assert!(store.holds(&[tasks[0].hold.lease], Some(LEASE)).unwrap().is_empty());
-        stale.push((tasks[0].hold, done(7)));
+        assert!(store.held_tasks(&[tasks[0].key.lease], Some(LEASE)).unwrap().is_empty());
+        stale.push((tasks[0].key, done(7)));
     }
     store.finish(&stale).unwrap();
     let [job] = &results(store, batch)[..] else { panic!("expected one result") };
@@ -123,7 +124,7 @@ fn a_renewed_lease_is_not_reaped(store: &Store, batch: BatchId) {
     let lease = Lease::new();
     store.claim(&Claim { lease, duration: Duration::ZERO, worker: "w", room: idle(1), may_overtake: false }).unwrap();
     let time = postgres::wait_for("the lease to end", || store.overdue().unwrap());
-    assert_eq!(store.holds(&[lease], Some(LEASE)).unwrap().len(), 1);
+    assert_eq!(store.held_tasks(&[lease], Some(LEASE)).unwrap().len(), 1);
     assert_eq!((store.reap(time).unwrap(), store.overdue().unwrap()), (0, None));
 }
 
@@ -164,7 +165,7 @@ fn trials(finished: u64, weight: u64, stop_reason: StopReason) -> TrialsDone {
 }
 
 fn end_range(store: &Store, task: &Task, done: TrialsDone) {
-    store.finish(&[(task.hold, Report::Trials(Box::new(done)))]).unwrap();
+    store.finish(&[(task.key, Report::Trials(Box::new(done)))]).unwrap();
 }
 
 /// Leaves the ranges 1..10, 10..20 and 20..30 queued.
@@ -190,7 +191,7 @@ fn ranges_of_trials_make_one_result(store: &Store, batch: BatchId) {
     assert_eq!(tasks[1].part, Part::Trials(10..20));
     end_range(store, &tasks[2], trials(30, 5, StopReason::TrialLimit));
     let running = trials(4, 7, StopReason::TrialLimit).solved.result.progress();
-    store.set_progress(&[(tasks[0].hold, running.encode_to_vec())]).unwrap();
+    store.set_progress(&[(tasks[0].key, running.encode_to_vec())]).unwrap();
     let Progress { weight, trials: so_far, .. } =
         store.progress(batch).unwrap()[&batch.id(1)].progress.clone().unwrap();
     assert_eq!((weight.as_deref(), so_far.unwrap().finished), (Some("5"), 4));
@@ -204,7 +205,7 @@ fn a_conclusive_range_ends_the_later_ones(store: &Store, batch: BatchId) {
     split(store, batch);
     let tasks = claim(store, 9);
     end_range(store, &tasks[1], trials(12, 5, StopReason::Finished));
-    assert_eq!(store.holds(&[tasks[0].hold.lease], None).unwrap().into_keys().collect::<Vec<_>>(), [tasks[0].hold]);
+    assert_eq!(store.held_tasks(&[tasks[0].key.lease], None).unwrap().into_keys().collect::<Vec<_>>(), [tasks[0].key]);
     end_range(store, &tasks[0], trials(10, 5, StopReason::TrialLimit));
     assert_eq!(merged(store, batch), (StopReason::Finished, "5".into(), vec![10], 12));
 }
@@ -218,16 +219,26 @@ fn a_cancelled_job_keeps_its_finished_ranges(store: &Store, batch: BatchId) {
     assert_eq!(claim(store, 9)[0].part, Part::Whole);
 }
 
+fn a_damaged_record_fails_its_job_and_holds_up_no_other(store: &Store, batch: BatchId) {
+    let damaged = NewJob { cancelled_result: vec![0xff], ..job("damaged") };
+    store.submit(batch, &[damaged, job("sound")], NO_QUOTA).unwrap();
+    let tasks = claim(store, 2);
+    store.cancel(batch, &[tasks[0].key.job]).unwrap();
+    store.finish(&[(tasks[0].key, Report::Released), (tasks[1].key, done(1))]).unwrap();
+    let states: Vec<JobState> = store.jobs(batch, 1, 2).unwrap().iter().map(wire::Job::state).collect();
+    assert_eq!(states, [JobState::Failed, JobState::Done]);
+}
+
 fn retention_and_deletion_leave_nothing(store: &Store, batch: BatchId) {
     split(store, batch);
     let ended = store.open_batch("ann", "ended").unwrap();
     store.submit(ended, &[NewJob { priority: 1, ..job("large cut") }], NO_QUOTA).unwrap();
-    let hold = claim(store, 1)[0].hold;
-    store.put_cut_piece(&BlobKey::cut(hold), 0, b"piece").unwrap();
-    let solved = Solved { cut: StoredCut::Pieces(BlobKey::cut(hold), 1), ..solved(1) };
-    store.finish(&[(hold, Report::Ended(Ending::Solved(Box::new(solved))))]).unwrap();
+    let key = claim(store, 1)[0].key;
+    store.put_cut_piece(&BlobKey::cut(key), 0, b"piece").unwrap();
+    let solved = Solved { cut: StoredCut::Pieces(BlobKey::cut(key), 1), ..solved(1) };
+    store.finish(&[(key, Report::Ended(Ending::Solved(Box::new(solved))))]).unwrap();
     store.sweep(Duration::ZERO, Some(LEASE)).unwrap();
-    assert_eq!(store.chunk(&store.result(hold.job).unwrap().unwrap().1.unwrap(), 0).unwrap().unwrap(), b"piece");
+    assert_eq!(store.chunk(&store.result(key.job).unwrap().unwrap().1.unwrap(), 0).unwrap().unwrap(), b"piece");
 
     store.sweep(Duration::ZERO, Some(Duration::ZERO)).unwrap();
     assert_eq!((store.batch(ended).err(), store.batch(batch).err()), (Some(StoreError::BatchDeleted), None));
@@ -247,9 +258,9 @@ fn racing_workers_and_cancels_give_one_result_each(store: &Store, first: BatchId
             scope.spawn(move || {
                 batches.iter().for_each(|&batch| drop(store.submit(batch, &jobs, NO_QUOTA).unwrap()));
                 while let tasks @ [_, ..] = &claim(store, 5)[..] {
-                    let next = tasks[0].hold.job + 3;
+                    let next = tasks[0].key.job + 3;
                     store.cancel(BatchId::of(next), &[next, next + 7]).unwrap();
-                    store.finish(&tasks.iter().map(|task| (task.hold, done(1))).collect::<Vec<_>>()).unwrap();
+                    store.finish(&tasks.iter().map(|task| (task.key, done(1))).collect::<Vec<_>>()).unwrap();
                 }
             });
         }

@@ -13,7 +13,7 @@ use tempfile::TempDir;
 
 use super::sql::Parameter::Int;
 use super::*;
-use crate::jobs::{Need, Room};
+use crate::jobs::{FreeCapacity, Resources};
 use crate::wire::{SolveResult, StopReason};
 
 const LEASE: Duration = Duration::from_secs(600);
@@ -62,20 +62,20 @@ fn job(name: &str) -> NewJob {
         name: name.into(),
         digest: [0; 32],
         priority: 0,
-        need: Need { threads: 1, memory: 1 },
+        need: Resources { threads: 1, memory: 1 },
         size: 10,
         upload: None,
-        blank: prost::Message::encode_to_vec(&blank),
+        cancelled_result: prost::Message::encode_to_vec(&blank),
         spec: name.into(),
     }
 }
 
-fn idle(threads: u64) -> Room {
-    let capacity = Need { threads, memory: 100 * threads };
-    Room { capacity, free: capacity, spare: 0 }
+fn idle(threads: u64) -> FreeCapacity {
+    let capacity = Resources { threads, memory: 100 * threads };
+    FreeCapacity { capacity, free: capacity, spare: 0 }
 }
 
-fn claim_in(store: &Store, room: Room, may_overtake: bool) -> (Vec<Task>, bool) {
+fn claim_in(store: &Store, room: FreeCapacity, may_overtake: bool) -> (Vec<Task>, bool) {
     store.claim(&Claim { lease: Lease::new(), duration: LEASE, worker: "w", room, may_overtake }).unwrap()
 }
 
@@ -131,7 +131,7 @@ fn a_folder_has_one_server_and_its_successor_takes_back_the_leases() {
     assert_eq!(claim(&store, 1).len(), 1);
     assert!(stores.reopen().err().unwrap().to_string().contains("another server uses this folder"));
     drop(store);
-    let store = postgres::wait_for("the lock, which a forked test may hold for a moment", || stores.reopen().ok());
+    let store = postgres::wait_for("the lock, which a forked test may key for a moment", || stores.reopen().ok());
     assert!(claim(&store, 1)[0].is_suspect);
 }
 

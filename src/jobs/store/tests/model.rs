@@ -15,7 +15,7 @@ const STEPS: usize = 400;
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
     Queued,
-    Held { hold: Hold, is_cancelled: bool },
+    Held { key: LeaseKey, is_cancelled: bool },
     Ended { cursor: u64, end: End },
 }
 
@@ -29,7 +29,7 @@ enum End {
 struct Job {
     name: String,
     digest: u8,
-    deaths: u32,
+    lost_leases: u32,
     state: State,
 }
 
@@ -45,7 +45,7 @@ struct Model {
     rng: Xoshiro256PlusPlus,
     batches: Vec<Batch>,
     /// Every hold that was ever given out, stale or not.
-    holds: Vec<Hold>,
+    keys: Vec<LeaseKey>,
     /// The rare events that happened.
     seen: HashSet<&'static str>,
 }
@@ -54,7 +54,7 @@ pub(super) fn run(stores: &Stores) {
     let mut seen = HashSet::new();
     for seed in 0..SEEDS {
         let mut model =
-            Model { store: stores.next(), rng: crate::testing::rng(seed), batches: vec![], holds: vec![], seen };
+            Model { store: stores.next(), rng: crate::testing::rng(seed), batches: vec![], keys: vec![], seen };
         model.batches = (0..2).map(|index| model.open(index)).collect();
         for step in 0..STEPS {
             model.step();
@@ -91,8 +91,11 @@ impl Model {
             92..96 => {
                 let is_retried =
                     |job: &&mut Job| matches!(job.state, State::Ended { end: End::Cancelled | End::Failed, .. });
-                let retried =
-                    batch.jobs.iter_mut().filter(is_retried).map(|job| (job.state, job.deaths) = (State::Queued, 0));
+                let retried = batch
+                    .jobs
+                    .iter_mut()
+                    .filter(is_retried)
+                    .map(|job| (job.state, job.lost_leases) = (State::Queued, 0));
                 let count = retried.count() as u64;
                 assert_eq!(self.store.retry(batch.id).unwrap(), count);
                 self.seen.extend((count > 0).then_some("retry"));
@@ -132,7 +135,7 @@ impl Model {
                     batch.jobs.push(Job {
                         name: new.name.clone(),
                         digest: new.digest[0],
-                        deaths: 0,
+                        lost_leases: 0,
                         state: State::Queued,
                     });
                     Admission::New(batch.id.id(batch.jobs.len() as u64))
@@ -150,35 +153,35 @@ impl Model {
         let tasks = claim(&self.store, self.rng.random_range(1..4));
         assert_eq!(tasks.is_empty(), self.jobs().all(|job| job.state != State::Queued));
         for task in &tasks {
-            let batch = self.batches.iter_mut().find(|batch| batch.id == BatchId::of(task.hold.job)).unwrap();
-            let job = &mut batch.jobs[(task.hold.job - batch.id.id(1)) as usize];
+            let batch = self.batches.iter_mut().find(|batch| batch.id == BatchId::of(task.key.job)).unwrap();
+            let job = &mut batch.jobs[(task.key.job - batch.id.id(1)) as usize];
             assert_eq!(
                 (job.state, job.name.as_bytes(), task.is_suspect),
-                (State::Queued, &task.spec[..], job.deaths > 0)
+                (State::Queued, &task.spec[..], job.lost_leases > 0)
             );
             assert!(!task.is_suspect || tasks.len() == 1);
-            job.state = State::Held { hold: task.hold, is_cancelled: false };
-            self.holds.push(task.hold);
+            job.state = State::Held { key: task.key, is_cancelled: false };
+            self.keys.push(task.key);
         }
     }
 
     fn report(&mut self) {
-        let recent = &self.holds[self.holds.len().saturating_sub(4)..];
-        let holds: Vec<Hold> = recent.sample(&mut self.rng, 2).copied().collect();
+        let recent = &self.keys[self.keys.len().saturating_sub(4)..];
+        let keys: Vec<LeaseKey> = recent.sample(&mut self.rng, 2).copied().collect();
         let mut reports = Vec::new();
-        for hold in holds {
-            let is_cancelled = self.store.holds(&[hold.lease], None).unwrap().remove(&hold);
+        for key in keys {
+            let is_cancelled = self.store.held_tasks(&[key.lease], None).unwrap().remove(&key);
             let (report, end) = match self.rng.random_range(0..9) {
                 0..3 => (Report::Released, None),
                 3 => (Report::Ended(Ending::Failed(wire::Error::default())), Some(End::Failed)),
                 weight => (done(weight), Some(End::Weight(weight))),
             };
-            reports.push((hold, report));
+            reports.push((key, report));
             let holder =
-                self.jobs().find(|job| matches!(job.state, State::Held { hold: current, .. } if current == hold));
+                self.jobs().find(|job| matches!(job.state, State::Held { key: current, .. } if current == key));
             assert_eq!(
                 holder.as_ref().map(|job| job.state),
-                is_cancelled.map(|is_cancelled| State::Held { hold, is_cancelled })
+                is_cancelled.map(|is_cancelled| State::Held { key, is_cancelled })
             );
             match (holder, end.or((is_cancelled == Some(true)).then_some(End::Cancelled))) {
                 (Some(job), Some(end)) => job.end(end),
@@ -193,8 +196,8 @@ impl Model {
         let mut lost = 0;
         for job in self.batches.iter_mut().flat_map(|batch| &mut batch.jobs) {
             let State::Held { is_cancelled, .. } = job.state else { continue };
-            (job.state, job.deaths, lost) = (State::Queued, job.deaths + 1, lost + 1);
-            if is_cancelled || job.deaths == 3 {
+            (job.state, job.lost_leases, lost) = (State::Queued, job.lost_leases + 1, lost + 1);
+            if is_cancelled || job.lost_leases == 3 {
                 job.end(if is_cancelled { End::Cancelled } else { End::Failed });
                 self.seen.insert(if is_cancelled { "cancelled when lost" } else { "third death" });
             }

@@ -5,12 +5,12 @@ const MAX_SPARE_BYTES: u64 = 64 << 10;
 
 /// Threads, and bytes of memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Need {
+pub(crate) struct Resources {
     pub threads: u64,
     pub memory: u64,
 }
 
-impl Need {
+impl Resources {
     pub fn fits_in(self, other: Self) -> bool {
         self.threads <= other.threads && self.memory <= other.memory
     }
@@ -37,14 +37,14 @@ impl Need {
 
 /// What a worker has to offer at one moment.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Room {
-    pub capacity: Need,
-    pub free: Need,
+pub(crate) struct FreeCapacity {
+    pub capacity: Resources,
+    pub free: Resources,
     /// How many small tasks it will take beyond what it can start now.
     pub spare: u64,
 }
 
-impl Room {
+impl FreeCapacity {
     pub fn is_idle(&self) -> bool {
         self.free == self.capacity
     }
@@ -54,7 +54,7 @@ impl Room {
     }
 
     /// Sets aside what a task gets, if it fits. A suspect gets everything.
-    pub fn take(&mut self, need: Need, input_bytes: u64, is_suspect: bool) -> Option<Need> {
+    pub fn take(&mut self, need: Resources, input_bytes: u64, is_suspect: bool) -> Option<Resources> {
         let grant = if is_suspect { self.capacity } else { self.capacity.grant(need) };
         if is_suspect {
             self.spare = 0;
@@ -73,12 +73,12 @@ impl Room {
 mod tests {
     use super::*;
 
-    fn need(threads: u64, memory: u64) -> Need {
-        Need { threads, memory }
+    fn need(threads: u64, memory: u64) -> Resources {
+        Resources { threads, memory }
     }
 
-    fn idle(spare: u64) -> Room {
-        Room { capacity: need(4, 400), free: need(4, 400), spare }
+    fn idle(spare: u64) -> FreeCapacity {
+        FreeCapacity { capacity: need(4, 400), free: need(4, 400), spare }
     }
 
     #[test]
@@ -92,7 +92,7 @@ mod tests {
 
     #[test]
     fn only_small_tasks_are_taken_ahead() {
-        let mut room = Room { free: need(0, 0), ..idle(1) };
+        let mut room = FreeCapacity { free: need(0, 0), ..idle(1) };
         assert_eq!(room.take(need(1, 10), 1 << 20, false), None);
         assert_eq!(room.take(need(2, 10), 0, false), None);
         assert!(room.take(need(1, 10), 0, false).is_some() && room.take(need(1, 10), 0, false).is_none());
