@@ -19,44 +19,75 @@ const NOBODY: u32 = 65534;
 /// Far longer than anything takes, even on a loaded machine.
 pub const PATIENCE: Duration = Duration::from_secs(180);
 
+/// Set to 1, it lets the tests install PostgreSQL for the whole machine.
+const SYSTEM_INSTALL: &str = "TREECUT_TEST_SYSTEM_INSTALL";
+
 static PROGRAMS: LazyLock<PathBuf> = LazyLock::new(|| {
-    find().or_else(|| install().then(find).flatten()).expect(
-        "these tests need PostgreSQL 15 or later, and could not install it with apt-get, micromamba, conda or brew: \
-         install it, and put its initdb on the PATH or name that folder in TREECUT_TEST_POSTGRES",
-    )
+    find().or_else(install).unwrap_or_else(|| {
+        panic!(
+            "these tests need PostgreSQL 15 or later. Put its initdb on the PATH, or name that folder in \
+             TREECUT_TEST_POSTGRES. Otherwise micromamba or conda installs it in {}, which under root the user nobody \
+             must be able to reach; or {SYSTEM_INSTALL}=1 lets apt-get (as root) or brew install it",
+            own_installation().display()
+        )
+    })
 });
 
+/// In the target folder, where nobody can put a program who could not replace the tests as well.
 fn own_installation() -> PathBuf {
-    std::env::temp_dir().join("treecut-test-postgresql")
+    std::env::current_exe().unwrap().ancestors().nth(2).unwrap().join("postgresql")
 }
 
 fn find() -> Option<PathBuf> {
     let listed = ["TREECUT_TEST_POSTGRES", "PATH"].into_iter().filter_map(std::env::var_os);
     let packaged = ["/usr/lib/postgresql", "/opt/homebrew/opt", "/usr/local/opt", "/usr"].into_iter();
     let packaged = packaged.filter_map(|parent| fs::read_dir(parent).ok()).flatten().flatten();
-    let is_recent = |folder: &PathBuf| {
-        let version = Command::new(folder.join("initdb")).arg("--version").output().ok();
-        let version = version.and_then(|output| String::from_utf8(output.stdout).ok()).unwrap_or_default();
-        version.split(|c: char| !c.is_ascii_digit()).find_map(|number| number.parse().ok()) >= Some(15)
-    };
     (listed.flat_map(|list| std::env::split_paths(&list).collect::<Vec<_>>()))
         .chain(packaged.map(|entry| entry.path().join("bin")))
         .chain([own_installation().join("bin")])
         .filter_map(|folder| Some(folder.join("initdb").canonicalize().ok()?.parent()?.to_owned()))
-        .find(is_recent)
+        .find(|folder| major_version(folder) >= Some(15))
 }
 
-fn install() -> bool {
+fn major_version(folder: &Path) -> Option<u32> {
+    let output = unprivileged(&folder.join("initdb")).arg("--version").output().ok()?;
+    String::from_utf8(output.stdout).ok()?.split(|c: char| !c.is_ascii_digit()).find_map(|number| number.parse().ok())
+}
+
+fn install() -> Option<PathBuf> {
     // Another test process may be at it.
     let turn = File::create(own_installation().with_extension("lock")).unwrap();
     turn.lock().unwrap();
-    let script = r#"
-        micromamba create -y -p "$0" -c conda-forge postgresql || conda create -y -p "$0" -c conda-forge postgresql ||
-        (apt-get update && apt-get install -y postgresql) ||
-        (sudo -n apt-get update && sudo -n apt-get install -y postgresql) || brew install postgresql@17"#;
-    let mut installer = Command::new("sh");
-    installer.args(["-c", script]).arg(own_installation()).env("DEBIAN_FRONTEND", "noninteractive");
-    find().is_some() || installer.stdin(Stdio::null()).status().unwrap().success()
+    let mut scripts = vec![
+        r#"micromamba create -y -p "$0" -c conda-forge postgresql"#,
+        r#"conda create -y -p "$0" -c conda-forge postgresql"#,
+    ];
+    if std::env::var(SYSTEM_INSTALL).is_ok_and(|value| value == "1") {
+        scripts.extend(["apt-get update && apt-get install -y postgresql", "brew install postgresql@17"]);
+    }
+    for script in scripts {
+        if find().is_some() {
+            break;
+        }
+        let mut installer = Command::new("sh");
+        installer.args(["-c", script]).arg(own_installation()).env("DEBIAN_FRONTEND", "noninteractive");
+        installer.stdin(Stdio::null()).status().unwrap();
+    }
+    find()
+}
+
+fn is_root() -> bool {
+    static OWNER: LazyLock<u32> = LazyLock::new(|| tempfile::tempfile().unwrap().metadata().unwrap().uid());
+    *OWNER == 0
+}
+
+fn unprivileged(program: &Path) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir("/").env_clear().env("LC_ALL", "C").stdin(Stdio::null());
+    if is_root() {
+        command.uid(NOBODY).gid(NOBODY);
+    }
+    command
 }
 
 /// A free port below the range that connections take theirs from, so that it stays free while a server restarts.
@@ -170,22 +201,15 @@ impl Database {
         server.wait().unwrap();
     }
 
-    fn is_root(&self) -> bool {
-        [0, NOBODY].contains(&self.folder.path().metadata().unwrap().uid())
-    }
-
     fn give(&self, path: &Path) {
-        if self.is_root() {
+        if is_root() {
             std::os::unix::fs::chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
         }
     }
 
     fn command(&self, program: &str) -> Command {
-        let mut command = Command::new(PROGRAMS.join(program));
-        command.current_dir(self.folder.path()).env_clear().env("LC_ALL", "C").stdin(Stdio::null());
-        if self.is_root() {
-            command.uid(NOBODY).gid(NOBODY);
-        }
+        let mut command = unprivileged(&PROGRAMS.join(program));
+        command.current_dir(self.folder.path());
         command
     }
 
