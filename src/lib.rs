@@ -44,6 +44,8 @@ mod solve;
 #[cfg(test)]
 mod testing;
 #[cfg(feature = "cli")]
+mod tls;
+#[cfg(feature = "cli")]
 mod wire;
 
 pub use instance::{

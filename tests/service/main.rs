@@ -4,6 +4,7 @@
 
 mod api;
 mod commands;
+mod database;
 mod faults;
 mod harness;
 mod operation;

@@ -1,37 +1,13 @@
 //! TLS, tokens, client certificates, and secrets.
 
-use rcgen::{BasicConstraints, CertificateParams, DnType, IsCa, Issuer, KeyPair};
 use tonic::{Code, Status};
 
 use crate::harness::inputs::{hard, job, tiny};
 use crate::harness::wire::*;
-use crate::harness::{Api, Database, Folder, Process, listening};
+use crate::harness::{Api, Authority, Database, Folder, Process, listening};
 
 const ANN: &str = "secret-of-ann-0123456789";
 const BOB: &str = "secret-of-bob-0123456789";
-
-struct Authority(Issuer<'static, KeyPair>);
-
-impl Authority {
-    /// Writes `NAME.pem`.
-    fn new(folder: &Folder, name: &str) -> Self {
-        let (mut params, key) = (CertificateParams::default(), KeyPair::generate().unwrap());
-        params.is_ca = IsCa::Ca(BasicConstraints::Unconstrained);
-        params.distinguished_name.push(DnType::CommonName, name);
-        folder.write(&format!("{name}.pem"), params.self_signed(&key).unwrap().pem());
-        Self(Issuer::new(params, key))
-    }
-
-    /// Writes and returns `FILE.pem` and `FILE.key`, for 127.0.0.1.
-    fn issue(&self, folder: &Folder, file: &str, subject: &str) -> [String; 2] {
-        let (mut params, key) = (CertificateParams::new(["127.0.0.1".into()]).unwrap(), KeyPair::generate().unwrap());
-        params.distinguished_name.push(DnType::CommonName, subject);
-        let texts = [params.signed_by(&key, &self.0).unwrap().pem(), key.serialize_pem()];
-        folder.write(&format!("{file}.pem"), &texts[0]);
-        folder.write(&format!("{file}.key"), &texts[1]);
-        texts
-    }
-}
 
 /// The codes of every call that names ann's batch or job.
 fn intrude(api: &Api) -> Vec<Code> {
@@ -150,8 +126,8 @@ fn the_database_is_reached_over_tls_and_its_password_is_never_shown() {
     for (engine, status, cause) in [
         (format!("{} --engine-ca other.pem", url("secret")), 1, "certificate"),
         (format!("{} --engine-ca ca.pem", url("wrong-secret")), 1, "password authentication failed"),
-        (url("secret"), 1, "no encryption"),
-        (format!("{}?secret=1", url("secret")), 2, "--engine"),
+        (format!("{}?sslmode=disable", url("secret")), 1, "no encryption"),
+        (format!("{}?schema=1", url("secret")), 2, "the parameter schema"),
         (format!("my{}", url("secret")), 2, "--engine"),
     ] {
         assert!(!folder.run(&format!("worker --engine {engine}")).said(status, cause).stderr.contains("secret"));

@@ -1,14 +1,17 @@
 //! Starts processes in a folder of their own, and talks to them.
 
+mod certificates;
 mod client;
 pub mod inputs;
 mod postgres;
 mod process;
+pub mod relay;
 
 use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
 
+pub use certificates::Authority;
 pub use client::{Api, Call, wire};
 pub use postgres::{Database, free_port, wait_for};
 pub use process::{Process, Ran};

@@ -1,7 +1,13 @@
 //! The shared engine. PostgreSQL does all the coordination; a process keeps nothing but its connections.
 
 mod address;
+mod dial;
+mod greeting;
+mod parameters;
+mod passfile;
+mod security;
 mod session;
+mod standby;
 
 use std::collections::HashSet;
 use std::sync::{Arc, Condvar, Mutex, PoisonError, Weak};
@@ -9,6 +15,7 @@ use std::time::Duration;
 
 pub(crate) use address::Address;
 use session::{Session, Settings};
+use standby::OpenCommits;
 use tokio::sync::{Notify, broadcast};
 
 use super::sql::{Access, Connection, Engine, Parameter};
@@ -21,6 +28,9 @@ const CONFLICT_RETRIES: usize = 5;
 const ANNOUNCE_PAUSE: Duration = Duration::from_millis(20);
 /// Keeps a notification under its limit of 8,000 bytes.
 const SIGNALS_PER_NOTIFICATION: usize = 400;
+
+/// Even under a short lease, a database that is merely busy is not given up sooner.
+const LEAST_PATIENCE: Duration = Duration::from_secs(2);
 
 /// Beside the one for signals and leases.
 const SERVER_CONNECTIONS: usize = 4;
@@ -40,6 +50,7 @@ pub(super) struct Postgres {
     work: Lane,
     /// One connection that listens, and that renews leases.
     control: Lane,
+    commits: OpenCommits,
     unannounced: Mutex<HashSet<Signal>>,
     has_news: Arc<Notify>,
 }
@@ -51,17 +62,23 @@ impl Postgres {
         lease: Duration,
         signals: broadcast::Sender<Signal>,
     ) -> Result<Arc<Self>> {
+        let settings = Settings::new(address, role, lease);
+        let mut control = Session::connect(&settings, Some(signals.clone()))?;
+        let mut work = Session::connect(&settings, None)?;
+        greeting::refuse_transaction_pooling(&mut control, &mut work)?;
+        control.set_up(&settings, true)?;
+        work.set_up(&settings, false)?;
+        greeting::check_settings(&mut work)?;
+        // A connection that has gone silent must be replaced while there is still time to renew the lease.
+        control.patience = (lease / 3).clamp(LEAST_PATIENCE, session::PATIENCE);
         let engine = Arc::new(Self {
-            settings: Settings::new(address, role, lease),
-            work: Lane::new(if role == Role::Server { SERVER_CONNECTIONS } else { 1 }, None),
-            control: Lane::new(1, Some(signals)),
+            settings,
+            work: Lane::new(work, if role == Role::Server { SERVER_CONNECTIONS } else { 1 }, None),
+            control: Lane::new(control, 1, Some(signals)),
+            commits: OpenCommits::default(),
             unannounced: Mutex::default(),
             has_news: Arc::default(),
         });
-        let show_fsync = |session: &mut Session| session.query("SELECT current_setting('fsync') = 'on'", &[]);
-        if !engine.control.with(&engine.settings, show_fsync)?.iter_mut().all(|row| row.take()) {
-            tracing::warn!("the database runs with fsync off: a crash of its machine can lose accepted jobs");
-        }
         tokio::spawn(announce(Arc::downgrade(&engine), Arc::clone(&engine.has_news)));
         Ok(engine)
     }
@@ -96,7 +113,7 @@ impl Engine for Postgres {
             }
             let mut retries = 0..CONFLICT_RETRIES;
             loop {
-                match session.transact(work) {
+                match session.transact(&self.commits, work) {
                     Err(_) if session.take_conflict() && retries.next().is_some() => {}
                     done => return done,
                 }
@@ -142,12 +159,22 @@ fn decode(word: &str) -> Option<Signal> {
 struct Lane {
     idle: Mutex<Vec<Option<Session>>>,
     has_idle: Condvar,
+    /// That of each of its sessions.
+    patience: Duration,
     listener: Option<broadcast::Sender<Signal>>,
 }
 
 impl Lane {
-    fn new(size: usize, listener: Option<broadcast::Sender<Signal>>) -> Self {
-        Self { idle: Mutex::new((0..size).map(|_| None).collect()), has_idle: Condvar::new(), listener }
+    fn new(first: Session, size: usize, listener: Option<broadcast::Sender<Signal>>) -> Self {
+        let patience = first.patience;
+        let idle = (1..size).map(|_| None).chain([Some(first)]).collect();
+        Self { idle: Mutex::new(idle), has_idle: Condvar::new(), patience, listener }
+    }
+
+    fn connect(&self, settings: &Settings) -> Result<Session> {
+        let mut session = Session::connect(settings, self.listener.clone())?;
+        session.patience = self.patience;
+        session.set_up(settings, self.listener.is_some()).map(|()| session)
     }
 
     fn with<T>(&self, settings: &Settings, work: impl FnOnce(&mut Session) -> Result<T>) -> Result<T> {
@@ -157,7 +184,7 @@ impl Lane {
         let mut loan = Loan { lane: self, session: None };
         let mut session = match slot.filter(Session::is_usable) {
             Some(session) => session,
-            None => Session::connect(settings, self.listener.clone())?,
+            None => self.connect(settings)?,
         };
         let done = work(&mut session);
         loan.session = Some(session).filter(Session::is_usable);

@@ -1,7 +1,6 @@
 //! One connection to PostgreSQL, used from blocking code.
 
 use std::collections::HashMap;
-use std::error::Error;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -10,10 +9,12 @@ use tokio::runtime::Handle;
 use tokio::sync::broadcast;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::types::{ToSql, Type};
-use tokio_postgres::{AsyncMessage, Client, Statement};
+use tokio_postgres::{AsyncMessage, Client, SimpleQueryMessage, Statement};
 use tokio_util::task::AbortOnDropHandle;
 
 use super::super::sql::{Connection, Parameter, Row, Value};
+use super::dial::{Dialer, describe, silence};
+use super::standby::OpenCommits;
 use super::{Address, QUEUE_CHANNEL, RESULTS_CHANNEL, Result, Role, Signal, StoreError, decode};
 
 /// How long an answer may take. After that the connection is dropped, and never sent a cancel request: a commit that
@@ -23,7 +24,7 @@ pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 const MIGRATION_LOCK: i64 = 0x74_7265_6563_7574;
 
 pub(super) struct Settings {
-    address: Address,
+    dialer: Dialer,
     setup: String,
     listen: String,
     runtime: Handle,
@@ -32,7 +33,8 @@ pub(super) struct Settings {
 impl Settings {
     pub fn new(address: Address, role: Role, lease: Duration) -> Self {
         // A frozen process must not keep a batch locked. Tables grow far faster than their statistics, so the planner
-        // is kept to index lookups, planned for the sizes of the moment.
+        // is kept to index lookups, planned for the sizes of the moment. Only a warning tells that a commit missed the
+        // standby.
         let silence = lease.as_millis().clamp(2000, 10_000);
         let setup = format!(
             "SET search_path = treecut;
@@ -41,6 +43,7 @@ impl Settings {
              SET tcp_user_timeout = {silence};
              SET lock_timeout = '20s';
              SET statement_timeout = 0;
+             SET client_min_messages = warning;
              SET plan_cache_mode = force_custom_plan;
              SET enable_seqscan = off;
              SET enable_bitmapscan = off;
@@ -54,7 +57,7 @@ impl Settings {
             Role::Server => format!("LISTEN {QUEUE_CHANNEL}; LISTEN {RESULTS_CHANNEL}"),
             Role::Worker => format!("LISTEN {QUEUE_CHANNEL}"),
         };
-        Self { address, setup, listen, runtime: Handle::current() }
+        Self { dialer: Dialer::new(address), setup, listen, runtime: Handle::current() }
     }
 }
 
@@ -62,6 +65,10 @@ pub(super) struct Session {
     client: Client,
     statements: HashMap<&'static str, Statement>,
     runtime: Handle,
+    /// How long an answer may take.
+    pub patience: Duration,
+    /// The id of the database's process for this session.
+    backend: i64,
     is_broken: bool,
     had_conflict: bool,
     /// Set when the database warns that a commit did not reach its standby.
@@ -70,11 +77,10 @@ pub(super) struct Session {
 }
 
 impl Session {
-    /// With a `listener`, the connection receives the signals of other processes.
+    /// Logs in, and changes nothing yet. A `listener` gets the signals of other processes.
     pub fn connect(settings: &Settings, listener: Option<broadcast::Sender<Signal>>) -> Result<Self> {
         let runtime = settings.runtime.clone();
-        let (client, mut connection) = wait(&runtime, settings.address.connect())?.map_err(|error| classify(&error))?;
-        let listen = if listener.is_some() { &settings.listen[..] } else { "" };
+        let (client, mut connection) = runtime.block_on(settings.dialer.dial()).map_err(StoreError::Unavailable)?;
         let missed_standby = Arc::new(AtomicBool::new(false));
         let warned = Arc::clone(&missed_standby);
         let driver = runtime.spawn(async move {
@@ -90,16 +96,35 @@ impl Session {
                 }
             }
         });
-        let mut session = Self {
+        Ok(Self {
             client,
             statements: HashMap::new(),
             runtime,
+            patience: PATIENCE,
+            backend: 0,
             is_broken: false,
             had_conflict: false,
             missed_standby,
             _driver: AbortOnDropHandle::new(driver),
-        };
-        session.script(&format!("{}{listen}", settings.setup)).map(|()| session)
+        })
+    }
+
+    /// Makes the settings that the store relies on. A pooler may refuse the first statement in place of the login, and
+    /// under any code, so every error is one that may pass.
+    pub fn set_up(&mut self, settings: &Settings, listens: bool) -> Result<()> {
+        self.backend = self.ask_backend()?;
+        let listen = if listens { &settings.listen[..] } else { "" };
+        self.script(&format!("{}{listen}", settings.setup)).map_err(as_unavailable)
+    }
+
+    /// Prepares no statement, which would stay behind in a pooler's backend.
+    pub fn ask_backend(&mut self) -> Result<i64> {
+        let answer = self.run(async |client| client.simple_query("SELECT pg_backend_pid()").await);
+        let backend = answer.map_err(as_unavailable)?.iter().find_map(|message| match message {
+            SimpleQueryMessage::Row(row) => row.try_get(0).ok()??.parse().ok(),
+            _ => None,
+        });
+        backend.ok_or_else(|| StoreError::Unavailable("it does not answer as PostgreSQL does".into()))
     }
 
     pub fn is_usable(&self) -> bool {
@@ -111,13 +136,18 @@ impl Session {
         std::mem::take(&mut self.had_conflict) && self.is_usable()
     }
 
-    pub fn transact(&mut self, work: &mut dyn FnMut(&mut dyn Connection) -> Result<()>) -> Result<()> {
+    pub fn transact(
+        &mut self,
+        commits: &OpenCommits,
+        work: &mut dyn FnMut(&mut dyn Connection) -> Result<()>,
+    ) -> Result<()> {
+        commits.check(self)?;
         self.script("BEGIN")?;
         if let Err(error) = work(self) {
             self.is_broken = self.is_broken || self.script("ROLLBACK").is_err();
             return Err(error);
         }
-        self.script("COMMIT")?;
+        commits.watch(self.backend, || self.script("COMMIT"))?;
         if self.missed_standby.swap(false, Ordering::SeqCst) {
             return Err(StoreError::Unavailable("a commit was cancelled before it reached the standby".into()));
         }
@@ -128,7 +158,7 @@ impl Session {
         &mut self,
         call: impl AsyncFnOnce(&Client) -> std::result::Result<T, tokio_postgres::Error>,
     ) -> Result<T> {
-        let done = wait(&self.runtime, call(&self.client)).and_then(|done| {
+        let done = wait(&self.runtime, self.patience, call(&self.client)).and_then(|done| {
             done.map_err(|error| {
                 let conflicts = [SqlState::T_R_DEADLOCK_DETECTED, SqlState::T_R_SERIALIZATION_FAILURE];
                 self.had_conflict = error.code().is_some_and(|code| conflicts.contains(code));
@@ -170,10 +200,17 @@ impl Connection for Session {
     }
 }
 
-fn wait<T>(runtime: &Handle, answer: impl Future<Output = T>) -> Result<T> {
+fn wait<T>(runtime: &Handle, patience: Duration, answer: impl Future<Output = T>) -> Result<T> {
     runtime
-        .block_on(async { tokio::time::timeout(PATIENCE, answer).await })
-        .map_err(|_| StoreError::Unavailable(format!("no answer in {} seconds", PATIENCE.as_secs())))
+        .block_on(async { tokio::time::timeout(patience, answer).await })
+        .map_err(|_| StoreError::Unavailable(silence(patience)))
+}
+
+fn as_unavailable(error: StoreError) -> StoreError {
+    match error {
+        StoreError::Other(cause) => StoreError::Unavailable(cause),
+        other => other,
+    }
 }
 
 fn typed<'a>(parameter: &'a Parameter<'_>) -> (&'a (dyn ToSql + Sync), Type) {
@@ -201,11 +238,8 @@ fn row(row: &tokio_postgres::Row) -> std::result::Result<Row, tokio_postgres::Er
 }
 
 fn classify(error: &tokio_postgres::Error) -> StoreError {
-    let Some(refusal) = error.as_db_error() else {
-        let causes = std::iter::successors(Some(error as &dyn Error), |&cause| cause.source());
-        return StoreError::Unavailable(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "));
-    };
-    let (code, cause) = (refusal.code(), refusal.message().to_owned());
+    let cause = describe(error);
+    let Some(code) = error.code() else { return StoreError::Unavailable(cause) };
     // The classes: connection, transaction state, authorization, rollback, resources, locks, shutdown, system.
     let passes = ["08", "25", "28", "40", "53", "55", "57", "58"].iter().any(|class| code.code().starts_with(class));
     match code {
