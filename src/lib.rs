@@ -53,6 +53,6 @@ pub use instance::{
     Weight, verify,
 };
 pub use solve::{
-    Algorithm, Control, Cut, Frontier, FrontierPoint, Infeasibility, Options, Outcome, Progress, SizeBound, SolveError,
-    Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,
+    Algorithm, Control, Cut, Frontier, FrontierPoint, Infeasibility, MethodStats, Options, Outcome, Progress,
+    SizeBound, SolveError, Stats, Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,
 };

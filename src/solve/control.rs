@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::Trials;
+use super::outcome::{Outcome, Trials};
 use crate::Decimal;
 
 /// The state of a running solve.
@@ -29,6 +29,13 @@ type Observer = dyn Fn(&Progress) + Send + Sync;
 pub struct Control {
     cancelled: Arc<AtomicBool>,
     pub(super) observer: Option<Arc<Observer>>,
+    pub(super) checkpoints: Option<Checkpoints>,
+}
+
+#[derive(Clone)]
+pub(super) struct Checkpoints {
+    pub every: Duration,
+    pub observer: Arc<dyn Fn(&Outcome) + Send + Sync>,
 }
 
 impl Control {
@@ -42,6 +49,15 @@ impl Control {
     #[must_use]
     pub fn on_progress(mut self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Calls `observer` with the outcome that a cancel would give: the best cut so far, verified, and the best bound.
+    /// It is called only when there is news, and no sooner than `every` after the start or the last call. It runs on a
+    /// solver thread, which waits for it.
+    #[must_use]
+    pub fn on_checkpoint(mut self, every: Duration, observer: impl Fn(&Outcome) + Send + Sync + 'static) -> Self {
+        self.checkpoints = Some(Checkpoints { every, observer: Arc::new(observer) });
         self
     }
 

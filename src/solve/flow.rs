@@ -8,7 +8,7 @@
 //! On long chains, where augmenting paths take many different lengths, this is some 30 times faster than Dinic's
 //! algorithm and twice as fast as push-relabel.
 
-use super::run::{Run, Stopped};
+use super::budget::{Budget, Stopped};
 use crate::instance::{INFINITE, NONE};
 
 pub(crate) const SOURCE: u32 = 0;
@@ -99,19 +99,19 @@ impl Network {
 
     /// The capacity of a minimum cut, or [`INFINITE`] if it is that or more. It uses the network up, and counts its
     /// buffers against the memory limit while it runs.
-    pub fn min_cut(&mut self, run: &Run<'_>) -> Result<u64, Stopped> {
-        let _memory = run.reserve(72 * self.excess.len() as u64 + 48 * self.added.len() as u64)?;
-        self.lay_out_arcs(run)?;
-        self.plant_forest(run)?;
+    pub fn min_cut(&mut self, budget: &Budget<'_>) -> Result<u64, Stopped> {
+        let _memory = budget.reserve(72 * self.excess.len() as u64 + 48 * self.added.len() as u64)?;
+        self.lay_out_arcs(budget)?;
+        self.plant_forest(budget)?;
         while let Some(root) = self.next_root() {
             let label = self.labels[root as usize] as usize;
             if label > 0 && self.levels[label - 1].count == 0 {
-                self.retire(root, run)?;
+                self.retire(root, budget)?;
             } else {
-                self.merge_or_relabel(root, run)?;
+                self.merge_or_relabel(root, budget)?;
             }
         }
-        let stuck = self.mark_source_side(run)?;
+        let stuck = self.mark_source_side(budget)?;
         Ok(u64::try_from(self.supply - stuck).unwrap_or(INFINITE))
     }
 
@@ -123,19 +123,19 @@ impl Network {
     }
 
     #[inline]
-    fn step(&mut self, run: &Run<'_>) -> Result<(), Stopped> {
+    fn step(&mut self, budget: &Budget<'_>) -> Result<(), Stopped> {
         self.steps += 1;
-        run.check_at(self.steps)
+        budget.check_at(self.steps)
     }
 
-    fn lay_out_arcs(&mut self, run: &Run<'_>) -> Result<(), Stopped> {
+    fn lay_out_arcs(&mut self, budget: &Budget<'_>) -> Result<(), Stopped> {
         let Self { added, first_arc, arcs, .. } = self;
         first_arc.clear();
         first_arc.resize(self.excess.len() + 1, 0);
         arcs.clear();
         arcs.reserve(2 * added.len());
         for (step, &(tail, head, _)) in added.iter().enumerate() {
-            run.check_at(step)?;
+            budget.check_at(step)?;
             first_arc[tail as usize] += 1;
             first_arc[head as usize] += 1;
             arcs.extend([Arc::default(); 2]);
@@ -144,7 +144,7 @@ impl Network {
             first_arc[node] += first_arc[node - 1];
         }
         for (step, &(tail, head, capacity)) in added.iter().enumerate().rev() {
-            run.check_at(step)?;
+            budget.check_at(step)?;
             let [forward, backward] = [tail, head].map(|node| {
                 first_arc[node as usize] -= 1;
                 first_arc[node as usize]
@@ -155,14 +155,14 @@ impl Network {
         Ok(())
     }
 
-    fn plant_forest(&mut self, run: &Run<'_>) -> Result<(), Stopped> {
+    fn plant_forest(&mut self, budget: &Budget<'_>) -> Result<(), Stopped> {
         self.nodes.clear();
         self.labels.clear();
         self.levels.clear();
         self.levels.resize(2, Level { count: 0, front: NONE, back: NONE });
         self.highest = 0;
         for node in 0..self.excess.len() {
-            run.check_at(node)?;
+            budget.check_at(node)?;
             self.nodes.push(Node {
                 parent: NONE,
                 arc_to_parent: NONE,
@@ -204,11 +204,11 @@ impl Network {
     }
 
     /// Takes a tree that reaches no deficit out of the game.
-    fn retire(&mut self, root: u32, run: &Run<'_>) -> Result<(), Stopped> {
+    fn retire(&mut self, root: u32, budget: &Budget<'_>) -> Result<(), Stopped> {
         self.stack.clear();
         self.stack.push(root);
         while let Some(node) = self.stack.pop() {
-            self.step(run)?;
+            self.step(budget)?;
             self.levels[self.labels[node as usize] as usize].count -= 1;
             self.labels[node as usize] = NONE - 1;
             let mut child = self.nodes[node as usize].first_child;
@@ -221,17 +221,17 @@ impl Network {
     }
 
     /// Walks the nodes that share the root's label, and relabels them from the bottom up until one has a way down.
-    fn merge_or_relabel(&mut self, root: u32, run: &Run<'_>) -> Result<(), Stopped> {
+    fn merge_or_relabel(&mut self, root: u32, budget: &Budget<'_>) -> Result<(), Stopped> {
         let label = self.labels[root as usize];
         if self.levels.len() == label as usize + 1 {
             self.levels.push(Level { count: 0, front: NONE, back: NONE });
         }
         let mut node = root;
         loop {
-            self.step(run)?;
+            self.step(budget)?;
             if let Some(arc) = self.arc_down(node, label) {
-                self.hang(node, arc, run)?;
-                return self.push_up(root, run);
+                self.hang(node, arc, budget)?;
+                return self.push_up(root, budget);
             }
             let mut child = self.nodes[node as usize].first_child;
             loop {
@@ -267,9 +267,9 @@ impl Network {
     }
 
     /// Makes `node` the root of its tree, and hangs it below the head of `arc`.
-    fn hang(&mut self, mut node: u32, mut arc: u32, run: &Run<'_>) -> Result<(), Stopped> {
+    fn hang(&mut self, mut node: u32, mut arc: u32, budget: &Budget<'_>) -> Result<(), Stopped> {
         loop {
-            self.step(run)?;
+            self.step(budget)?;
             let Node { parent: former, arc_to_parent, .. } = self.nodes[node as usize];
             if former != NONE {
                 self.detach(node);
@@ -301,10 +301,10 @@ impl Network {
     }
 
     /// Moves the excess of a former root towards its new root.
-    fn push_up(&mut self, mut node: u32, run: &Run<'_>) -> Result<(), Stopped> {
+    fn push_up(&mut self, mut node: u32, budget: &Budget<'_>) -> Result<(), Stopped> {
         let mut is_waiting = true;
         while self.excess[node as usize] > 0 {
-            self.step(run)?;
+            self.step(budget)?;
             let Node { parent, arc_to_parent, .. } = self.nodes[node as usize];
             if parent == NONE {
                 if !is_waiting {
@@ -330,7 +330,7 @@ impl Network {
     }
 
     /// Marks what the excess that is left can reach, and returns how much that is.
-    fn mark_source_side(&mut self, run: &Run<'_>) -> Result<i128, Stopped> {
+    fn mark_source_side(&mut self, budget: &Budget<'_>) -> Result<i128, Stopped> {
         self.is_source_side.clear();
         self.is_source_side.extend(self.excess.iter().map(|&excess| excess > 0));
         self.stack.clear();
@@ -338,7 +338,7 @@ impl Network {
         self.is_source_side[SOURCE as usize] = true;
         let mut stuck = 0;
         while let Some(node) = self.stack.pop() {
-            self.step(run)?;
+            self.step(budget)?;
             assert!(self.excess[node as usize] >= 0, "an excess can still reach a deficit");
             stuck += self.excess[node as usize];
             for arc in &self.arcs[self.first_arc[node as usize] as usize..self.first_arc[node as usize + 1] as usize] {
@@ -356,7 +356,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::testing::{random_instance, rng};
+    use crate::testing::rng;
     use crate::{Control, Options};
 
     type Arcs = Vec<(u32, u32, u64)>;
@@ -386,7 +386,7 @@ mod tests {
         network.clear();
         network.add_nodes(nodes as usize - 2);
         arcs.iter().for_each(|&(tail, head, capacity)| network.add_arc(tail, head, capacity));
-        network.min_cut(&Run::new(&random_instance(0, 3), &Options::default(), control))
+        network.min_cut(&Budget::new(&Options::default(), control, 0, None))
     }
 
     #[test]

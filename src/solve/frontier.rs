@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::run::Run;
 use super::{
-    Algorithm, Control, Cut, Infeasibility, Options, SizeBound, SolveError, Status, StopReason, auto, conclude,
+    Algorithm, Control, Cut, Infeasibility, Options, SizeBound, SolveError, Stats, Status, StopReason, auto, conclude,
     validate,
 };
 use crate::{Decimal, Instance};
@@ -38,6 +38,8 @@ pub struct Frontier {
     pub elapsed: Duration,
     /// The instance's warnings.
     pub warnings: Vec<String>,
+    /// What each method did and cost, if [`Options::stats`] asked for it.
+    pub stats: Option<Stats>,
 }
 
 /// Finds the lightest cut under every size bound that matters, sharing the work between them.
@@ -57,7 +59,7 @@ pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Re
     let run = Run::new(instance, &options, control);
     let (mut points, mut infeasibility, mut fault, mut memory) = (Vec::new(), None, None, Vec::new());
     auto::sweep(&run, |max_size, answer| {
-        memory.extend(run.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * cut.len() as u64)));
+        memory.extend(run.budget.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * cut.len() as u64)));
         match conclude(&run, Some(max_size), answer) {
             Ok(outcome) => match outcome.lower_bound {
                 Some(lower_bound) => points.push(FrontierPoint {
@@ -87,9 +89,10 @@ pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Re
     Ok(Frontier {
         infeasibility: infeasibility.filter(|_| points.is_empty()),
         points,
-        stop_reason: run.stop_reason().unwrap_or(StopReason::Finished),
-        elapsed: run.elapsed(),
+        stop_reason: run.budget.stop_reason().unwrap_or(StopReason::Finished),
+        elapsed: run.budget.elapsed(),
         warnings: instance.warnings().to_vec(),
+        stats: run.budget.stats.snapshot(),
     })
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
 
+use super::params::Params;
 use crate::{Decimal, Instance};
 
 /// A method of solving. The one named is the one that runs: none falls back on another.
@@ -125,6 +126,9 @@ pub struct Options {
     pub confidence: f64,
     /// The `d` of [`Algorithm::Light`]. Default: the one with the fewest steps.
     pub light_degree: Option<u32>,
+    /// Whether the outcome gets [`stats`](crate::Outcome::stats). Default: no.
+    pub stats: bool,
+    pub(crate) params: Params,
 }
 
 impl Default for Options {
@@ -140,6 +144,8 @@ impl Default for Options {
             trials: None,
             confidence: 0.999_999,
             light_degree: None,
+            stats: false,
+            params: Params::default(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a solve returns.
 
-use super::Algorithm;
+use super::options::Algorithm;
+use super::stats::Stats;
 use crate::{Decimal, VerifyError};
 use std::time::Duration;
 
@@ -122,6 +123,8 @@ pub struct Outcome {
     pub trials: Option<Trials>,
     /// The instance's warnings, then the solver's.
     pub warnings: Vec<String>,
+    /// What each method did and cost, if [`Options::stats`](crate::Options::stats) asked for it.
+    pub stats: Option<Stats>,
 }
 
 /// Why a solve gave no [`Outcome`]. Limits, cancellation and infeasibility are outcomes, not errors.

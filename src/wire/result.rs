@@ -135,6 +135,7 @@ impl SolveResult {
             elapsed,
             trials,
             warnings: Vec::new(),
+            stats: None,
         }
     }
 }

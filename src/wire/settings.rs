@@ -69,6 +69,7 @@ impl TryFrom<&Options> for crate::Options {
             trials: message.trials,
             confidence: message.confidence.unwrap_or(default.confidence),
             light_degree: message.light_degree,
+            ..default
         };
         crate::solve::validate(&options)?;
         Ok(options)

@@ -7,7 +7,6 @@ mod context;
 mod cover;
 mod crew;
 mod graph;
-mod lists;
 mod lp;
 mod parts;
 mod search;
@@ -55,12 +54,13 @@ fn with_context<T>(run: &Run<'_>, tuning: &Tuning, work: impl FnOnce(&Context<'_
     let reported_bound = AtomicU64::new(0);
     let listener = |weight: u64, bound: u64| {
         if weight != INFINITE {
-            run.report_cut(weight);
+            run.report_cut(weight, &Vec::new);
         }
         if reported_bound.fetch_max(bound, Relaxed) < bound {
             run.report_bound(bound);
         }
     };
+    let _span = run.budget.stats.call(super::stats::Method::Model);
     let crew = Crew::new(run.threads());
     let context = Context {
         run,

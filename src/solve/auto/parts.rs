@@ -1,11 +1,12 @@
 //! Solves the independent parts of a problem, on several threads, and adds them up.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::context::Context;
 use super::solution::{Solution, remaining};
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 
 /// Below this size all parts are solved sooner than a thread starts.
 const SHARED_SIZE: usize = 2000;
@@ -27,10 +28,6 @@ pub(super) trait Problem: Sync {
     fn solve(&self, context: &Context<'_>, cutoff: u64, best: &mut Solution) -> Result<(), Stopped>;
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 /// Always returns a cut, even when stopped. Every part gets a quick look before any is searched, so that a limit
 /// leaves none without a good cut.
 pub(super) fn solve<P: Problem>(context: &Context<'_>, parts: &[Part<P>], cutoff: u64) -> Solution {
@@ -43,7 +40,7 @@ pub(super) fn solve<P: Problem>(context: &Context<'_>, parts: &[Part<P>], cutoff
         };
         let own_cutoff = remaining(cutoff, lock(&tally).bound_of_others(index));
         let mut best = lock(&solutions[index]);
-        if !best.is_settled(own_cutoff) && context.run.check().is_ok() {
+        if !best.is_settled(own_cutoff) && context.run.budget.check().is_ok() {
             // A stop leaves `best` as good as it got, and the next check sees the stop again.
             _ = parts[index].problem.solve(&Context { listener: &listener, ..*context }, own_cutoff, &mut best);
             listener(best.weight, best.bound);

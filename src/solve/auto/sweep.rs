@@ -5,7 +5,7 @@ use super::sized::{self, Bounded};
 use super::solution::Solution;
 use super::tree::{self, Presolve, Tree};
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
 
 /// Calls `emit` with falling size bounds and their solutions, until one is infeasible. Once the run is stopped, the
 /// bounds that are left get what is known without more work.
@@ -36,12 +36,12 @@ pub(super) fn sweep(context: &Context<'_>, mut emit: impl FnMut(usize, Solution)
         if fallback.cut.len() <= max_size {
             best.merge(fallback.clone());
         }
-        if let (Ok(solver), false, Ok(())) = (&mut solver, best.is_settled(INFINITE), run.check()) {
+        if let (Ok(solver), false, Ok(())) = (&mut solver, best.is_settled(INFINITE), run.budget.check()) {
             // A stop leaves `best` as good as it got.
             _ = solver.improve(&silent, max_size, INFINITE, &mut best);
         }
         emit(max_size + origin.taken.len(), origin.lift(best.clone()));
-        if best.bound == INFINITE || !best.has_cut() || run.check().is_err() && best.weight == fallback.weight {
+        if best.bound == INFINITE || !best.has_cut() || run.budget.check().is_err() && best.weight == fallback.weight {
             break;
         }
     }

@@ -21,14 +21,14 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
     // Every path that relies on a vertex runs on to the lca for which it filled up.
     let (mut ancestors, mut kept) = (ChosenAncestors::new(tree), Vec::new());
     for (step, &(vertex, lca)) in filled.iter().rev().enumerate() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         if ancestors.of(vertex) == ancestors.of(tree.parent[lca as usize]) {
             ancestors.update(vertex, 1);
             kept.push(vertex);
         }
     }
     let cut = tree.cut(kept);
-    run.report_cut(cut.weight);
+    run.report_cut(cut.weight, &|| cut.names.clone());
     answer.cut = Some(cut.names);
     Ok(())
 }
@@ -63,7 +63,7 @@ fn route(
     let (mut covered, mut total) = (Covered::new(tree), 0);
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
         // One step can take some microseconds.
-        run.check_at(step << 4 | 15)?;
+        run.budget.check_at(step << 4 | 15)?;
         if covered.meets(pair) {
             continue;
         }
@@ -99,10 +99,10 @@ impl<'a> Chains<'a> {
         let (mut head, mut place) = (vec![NONE; tree.len()], vec![0; tree.len()]);
         let mut vertex = Vec::with_capacity(tree.len());
         for top in 0..tree.len() as u32 {
-            run.check_at(top as usize)?;
+            run.budget.check_at(top as usize)?;
             let mut next = Some(top).filter(|&top| head[top as usize] == NONE);
             while let Some(v) = next {
-                run.check_at(vertex.len())?;
+                run.budget.check_at(vertex.len())?;
                 (head[v as usize], place[v as usize]) = (top, vertex.len() as u32);
                 vertex.push(v);
                 next = tree.children(v).max_by_key(|&child| tree.subtree(child).len());
@@ -143,11 +143,11 @@ impl Room {
         let mut room = Self { above_parent: vec![0; 2 * width], width };
         let padded = [ENDLESS].into_iter().chain(amounts).chain(std::iter::repeat(ENDLESS));
         for (leaf, amount) in padded.take(width).enumerate() {
-            run.check_at(leaf)?;
+            run.budget.check_at(leaf)?;
             room.above_parent[width + leaf] = amount.min(ENDLESS) as i64;
         }
         for node in (1..width).rev() {
-            run.check_at(node)?;
+            run.budget.check_at(node)?;
             room.pull(node);
         }
         Ok(room)

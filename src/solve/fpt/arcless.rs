@@ -51,7 +51,7 @@ impl<'a> Arcless<'a> {
         let bytes = 8 * high.len() as u64;
         let mut stack = vec![(Bounds { low: vec![0; high.len()], high }, usize::MAX, reserve(run, bytes)?)];
         while let Some((mut bounds, live_before, _)) = stack.pop() {
-            run.check()?;
+            run.budget.check()?;
             let Some((mut live, mut forest)) = self.tighten(run, &mut bounds, limit)? else { continue };
             debug_assert!(live.len() < live_before, "the running time rests on this");
             if odd_edge(&forest).is_some() {
@@ -71,7 +71,7 @@ impl<'a> Arcless<'a> {
                 Step::LegCycle.note();
                 let cycle: Vec<_> = forest.cycle(edge).into_iter().map(|(leg, edge)| (leg, live[edge])).collect();
                 split(&bounds, &cycle, |part| {
-                    run.check()?;
+                    run.budget.check()?;
                     stack.push((part, live.len(), reserve(run, bytes)?));
                     Ok(())
                 })?;
@@ -104,12 +104,12 @@ impl<'a> Arcless<'a> {
     ) -> Result<Option<(Vec<Live<'a>>, SpanningForest)>, Stopped> {
         let slack = limit.saturating_sub(self.cost(high));
         for (leg, (low, &high)) in low.iter_mut().zip(&*high).enumerate() {
-            run.check_at(leg)?;
+            run.budget.check_at(leg)?;
             let costs = &self.options(leg)[..=high as usize];
             *low = (*low).max(costs.partition_point(|cost| cost - costs[high as usize] >= slack) as u32);
         }
         for (step, &Corner { i, a, j, b, .. }) in self.clauses.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             for (leg, bound, other, other_bound) in [(i, a, j, b), (j, b, i, a)] {
                 if low[leg as usize] > bound {
                     high[other as usize] = high[other as usize].min(other_bound);
@@ -121,7 +121,7 @@ impl<'a> Arcless<'a> {
         }
         let (mut live, mut edges) = (Vec::new(), Vec::new());
         for (step, front) in fronts(self.clauses).enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let Corner { i, j, .. } = front[0];
             let front = &front[..front.partition_point(|corner| corner.a < high[i as usize])];
             let front = &front[front.partition_point(|corner| corner.b >= high[j as usize])..];
@@ -151,17 +151,17 @@ impl<'a> Arcless<'a> {
         network.clear();
         let mut first_nodes = Vec::with_capacity(low.len());
         for leg in 0..low.len() {
-            run.check_at(leg)?;
+            run.budget.check_at(leg)?;
             let costs = &self.options(leg)[low[leg] as usize..=high[leg] as usize];
             let [left, right] = sides(leg).map(|is_there| is_there.then(|| network.add_nodes(costs.len() - 1)));
             for (p, step) in (0..).zip(costs.windows(2)) {
                 if let Some(node) = left.map(|first| first + p) {
-                    run.check_at(node as usize)?;
+                    run.budget.check_at(node as usize)?;
                     network.add_arc(SOURCE, node, step[0] - step[1]);
                     network.add_arc(node, node - u32::from(p > 0), INFINITE);
                 }
                 if let Some(node) = right.map(|first| first + p) {
-                    run.check_at(node as usize)?;
+                    run.budget.check_at(node as usize)?;
                     network.add_arc(node, SINK, step[0] - step[1]);
                     network.add_arc(node - u32::from(p > 0), node, INFINITE);
                 }
@@ -170,12 +170,12 @@ impl<'a> Arcless<'a> {
         }
         let node = |side: usize, leg: u32, p: u32| Some(first_nodes[leg as usize][side]? + p - low[leg as usize]);
         for (step, &Corner { i, a, j, b, .. }) in live.iter().copied().flatten().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             for ends in [node(0, i, a).zip(node(1, j, b)), node(0, j, b).zip(node(1, i, a))] {
                 ends.into_iter().for_each(|(tail, head)| network.add_arc(tail, head, INFINITE));
             }
         }
-        network.min_cut(run)?;
+        network.min_cut(&run.budget)?;
         for (side, chosen) in chosen.iter_mut().enumerate() {
             for (leg, x) in (0..).zip(chosen) {
                 let is_true = |&p: &u32| node(side, leg, p).is_some_and(|n| network.is_source_side(n) == (side == 1));

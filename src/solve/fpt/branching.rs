@@ -38,7 +38,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
 fn keep(run: &Run<'_>, tree: &Tree, vertices: &[u32], answer: &mut Answer) {
     if run.max_size.is_none_or(|bound| vertices.len() <= bound) {
         let cut = tree.cut(vertices.iter().copied());
-        run.report_cut(cut.weight);
+        run.report_cut(cut.weight, &|| cut.names.clone());
         answer.cut = Some(cut.names);
     }
 }
@@ -53,14 +53,14 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn cut_within(&self, size: usize) -> Result<Option<Vec<u32>>, Stopped> {
-        self.run.check()?;
+        self.run.budget.check()?;
         let mut ancestors = ChosenAncestors::new(self.tree);
         // The pair of each choice, the vertex chosen, and the other one, which is the same once both were tried.
         let mut trail: Vec<(usize, [u32; 2])> = Vec::new();
         let (mut next, mut steps) = (0, 0);
         while let Some(&pair) = self.pairs.get(next) {
             steps += 1;
-            self.run.check_at(steps)?;
+            self.run.budget.check_at(steps)?;
             if ancestors.of(pair.s) == 0 && ancestors.of(pair.t) == 0 {
                 let mut choices = self.highest.on_path(pair).expect("every path can be cut");
                 if trail.len() == size {

@@ -29,7 +29,7 @@ pub(super) fn strongest(
     let mut sorted = Groups::new(run, first_value.len(), by_a.iter().map(|c| (c.j, *c)))?.items;
     let mut last = 0;
     for index in 1..sorted.len() {
-        run.check_at(index)?;
+        run.budget.check_at(index)?;
         let (kept, corner) = (sorted[last], sorted[index]);
         let is_same_front = (kept.i, kept.j) == (corner.i, corner.j);
         if !is_same_front || corner.b < kept.b {

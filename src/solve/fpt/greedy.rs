@@ -16,7 +16,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
         answer.lower_bound = INFINITE;
     } else {
         run.report_bound(cut.weight);
-        run.report_cut(cut.weight);
+        run.report_cut(cut.weight, &|| cut.names.clone());
         (answer.lower_bound, answer.cut) = (cut.weight, Some(cut.names));
     }
     Ok(())
@@ -26,7 +26,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
 pub(super) fn smallest_multicut(run: &Run<'_>, tree: &Tree) -> Result<Vec<u32>, Stopped> {
     let (mut covered, mut chosen) = (Covered::new(tree), Vec::new());
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         if !covered.meets(pair) {
             covered.add(pair.lca);
             chosen.push(pair.lca);
@@ -41,7 +41,7 @@ pub(super) fn size_bound(run: &Run<'_>, tree: &Tree) -> Result<Option<usize>, St
     let highest = Highest::new(run, tree)?;
     let (mut covered, mut paths) = (Covered::new(tree), 0);
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         if !covered.meets(pair) {
             let Some(choices) = highest.on_path(pair) else { return Ok(None) };
             choices.into_iter().for_each(|v| covered.add(v));
@@ -89,7 +89,7 @@ impl<'a> Highest<'a> {
         let is_cuttable = |v: u32| tree.weight[v as usize] != INFINITE;
         let mut above = Vec::with_capacity(tree.len());
         for &parent in &tree.parent {
-            run.check_at(above.len())?;
+            run.budget.check_at(above.len())?;
             above.push(match parent {
                 NONE => 0,
                 _ if is_cuttable(parent) => parent + 1,

@@ -16,21 +16,21 @@ impl<T: Copy + Default> Groups<T> {
     pub fn new(run: &Run<'_>, keys: usize, keyed: impl Iterator<Item = (u32, T)> + Clone) -> Result<Self, Stopped> {
         let mut start = vec![0u32; keys + 2];
         for (step, (key, _)) in keyed.clone().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             start[key as usize + 2] += 1;
         }
         for key in 2..start.len() {
-            run.check_at(key)?;
+            run.budget.check_at(key)?;
             start[key] += start[key - 1];
         }
         let count = start[keys + 1] as usize;
         let mut items = Vec::with_capacity(count);
         while items.len() < count {
-            run.check_at(items.len().saturating_sub(1))?;
+            run.budget.check_at(items.len().saturating_sub(1))?;
             items.resize(count.min(items.len() + (1 << 16)), T::default());
         }
         for (step, (key, item)) in keyed.enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let next = &mut start[key as usize + 1];
             items[*next as usize] = item;
             *next += 1;

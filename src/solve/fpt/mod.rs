@@ -30,7 +30,8 @@ mod work;
 
 use tree::Tree;
 
-use super::run::{Answer, Reservation, Run, Stopped};
+use super::budget::{Reservation, Stopped};
+use super::run::{Answer, Run};
 use super::{Algorithm, Options, SolveError, StopReason};
 use crate::instance::{INFINITE, WEIGHT_LIMIT};
 use crate::{Instance, Mode};
@@ -101,10 +102,10 @@ fn proven_bound(limit: u64) -> u64 {
 
 /// The bytes that may still be reserved.
 fn memory_left(run: &Run<'_>) -> u64 {
-    run.options.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT).saturating_sub(run.memory_used())
+    run.options.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT).saturating_sub(run.budget.memory_used())
 }
 
 /// [`Run::reserve`] for what grows with a parameter.
 fn reserve<'a>(run: &'a Run<'_>, bytes: u64) -> Result<Reservation<'a>, Stopped> {
-    if bytes > memory_left(run) { Err(run.stop(StopReason::MemoryLimit)) } else { run.reserve(bytes) }
+    if bytes > memory_left(run) { Err(run.budget.stop(StopReason::MemoryLimit)) } else { run.budget.reserve(bytes) }
 }

@@ -23,7 +23,7 @@ impl<'a> Parts<'a> {
         let (mut top, mut local) = (Vec::with_capacity(tree.len()), Vec::with_capacity(tree.len()));
         let mut size = vec![0; tree.len()];
         for v in 0..tree.len() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let part: u32 = if v > 0 && is_joined(v) { top[tree.parent[v] as usize] } else { v as u32 };
             top.push(part);
             local.push(size[part as usize]);
@@ -50,13 +50,13 @@ impl<'a> Parts<'a> {
         let local = |v: u32| self.local[v as usize];
         let mut part = Tree::with_capacity(self.members[top].len());
         for &v in &self.members[top] {
-            run.check_at(part.len())?;
+            run.budget.check_at(part.len())?;
             let parent = if v == top { NONE } else { local(self.tree.parent[v as usize]) };
             part.push(parent, self.tree.weight[v as usize], self.tree.name[v as usize]);
         }
         let mut pairs = Vec::with_capacity(self.pairs[top].len());
         for pair in self.pairs[top].iter().copied().chain(extra) {
-            run.check_at(pairs.len())?;
+            run.budget.check_at(pairs.len())?;
             pairs.push(pair.map(local));
         }
         part.complete(run, &pairs)

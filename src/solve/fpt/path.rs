@@ -19,14 +19,14 @@ impl<'a> PathTable<'a> {
         // By vertex: the nearest lower end of a pair that starts there.
         let mut reach = vec![NONE; tree.len()];
         for (step, pair) in tree.pairs.iter().enumerate().filter(|(_, pair)| pair.s == pair.lca) {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             reach[pair.s as usize] = reach[pair.s as usize].min(pair.t);
         }
         let mut table = Self { tree, best: vec![(0, NONE); tree.len()] };
         // The tops that meet every pair so far and that no higher one undercuts, cheapest first.
         let mut window = VecDeque::new();
         for v in (first as u32..tree.len() as u32).rev() {
-            run.check_at(v as usize)?;
+            run.budget.check_at(v as usize)?;
             if table.next(v).is_none() {
                 window.clear();
                 window.push_back((0, NONE));

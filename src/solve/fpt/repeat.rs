@@ -129,7 +129,7 @@ impl Job<'_> {
         let is_exact = self.marked.trial(run, self.schedule.budget, coins, limit, &mut |cut| {
             // Reporting a witness would stop the other threads, which may be on earlier trials.
             if run.max_weight.is_none() {
-                run.report_cut(cut.weight);
+                run.report_cut(cut.weight, &|| cut.names.clone());
             }
             if cut.weight == self.lower_bound {
                 end = End::Proof(cut.weight);
@@ -152,7 +152,7 @@ impl Job<'_> {
         let shared = Mutex::new(tally);
         let lock = || -> MutexGuard<'_, Tally> { shared.lock().unwrap_or_else(PoisonError::into_inner) };
         let work = || {
-            while let Some(index) = self.run.check().ok().and_then(|()| lock().take()) {
+            while let Some(index) = self.run.budget.check().ok().and_then(|()| lock().take()) {
                 let trial = self.trial(index, limit);
                 lock().record(self, index, trial);
             }
@@ -207,7 +207,7 @@ impl Tally {
                 job.run.report_trials(job.schedule.after(self.finished.max(job.first)));
             } else {
                 self.verdict = Some(trial.end);
-                job.run.stop(StopReason::Finished);
+                job.run.budget.stop(StopReason::Finished);
             }
         }
     }

@@ -41,7 +41,7 @@ impl SpanningForest {
         };
         let (mut next, mut steps) = (0, 0);
         for root in 0..vertices {
-            run.check_at(root)?;
+            run.budget.check_at(root)?;
             if forest.depth[root] == NONE {
                 forest.depth[root] = 0;
                 forest.order.push(root as u32);
@@ -50,7 +50,7 @@ impl SpanningForest {
                 next += 1;
                 for &index in &incident[v] {
                     steps += 1;
-                    run.check_at(steps)?;
+                    run.budget.check_at(steps)?;
                     let edge = forest.edges[index as usize];
                     let u = edge.other(v) as usize;
                     if forest.depth[u] == NONE {

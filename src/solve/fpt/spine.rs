@@ -52,12 +52,12 @@ pub(super) fn search<T: Theorem>(
     mut limit: u64,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stopped> {
-    let _memory = run.reserve(WORKING_COPIES * tree.bytes())?;
+    let _memory = run.budget.reserve(WORKING_COPIES * tree.bytes())?;
     let mut pending: Vec<Pending<'_, T::State>> = Vec::new();
     let mut trail: Vec<(Fold, Reservation<'_>)> = Vec::new();
     let mut next = Some((tree, state, 0));
     loop {
-        run.check()?;
+        run.budget.check()?;
         if let Some((tree, state, inherited)) = next.take() {
             let lower_bound = approx::lower_bound(run, &tree, limit)?.max(inherited);
             if lower_bound >= limit {
@@ -243,13 +243,13 @@ impl Spine {
             (0..lightest.len()).map(|round| Fold { round, tops: Vec::new(), hanging: names.clone() }).collect();
         let mut candidates = Vec::new();
         for (j, &vertex) in self.vertices.iter().enumerate().take_while(|&(_, &v)| v <= self.forced.unwrap_or(x)) {
-            run.check_at(j)?;
+            run.budget.check_at(j)?;
             let len = tree.subtree(self.vertices.get(j + 1).copied().unwrap_or(x)).len();
             candidates.push((vertex, len, hanging.pairs.partition_point(|pair| (pair.t as usize) < len)));
         }
         let mut memory = Vec::new();
         for group in candidates.chunk_by(|one, next| one.2 == next.2 && next.0 != x) {
-            run.check()?;
+            run.budget.check()?;
             let cheapest = group.iter().map(|&(vertex, ..)| tree.weight[vertex as usize]).min().unwrap_or(INFINITE);
             if cheapest >= lightest[0] {
                 continue;
@@ -260,7 +260,7 @@ impl Spine {
             memory.push(reserve(run, cuts.iter().map(|(_, cut)| 4 * cut.names.len() as u64).sum())?);
             let cuts: Vec<(usize, Rc<Cut>)> = cuts.into_iter().map(|(round, cut)| (round, Rc::new(cut))).collect();
             for (step, &(vertex, hanging, _)) in group.iter().enumerate() {
-                run.check_at(step)?;
+                run.budget.check_at(step)?;
                 for (round, below) in &cuts {
                     let weight = tree.weight[vertex as usize].saturating_add(below.weight);
                     if weight < lightest[*round] {

@@ -56,7 +56,7 @@ impl Options {
         for (leg, top) in (0..).zip(tree.children(0)) {
             let (mut cheapest, mut rank) = (limit, NONE);
             for v in tree.subtree(top).chain([NONE]) {
-                run.check_at(ranks.len())?;
+                run.budget.check_at(ranks.len())?;
                 let cost = if v == NONE { 0 } else { table.with_top(v) };
                 if cost < cheapest {
                     (cheapest, rank) = (cost, rank.wrapping_add(1));
@@ -72,7 +72,7 @@ impl Options {
             options.first.push(options.tops.len() as u32);
         }
         for (step, pair) in tree.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let (leg, rank) = match [pair.s, pair.t].map(|end| ranks[end as usize]) {
                 [(i, a), (j, b)] if i != j && a != NONE && b != NONE => {
                     options.clauses.push(Corner { i, a, j, b, ends: [pair.s, pair.t] });

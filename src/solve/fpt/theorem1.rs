@@ -31,7 +31,7 @@ impl Marked {
         let mut count = vec![0u8; tree.len()];
         greedy.into_iter().for_each(|v| count[v as usize] = 2);
         for v in (1..tree.len()).rev() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let parent = tree.parent[v] as usize;
             count[parent] = count[parent].saturating_add(count[v].min(1));
         }
@@ -59,7 +59,7 @@ fn without_idle_subtrees(run: &Run<'_>, tree: &Tree) -> Result<Tree, Stopped> {
     let mut is_needed = vec![false; tree.len()];
     is_needed[0] = true;
     for (step, pair) in tree.pairs.iter().enumerate() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         for mut v in [pair.s, pair.t] {
             while !std::mem::replace(&mut is_needed[v as usize], true) {
                 v = tree.parent[v as usize];

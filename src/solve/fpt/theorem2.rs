@@ -16,7 +16,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
     run.report_bound(answer.lower_bound);
     let mut weight = limit;
     lightest_cut(run, tree, limit, &mut |cut| {
-        run.report_cut(cut.weight);
+        run.report_cut(cut.weight, &|| cut.names.clone());
         (weight, answer.cut) = (cut.weight, Some(cut.names));
         Ok(())
     })?;

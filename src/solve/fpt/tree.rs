@@ -58,15 +58,15 @@ impl Tree {
         let (instance, forest) = (run.instance, run.instance.forest());
         let is_subdivided = instance.mode() == Mode::Edge;
         let len = 1 + forest.len() + if is_subdivided { instance.edges().len() } else { 0 };
-        let memory = run.reserve(WORKING_COPIES * bytes(len, instance.pairs().len()))?;
-        run.check()?;
+        let memory = run.budget.reserve(WORKING_COPIES * bytes(len, instance.pairs().len()))?;
+        run.budget.check()?;
         let mut tree = Self::with_capacity(len);
         let mut spare_names = instance.element_count() as u32..;
         let mut spare_name = || spare_names.next().unwrap_or(NONE);
         let root = if Self::adds_root(run) { tree.push(NONE, INFINITE, spare_name()) } else { NONE };
         let mut image = Vec::with_capacity(forest.len());
         for (node, &parent) in (0u32..).zip(&forest.parent) {
-            run.check_at(node as usize)?;
+            run.budget.check_at(node as usize)?;
             let mut vertex = image.get(parent as usize).copied().unwrap_or(root);
             if !is_subdivided || parent != NONE {
                 vertex = tree.push(vertex, instance.weight_at(node), instance.element_at(node));
@@ -75,7 +75,7 @@ impl Tree {
         }
         let mut pairs = Vec::with_capacity(instance.pairs().len());
         for (step, ends) in instance.pairs().iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let [s, t] = ends.map(|vertex| forest.node[vertex as usize]);
             pairs.extend(forest.lca(s, t).map(|lca| Pair::new(s, t, lca).map(|node| image[node as usize])));
         }
@@ -105,14 +105,14 @@ impl Tree {
     /// Sets the pairs, which may come in any order and repeat.
     pub fn complete(mut self, run: &Run<'_>, pairs: &[Pair]) -> Result<Self, Stopped> {
         for v in (1..self.len()).rev() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let parent = self.parent[v] as usize;
             self.end[parent] = self.end[parent].max(self.end[v]);
         }
         self.pairs = Groups::new(run, self.len(), pairs.iter().map(|&pair| (pair.t, pair)))?.items;
         let (mut last_partner, mut kept) = (vec![NONE; self.len()], 0);
         for index in 0..self.pairs.len() {
-            run.check_at(index)?;
+            run.budget.check_at(index)?;
             let pair = self.pairs[index];
             self.pairs[kept] = pair;
             kept += usize::from(std::mem::replace(&mut last_partner[pair.s as usize], pair.t) != pair.t);
@@ -162,13 +162,13 @@ impl Tree {
     pub fn crossings(&self, run: &Run<'_>) -> Result<Vec<u32>, Stopped> {
         let mut count = vec![0u32; self.len()];
         for (step, pair) in self.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             for (vertex, change) in [(pair.s, 1), (pair.t, 1), (pair.lca, -2)] {
                 count[vertex as usize] = count[vertex as usize].wrapping_add_signed(change);
             }
         }
         for v in (1..self.len()).rev() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let parent = self.parent[v] as usize;
             count[parent] = count[parent].wrapping_add(count[v]);
         }
@@ -185,7 +185,7 @@ impl Tree {
         let mut tree = Self::with_capacity(self.len());
         let mut image = Vec::with_capacity(self.len());
         for v in 0..self.len() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let parent = image.get(self.parent[v] as usize).copied().unwrap_or(NONE);
             image.push(match fate(v as u32) {
                 Fate::Keep(weight) => tree.push(parent, weight, self.name[v]),
@@ -195,7 +195,7 @@ impl Tree {
         }
         let mut kept = Vec::with_capacity(self.pairs.len() + 1);
         for (step, pair) in pairs.enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             kept.extend(Some(pair.map(|v| image[v as usize])).filter(|pair| pair.t != NONE));
         }
         tree.complete(run, &kept)
@@ -213,7 +213,7 @@ impl Tree {
             let whole = self.subtree(ancestor);
             let joint = tree.len() as u32;
             for v in (whole.start..done.start).chain(done.end..whole.end) {
-                run.check_at(tree.len())?;
+                run.budget.check_at(tree.len())?;
                 let parent = if v == ancestor { below } else { images[(self.parent[v as usize] - top) as usize][0] };
                 images[(v - top) as usize] = [tree.push(parent, self.weight[v as usize], self.name[v as usize]), joint];
             }
@@ -221,7 +221,7 @@ impl Tree {
         }
         let mut pairs = Vec::new();
         for (step, pair) in self.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             if inside.contains(&pair.lca) {
                 let [s, t, lca] = [pair.s, pair.t, pair.lca].map(|v| images[(v - top) as usize]);
                 // The new lca is the median of the ends and the root: of these three, the one that is not repeated.

@@ -7,10 +7,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::super::lists::Lists;
 use super::Cover;
 use crate::instance::{INFINITE, NONE};
-use crate::solve::run::{Reservation, Run, Stopped};
+use crate::solve::budget::{Reservation, Stopped};
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
 
 /// Tables are indexed by 32-bit sets, and none larger than this is worth its time.
 const MAX_WIDTH: usize = 24;
@@ -66,9 +67,9 @@ impl Plan {
     pub fn tabulate<'a>(&'a self, run: &'a Run<'a>, costs: &'a [u64]) -> Result<Option<Tables<'a>>, Stopped> {
         /// The bag is filled in blocks of this many bits, which stay in the cache.
         const BLOCK_BITS: usize = 9;
-        let Some(memory) = run.try_reserve(8 * self.entries() as u64) else { return Ok(None) };
+        let Some(memory) = run.budget.try_reserve(8 * self.entries() as u64) else { return Ok(None) };
         let mut values: Vec<u64> = Vec::with_capacity(self.entries());
-        let mut pacer = run.pacer();
+        let mut pacer = run.budget.pacer();
         let (mut block, mut low_index, mut spoiled) = (Vec::new(), Vec::<u16>::new(), Vec::new());
         for (step, &column) in self.column.iter().enumerate() {
             let bag_bits = self.scopes[step].len() + 1;
@@ -206,7 +207,7 @@ fn order(run: &Run<'_>, cover: &Cover, max_entries: usize) -> Result<Option<Orde
     if cover.rows.iter().any(|row| row.len() > max_width + 1) {
         return Ok(None);
     }
-    let mut pacer = run.pacer();
+    let mut pacer = run.budget.pacer();
     // `seen[other] == column` while `other` is known to be a neighbour of `column`.
     let mut seen = vec![NONE; cover.len()];
     let mut adjacent: Vec<Vec<u32>> = Vec::with_capacity(cover.len());

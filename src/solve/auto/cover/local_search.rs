@@ -4,11 +4,12 @@
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::super::lists::Lists;
 use super::super::solution::Solution;
 use super::Cover;
 use crate::instance::NONE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
 
 /// Takes for each unmet row the column that `preference` ranks highest, then gives up what is not needed, least
 /// preferred first.
@@ -17,7 +18,7 @@ pub fn round(run: &Run<'_>, cover: &Cover, columns: &Lists<u32>, preference: &[f
     let mut cut = Vec::new();
     let by_preference = |a: &u32, b: &u32| preference[*a as usize].total_cmp(&preference[*b as usize]);
     for (row, members) in cover.rows.iter().enumerate() {
-        run.check_at(row)?;
+        run.budget.check_at(row)?;
         if let Some(column) = (met[row] == 0).then(|| members.iter().copied().max_by(by_preference)).flatten() {
             columns[column as usize].iter().for_each(|&row| met[row as usize] += 1);
             cut.push(column);
@@ -116,7 +117,7 @@ impl<'a> LocalSearch<'a> {
     }
 
     pub fn move_to(&mut self, run: &Run<'_>, cut: &[u32]) -> Result<(), Stopped> {
-        let mut pacer = run.pacer();
+        let mut pacer = run.budget.pacer();
         let mut is_wanted = vec![false; self.columns.len()];
         cut.iter().for_each(|&column| is_wanted[column as usize] = true);
         for column in cut.iter().copied().chain(self.cut()) {
@@ -139,7 +140,7 @@ impl<'a> LocalSearch<'a> {
 
     /// Searches until its clock reads `until`, and puts each lighter cut in `best`. Ends early at `best.bound`.
     pub fn run(&mut self, run: &Run<'_>, best: &mut Solution, until: u64) -> Result<(), Stopped> {
-        let mut pacer = run.pacer();
+        let mut pacer = run.budget.pacer();
         while self.work < until && best.weight > best.bound {
             let before = self.work;
             self.step = self.step.wrapping_add(1);

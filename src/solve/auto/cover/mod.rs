@@ -20,7 +20,8 @@ use super::search;
 use super::solution::{Solution, remaining};
 use super::tree::{Path, Tree};
 use crate::solve::StopReason;
-use crate::solve::run::{Reservation, Run, Stopped};
+use crate::solve::budget::{Reservation, Stopped};
+use crate::solve::run::Run;
 use elimination::Plan;
 use local_search::LocalSearch;
 
@@ -31,9 +32,9 @@ const MAX_ENTRIES: u64 = 1 << 30;
 
 pub(super) fn reserve<'a>(run: &'a Run<'a>, entries: u64) -> Result<Reservation<'a>, Stopped> {
     if entries > MAX_ENTRIES {
-        return Err(run.stop(StopReason::MemoryLimit));
+        return Err(run.budget.stop(StopReason::MemoryLimit));
     }
-    run.reserve(BYTES_PER_ENTRY * entries)
+    run.budget.reserve(BYTES_PER_ENTRY * entries)
 }
 
 /// Solves any covering problem.

@@ -1,10 +1,11 @@
 //! The problem with its paths written out: choose columns of least weight that meet every row.
 
-use super::super::lists::{DisjointSets, Lists};
 use super::super::parts::Part;
 use super::super::solution::Origin;
 use crate::instance::NONE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::collections::{DisjointSets, Lists};
+use crate::solve::run::Run;
 
 #[derive(Clone, Debug, Default)]
 pub struct Cover {
@@ -34,7 +35,7 @@ impl Cover {
 
     /// By column: its rows, sorted.
     pub fn columns(&self, run: &Run<'_>) -> Result<Lists<u32>, Stopped> {
-        self.rows.transposed(run, self.len())
+        self.rows.transposed(&run.budget, self.len())
     }
 
     /// Whether every row has two columns, which makes the problem vertex cover.
@@ -83,7 +84,7 @@ impl Cover {
     pub fn split(self, run: &Run<'_>) -> Result<Vec<Part<Self>>, Stopped> {
         let mut sets = DisjointSets::new(self.len());
         for (step, row) in self.rows.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             row[1..].iter().for_each(|&column| sets.join(row[0], column));
         }
         let (set, count) = sets.numbered();
@@ -100,7 +101,7 @@ impl Cover {
             part.problem.weights.push(weight);
         }
         for (step, row) in self.rows.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             parts[set[row[0] as usize] as usize].problem.rows.push(row.iter().map(|&column| local[column as usize]));
         }
         Ok(parts)

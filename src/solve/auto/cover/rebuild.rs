@@ -5,11 +5,11 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use super::super::context::Context;
-use super::super::lists::Lists;
 use super::super::solution::{Origin, Solution};
 use super::Cover;
 use crate::instance::{INFINITE, NONE};
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
 
 /// In entries of unmet rows.
 const MIN_REGION: f64 = 200.0;
@@ -46,7 +46,7 @@ impl<'a> Rebuilder<'a> {
             best.weight -= before.weight.saturating_sub(found.weight);
             let kept = if found.weight <= before.weight { found } else { before };
             kept.cut.iter().for_each(|&column| state.set(column, true));
-            ending = context.run.check();
+            ending = context.run.budget.check();
         }
         best.cut = (0..self.cover.len() as u32).filter(|&column| state.is_taken[column as usize]).collect();
         ending

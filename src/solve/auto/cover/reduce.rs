@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::super::lists::Lists;
 use super::super::solution::Solution;
 use super::Cover;
 use crate::instance::NONE;
-use crate::solve::run::{Pacer, Run, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
 
 /// How to carry a cut of the reduced problem back.
 pub struct Reduction {
@@ -188,7 +189,7 @@ impl<'a> Reducer<'a> {
             steps: Vec::new(),
             paid: 0,
             work: 0,
-            pacer: run.pacer(),
+            pacer: run.budget.pacer(),
         }
     }
 

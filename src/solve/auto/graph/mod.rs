@@ -13,9 +13,9 @@ use std::thread::Scope;
 
 use super::context::{Context, Event};
 use super::cover::Cover;
-use super::parts::lock;
 use super::solution::Solution;
-use crate::solve::run::{Pacer, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::lock;
 use bound::Bounder;
 use set::Set;
 use state::{Graph, Step, Vertex, undo};
@@ -38,7 +38,7 @@ pub(super) fn solve(
         129..=256 => solve_in::<4>(context, cover, cutoff, budget, best),
         _ => solve_in::<{ MAX_VERTICES / 64 }>(context, cover, cutoff, budget, best),
     }
-    context.run.check()
+    context.run.budget.check()
 }
 
 fn solve_in<const W: usize>(context: &Context<'_>, cover: &Cover, cutoff: u64, budget: u64, best: &mut Solution) {
@@ -99,8 +99,12 @@ impl Shared<'_> {
         graph: Graph<W>,
         steps: Vec<Step<W>>,
     ) {
-        let mut searcher =
-            Searcher { shared: self, bounder: Bounder::new(), pacer: self.context.run.pacer(), spare: Vec::new() };
+        let mut searcher = Searcher {
+            shared: self,
+            bounder: Bounder::new(),
+            pacer: self.context.run.budget.pacer(),
+            spare: Vec::new(),
+        };
         let share = |graph: &Graph<W>, steps: &[Step<W>]| {
             self.context.crew.has_free_thread() && {
                 let (graph, steps) = (graph.clone(), steps.to_vec());

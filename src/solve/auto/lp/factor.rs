@@ -4,11 +4,11 @@
 //! variable's position and gives the entering one a new position at the end. Nothing is ever deleted: a retired
 //! position has 0 for its inverse pivot, which wipes out whatever still flows into it. So updates can be undone.
 
-use super::super::lists::Lists;
 use super::markowitz::Markowitz;
 use super::vector::{Lanes, NEGLIGIBLE, Value, Vector};
 use crate::instance::NONE;
-use crate::solve::run::{Pacer, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::Lists;
 
 type Entries = Lists<(u32, f64)>;
 

@@ -1,7 +1,7 @@
 //! Sparse Gaussian elimination of a square matrix, with pivots chosen to keep it sparse.
 
-use super::super::lists::Lists;
-use crate::solve::run::{Pacer, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::Lists;
 
 /// A pivot is at least this share of the largest entry of its column.
 const STABILITY: f64 = 0.1;

@@ -4,12 +4,14 @@
 //! exceed `b`. With every variable boxed, any basis is dual feasible after some flips, so there is no first phase.
 //! Nothing here is trusted: the search takes the duals as a hint and works its bounds out in integers.
 
-use super::super::lists::Lists;
 use super::factor::Factor;
 use super::ratio::{self, Breakpoint};
 use super::vector::{Lanes, Vector, for_each_bit};
 use crate::instance::NONE;
-use crate::solve::run::{Pacer, Run, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
+use crate::solve::stats::{Count, Recorder};
 
 pub const FEASIBILITY: f64 = 1e-7;
 const PIVOT: f64 = 1e-7;
@@ -106,6 +108,7 @@ pub struct Simplex<'a> {
     pivot_entries: Vec<(u32, f64)>,
     breakpoints: Vec<Breakpoint>,
     pacer: Pacer<'a>,
+    stats: &'a Recorder,
     /// Counts entries read, as a clock that does not depend on the machine.
     pub work: u64,
 }
@@ -130,7 +133,8 @@ impl<'a> Simplex<'a> {
             inverse_entries: Vec::new(),
             pivot_entries: Vec::new(),
             breakpoints: Vec::new(),
-            pacer: run.pacer(),
+            pacer: run.budget.pacer(),
+            stats: &run.budget.stats,
             work: 0,
         }
     }
@@ -363,6 +367,7 @@ impl<'a> Simplex<'a> {
             return Ok(Some(Ending::Cutoff));
         }
         let Some(position) = self.leaving_position() else { return Ok(Some(Ending::Optimal)) };
+        self.stats.add(Count::SimplexSteps, 1);
         let work = 2 * self.price(position) + self.factor.update_entries() + self.state.infeasible.len() * 8 + 100;
         self.update_work += self.factor.update_entries() + 4 * self.factor.updates();
         self.work += work as u64;

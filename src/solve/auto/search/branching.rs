@@ -5,14 +5,14 @@
 
 use super::super::context::Event;
 use super::super::cover::Choice;
-use super::super::lists::Lists;
 use super::super::lp::{Ending, Standing};
-use super::super::parts::lock;
 use super::bound::{Bound, Scaling};
 use super::cuts::INTEGRAL;
 use super::node::Node;
 use super::worker::Worker;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
+use crate::solve::collections::lock;
 
 /// At most this many branches are considered at one node.
 const CANDIDATES: usize = 24;

@@ -10,11 +10,11 @@ use rand::RngExt;
 use rand::rngs::Xoshiro256PlusPlus;
 
 use super::super::context::{Context, Event};
-use super::super::lists::Lists;
 use super::bound::MAX_ENTRY;
 use super::node::{Inequality, Node};
 use crate::instance::NONE;
-use crate::solve::run::{Pacer, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::collections::Lists;
 
 pub const INTEGRAL: f64 = 1e-6;
 /// Rows add up to a violated cut if their slacks and roundings come to less than 1; this asks for a margin.
@@ -42,7 +42,7 @@ struct Parity {
 impl<'a> Separator<'a> {
     pub fn new(context: &'a Context<'a>, node: &'a Node, values: &'a [f64]) -> Self {
         let (found, tried, sum) = (Vec::new(), HashSet::new(), vec![0; node.len()]);
-        Self { context, node, values, found, tried, sum, pacer: context.run.pacer(), work: 0 }
+        Self { context, node, values, found, tried, sum, pacer: context.run.budget.pacer(), work: 0 }
     }
 
     /// Up to `count` inequalities: the most violated for their length, and not too alike.

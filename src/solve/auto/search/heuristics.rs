@@ -6,14 +6,14 @@ use super::super::cover::local_search::{self, LocalSearch};
 use super::super::cover::rebuild::Rebuilder;
 use super::super::cover::{Choice, Reduced};
 use super::super::graph;
-use super::super::parts::lock;
 use super::super::solution::Solution;
 use super::Search;
 use super::bound::Bound;
 use super::cuts::INTEGRAL;
 use super::node::Node;
 use super::worker::Worker;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 
 pub struct Heuristics<'a> {
     local: LocalSearch<'a>,

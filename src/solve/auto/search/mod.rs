@@ -14,11 +14,11 @@ use std::thread::Scope;
 
 use super::context::Context;
 use super::cover::Cover;
-use super::lists::Lists;
-use super::parts::lock;
 use super::solution::Solution;
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
+use crate::solve::collections::lock;
 use branching::PseudoCosts;
 use node::Node;
 use open::{Child, Open};
@@ -74,7 +74,7 @@ pub(super) fn solve(
         weight: found.weight.saturating_mul(grain),
         bound: bound.saturating_mul(grain),
     });
-    if best.is_settled(cutoff) { Ok(()) } else { context.run.check() }
+    if best.is_settled(cutoff) { Ok(()) } else { context.run.budget.check() }
 }
 
 pub(super) fn gcd(mut a: u64, mut b: u64) -> u64 {
@@ -143,7 +143,7 @@ impl<'a> Search<'a> {
             self.context.tuning.open_bytes.min(run.options.memory_limit.map_or(u64::MAX, |limit| limit / 4));
         let bytes = WORKER_NODES * (12 * self.cover.size() + 64 * self.cover.len()) as u64;
         // A helper that does not fit leaves the nodes to the thread that hired it.
-        let memory = if root.is_some() { Some(run.reserve(bytes)?) } else { run.try_reserve(2 * bytes) };
+        let memory = if root.is_some() { Some(run.budget.reserve(bytes)?) } else { run.budget.try_reserve(2 * bytes) };
         let Some(_memory) = memory else { return Ok(()) };
         let mut worker = Worker::new(self, self.workers.fetch_add(1, Relaxed));
         let mut next = root.map(|root| (root.bound, root.settled(root.choices.clone(), self.cutoff()), None));
@@ -155,8 +155,8 @@ impl<'a> Search<'a> {
             }) else {
                 return Ok(());
             };
-            run.check()?;
-            let _waiting = run.reserve(lock(&self.open).bytes() / self.context.crew.threads() as u64)?;
+            run.budget.check()?;
+            let _waiting = run.budget.reserve(lock(&self.open).bytes() / self.context.crew.threads() as u64)?;
             let fork = match node {
                 Some(node) => worker.process(node, origin.as_ref(), &mut counted)?,
                 None => None,

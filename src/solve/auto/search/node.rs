@@ -4,9 +4,9 @@
 //! below it, and the program shrinks on the way down.
 
 use super::super::cover::{Choice, Cover};
-use super::super::lists::Lists;
 use super::super::lp::Standing;
 use crate::instance::NONE;
+use crate::solve::collections::Lists;
 
 /// A row leaves the program after this many solves in a row in which it was not tight.
 const MAX_IDLE: u8 = 3;

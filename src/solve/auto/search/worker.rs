@@ -5,7 +5,6 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use super::super::context::Event;
 use super::super::lp::{Ending, Simplex, Standing};
-use super::super::parts::lock;
 use super::Search;
 use super::bound::{Bound, Scaling};
 use super::branching::Branch;
@@ -13,7 +12,8 @@ use super::cuts::{INTEGRAL, Separator};
 use super::heuristics::Heuristics;
 use super::node::Node;
 use super::open::Child;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 
 /// Long solves pause after this many steps, for the heuristics and to report their bound.
 const STEPS_AT_A_TIME: usize = 1000;
@@ -73,6 +73,7 @@ impl<'a> Worker<'a> {
     ) -> Result<Option<Fork>, Stopped> {
         let search = self.search;
         self.nodes += 1;
+        search.context.run.budget.stats.add(crate::solve::stats::Count::Nodes, 1);
         let (mut rounds, mut refinements) = (Rounds::default(), 0);
         if node.depth == 0 && node.cover.size() <= 8 * node.cover.rows.len() && node.cover.rows.len() <= 3 * node.len()
         {

@@ -1,7 +1,7 @@
 //! Fronts: for each size, the lightest cut of at most that size, as far as a price on size leaves it of interest.
 
 use crate::instance::INFINITE;
-use crate::solve::run::{Pacer, Stopped};
+use crate::solve::budget::{Pacer, Stopped};
 
 /// Charges a cut `scale` for each unit of weight and `price` for each element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,13 +1,13 @@
 //! Closes the gap that the best price on size leaves.
 
-use super::super::parts::lock;
 use super::super::solution::Solution;
 use super::front::{Entry, Pricing, Traces, trim};
 use super::multiplier::Question;
 use super::piece::Offer;
 use super::pieces::{Pieces, Selection};
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 
 impl Question<'_> {
     /// Lists each piece's cuts within a slack that grows until it covers every cut lighter than the best.
@@ -56,7 +56,7 @@ impl Question<'_> {
         is_hard: &[bool],
         mut offers: Vec<Vec<Offer>>,
     ) -> Result<u64, Stopped> {
-        let mut pacer = self.context.run.pacer();
+        let mut pacer = self.context.run.budget.pacer();
         loop {
             let mut traces = Traces::default();
             let mut whole = vec![Entry::default()];
@@ -71,7 +71,7 @@ impl Question<'_> {
                     front.push(Entry { cost, size: offer.size as u32, trace: traces.single(numbered.len() as u32) });
                     numbered.push((index, at));
                 }
-                let _memory = self.context.run.reserve(traces.bytes())?;
+                let _memory = self.context.run.budget.reserve(traces.bytes())?;
                 whole = traces.combine(&whole, &trim(front, pricing), pricing, &mut pacer)?;
             }
             let Some(entry) = whole.iter().rfind(|entry| entry.size as usize <= self.max_size) else {

@@ -16,12 +16,12 @@ pub(super) use front::{Entry, Point, Pricing, Traces};
 
 use super::context::Context;
 use super::cover;
-use super::parts::lock;
 use super::search;
 use super::solution::{Solution, remaining};
 use super::tree::{self, Tree, primal_dual, relaxation};
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 use multiplier::{Hull, Question};
 use pieces::Pieces;
 
@@ -93,7 +93,7 @@ pub(super) fn smallest_cut(context: &Context<'_>, mut tree: Tree) -> Result<Solu
     tree.weights.iter_mut().filter(|weight| **weight != INFINITE).for_each(|weight| *weight = 1);
     let smallest = tree::solve(&context.silent().quick(), tree, None, INFINITE)?;
     // A stop may have left it without a cut.
-    if smallest.has_cut() { Ok(smallest) } else { context.run.check().map(|()| smallest) }
+    if smallest.has_cut() { Ok(smallest) } else { context.run.budget.check().map(|()| smallest) }
 }
 
 /// Branch and cut with the size bound as one more row.

@@ -6,7 +6,7 @@ use super::super::context::{Context, Event};
 use super::super::solution::Solution;
 use super::front::{Point, Pricing};
 use super::pieces::{Pieces, Selection};
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
 
 /// By size: cheapest cuts that have been found, each with its pricing. They serve every size bound.
 pub type Hull = BTreeMap<usize, (Pricing, Selection)>;

@@ -9,7 +9,7 @@ use super::super::tree::{self, Tree, states};
 use super::front::{Point, Pricing};
 use super::{search_within, tables};
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
 
 pub struct Piece {
     pub part: Part<Tree>,
@@ -75,7 +75,7 @@ impl Piece {
             let mut priced = tree.clone();
             priced.weights[1..].iter_mut().for_each(|weight| *weight = pricing.cost(*weight));
             let solution = tree::solve(&context.silent(), priced, None, INFINITE)?;
-            context.run.check()?;
+            context.run.budget.check()?;
             point = solution.is_settled(INFINITE).then(|| Point::new(solution.cut, &tree.weights));
         }
         self.tangents.extend(point.as_ref().map(|point| (pricing, pricing.cost_of(point))));
@@ -95,7 +95,7 @@ impl Piece {
         let tree = &self.part.problem;
         let front = states::solve(context.run, tree, Some(pricing), tree.state_budget(context).saturating_mul(16)).ok();
         front.iter().for_each(|_| context.note(Event::StateFront));
-        context.run.check().map(|()| front)
+        context.run.budget.check().map(|()| front)
     }
 
     /// The cuts that are known, `cheapest` under `pricing` among them, and then for each size up to `max_size` a lower
@@ -119,7 +119,7 @@ impl Piece {
         context.note(Event::SearchFront);
         let mut best = Solution::UNKNOWN;
         search_within(&context.silent(), &self.part.problem, max_size, INFINITE, &mut best)?;
-        context.run.check()?;
+        context.run.budget.check()?;
         self.searched.push((max_size, best.has_cut().then_some(Point { cut: best.cut, weight: best.weight })));
         Ok(())
     }

@@ -3,12 +3,12 @@
 use std::sync::Mutex;
 
 use super::super::context::Context;
-use super::super::parts::lock;
 use super::super::search::gcd;
 use super::super::tree::{self, Tree};
 use super::front::{Point, Pricing};
 use super::piece::Piece;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
+use crate::solve::collections::lock;
 
 pub struct Pieces<'a> {
     pub tree: &'a Tree,
@@ -51,10 +51,11 @@ impl<'a> Pieces<'a> {
         let points: Vec<Mutex<Option<Point>>> = (0..self.pieces.len()).map(|index| Mutex::new(known(index))).collect();
         let open: Vec<usize> = (0..points.len()).filter(|&index| lock(&points[index]).is_none()).collect();
         context.crew.for_each(open.len(), |at| {
-            let found = context.run.check().and_then(|()| lock(&self.pieces[open[at]]).cheapest(&context, pricing));
+            let found =
+                context.run.budget.check().and_then(|()| lock(&self.pieces[open[at]]).cheapest(&context, pricing));
             *lock(&points[open[at]]) = found.ok().flatten();
         });
-        context.run.check()?;
+        context.run.budget.check()?;
         Ok(points.iter().map(|point| lock(point).take()).collect::<Option<_>>().map(Selection))
     }
 

@@ -6,13 +6,14 @@
 use super::super::cover::elimination::{Tables, extract};
 use super::front::{Entry, Pricing, Traces, trim};
 use crate::instance::INFINITE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::run::Run;
 
 /// The tables must hold the costs of `pricing`. Returns the cuts of the front.
 pub fn front(run: &Run<'_>, tables: &Tables<'_>, costs: &[u64], pricing: Pricing) -> Result<Vec<Vec<u32>>, Stopped> {
     let plan = tables.plan;
     let steps = plan.column.len();
-    let mut pacer = run.pacer();
+    let mut pacer = run.budget.pacer();
     // By step: each choice of its scope that is of interest, with the least excess at which it is reached.
     let mut wanted: Vec<Vec<(u32, u64)>> =
         (0..steps).map(|step| if plan.scopes[step].is_empty() { vec![(0, 0)] } else { Vec::new() }).collect();
@@ -27,7 +28,7 @@ pub fn front(run: &Run<'_>, tables: &Tables<'_>, costs: &[u64], pricing: Pricing
         let (earlier, own) = wanted.split_at_mut(step);
         own[0].sort_unstable();
         own[0].dedup_by_key(|&mut (choice, _)| choice);
-        memory.push(run.reserve(96 * own[0].len() as u64)?);
+        memory.push(run.budget.reserve(96 * own[0].len() as u64)?);
         for (bag, excess) in own[0].iter().flat_map(|&reached| bags(step, reached)) {
             pacer.spend(64)?;
             plan.inputs[step]
@@ -40,7 +41,7 @@ pub fn front(run: &Run<'_>, tables: &Tables<'_>, costs: &[u64], pricing: Pricing
     let mut fronts: Vec<Vec<Vec<Entry>>> = Vec::with_capacity(steps);
     let mut whole = vec![Entry::default()];
     for (step, &column) in plan.column.iter().enumerate() {
-        let _memory = run.reserve(traces.bytes())?;
+        let _memory = run.budget.reserve(traces.bytes())?;
         let taken = Entry { cost: costs[column as usize], size: 1, trace: traces.single(column) };
         let mut own = Vec::with_capacity(wanted[step].len());
         for &reached in &wanted[step] {

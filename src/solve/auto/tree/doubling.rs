@@ -8,8 +8,8 @@
 use super::super::context::{Context, Event};
 use super::paths::{Path, Tree};
 use crate::instance::INFINITE;
+use crate::solve::budget::Stopped;
 use crate::solve::flow::{Network, SINK, SOURCE};
-use crate::solve::run::Stopped;
 
 /// If the tree has such a centre, returns a lower bound, and a problem with the same nodes and optimum if that has a
 /// good share of them decided.
@@ -26,7 +26,7 @@ pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Option<Tree>
     let (first, second) = (network.add_nodes(tree.len()), network.add_nodes(tree.len()));
     let mut rebate = 0;
     for node in 1..tree.len() as u32 {
-        context.run.check_at(node as usize)?;
+        context.run.budget.check_at(node as usize)?;
         let (cost, parent) = (costs[node as usize], tree.parent[node as usize]);
         let (fed, drained) = if cost > 0 { (first, second) } else { (second, first) };
         network.add_arc(SOURCE, fed + node, cost.unsigned_abs());
@@ -38,11 +38,11 @@ pub fn narrow(context: &Context<'_>, tree: &Tree) -> Result<Option<(Option<Tree>
         }
     }
     for (step, path) in tree.paths.iter().enumerate() {
-        context.run.check_at(step)?;
+        context.run.budget.check_at(step)?;
         network.add_arc(first + path.left, if path.is_bent() { second + path.right } else { SINK }, INFINITE);
         network.add_arc(if path.is_bent() { first + path.right } else { SOURCE }, second + path.left, INFINITE);
     }
-    let bound = (network.min_cut(context.run)? - rebate).div_ceil(2);
+    let bound = (network.min_cut(&context.run.budget)? - rebate).div_ceil(2);
 
     let mut smaller = tree.clone();
     let mut is_dead = vec![false; tree.len()];

@@ -19,7 +19,8 @@ use super::cover::{self, Reduced};
 use super::parts::{self, Problem};
 use super::sized;
 use super::solution::{Solution, remaining};
-use crate::solve::run::{Reservation, Run, Stopped};
+use crate::solve::budget::{Reservation, Stopped};
+use crate::solve::run::Run;
 
 /// What presolve and splitting take for each node and path, at their peak.
 const BYTES_PER_ITEM: u64 = 48;
@@ -28,7 +29,7 @@ const BYTES_PER_ITEM: u64 = 48;
 const LARGE: usize = 100_000;
 
 pub(super) fn reserve<'a>(run: &'a Run<'a>, tree: &Tree) -> Result<Reservation<'a>, Stopped> {
-    run.reserve(BYTES_PER_ITEM * tree.size() as u64)
+    run.budget.reserve(BYTES_PER_ITEM * tree.size() as u64)
 }
 
 /// Solves any tree problem: presolves it, then solves its parts.

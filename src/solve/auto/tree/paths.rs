@@ -8,10 +8,12 @@
 use std::ops::Range;
 
 use super::super::cover::Cover;
-use super::super::lists::Lists;
 use crate::Mode;
 use crate::instance::INFINITE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
+use crate::solve::stats::count_work;
 
 /// Tight loops check the run after this many items.
 const BLOCK: usize = 1 << 16;
@@ -80,21 +82,27 @@ impl Tree {
         let mut tree = Self::with_capacity(forest.len(), instance.pairs().len());
         // Each pass does one thing, so that its reads do not wait for each other.
         for start in (0..forest.len()).step_by(BLOCK) {
-            run.check()?;
+            run.budget.check()?;
             let nodes = start..forest.len().min(start + BLOCK);
             tree.parent.extend(forest.parent[nodes.clone()].iter().map(|parent| parent.wrapping_add(1)));
             tree.weights.extend(nodes.map(|node| instance.weight_at(node as u32)));
         }
         let mut ends: Vec<[u32; 2]> = Vec::with_capacity(instance.pairs().len());
         for pairs in instance.pairs().chunks(BLOCK) {
-            run.check()?;
+            run.budget.check()?;
             ends.extend(pairs.iter().map(|&[s, t]| [forest.node[s as usize], forest.node[t as usize]]));
         }
         // Roughly sorted, the pairs keep this and every later pass within the cache.
         let shift = (forest.len() / 1024).max(4096).ilog2();
-        let ends = sorted(run, &ends, (forest.len() >> shift) + 1, |&[a, b]| a.max(b) >> shift)?;
+        let ends = Lists::try_grouped(
+            &run.budget,
+            (forest.len() >> shift) + 1,
+            ends.iter().map(|&[a, b]| (a.max(b) >> shift, [a, b])),
+        )?
+        .into_items();
+        count_work(4 * forest.len() + 20 * ends.len());
         for (step, &[a, b]) in ends.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let Some(fork) = forest.lca(a, b).map(|node| node + 1) else { continue };
             let stop = if instance.mode() == Mode::Vertex { tree.parent[fork as usize] } else { fork };
             tree.paths.push(Path::new(a + 1, b + 1, fork, stop));
@@ -179,7 +187,7 @@ impl Tree {
     /// Writes the paths out. Node `v` becomes column `v - 1`.
     pub fn to_cover(&self, run: &Run<'_>) -> Result<Cover, Stopped> {
         let mut rows = Lists::default();
-        let mut pacer = run.pacer();
+        let mut pacer = run.budget.pacer();
         for path in &self.paths {
             let row = rows.push(self.arm(path.right, path.fork).chain(self.arm(path.left, path.stop)).map(|v| v - 1));
             row.reverse();
@@ -190,35 +198,10 @@ impl Tree {
 
     /// Sorts the paths by a node of theirs, keeping the order of equals.
     pub fn sort_paths(&mut self, run: &Run<'_>, key: impl Fn(&Path) -> u32) -> Result<(), Stopped> {
-        self.paths = sorted(run, &self.paths, self.len(), key)?;
+        self.paths =
+            Lists::try_grouped(&run.budget, self.len(), self.paths.iter().map(|path| (key(path), *path)))?.into_items();
         Ok(())
     }
-}
-
-/// A counting sort by a key below `keys` that can be stopped.
-fn sorted<T: Copy + Default>(
-    run: &Run<'_>,
-    items: &[T],
-    keys: usize,
-    key: impl Fn(&T) -> u32,
-) -> Result<Vec<T>, Stopped> {
-    let mut next = vec![0u32; keys + 1];
-    let mut sorted = Vec::with_capacity(items.len());
-    for block in items.chunks(BLOCK) {
-        run.check()?;
-        block.iter().for_each(|item| next[key(item) as usize + 1] += 1);
-        sorted.resize(sorted.len() + block.len(), T::default());
-    }
-    (1..next.len()).for_each(|key| next[key] += next[key - 1]);
-    for block in items.chunks(BLOCK) {
-        run.check()?;
-        for item in block {
-            let place = &mut next[key(item) as usize];
-            sorted[*place as usize] = *item;
-            *place += 1;
-        }
-    }
-    Ok(sorted)
 }
 
 /// Breaks an arm into ranges of consecutive nodes. The instance's preorder visits the largest child first, so there

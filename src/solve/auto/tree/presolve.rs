@@ -2,11 +2,13 @@
 //!
 //! A round cuts what is forced, contracts what cannot or need not be cut, and drops the paths that hold another.
 
-use super::super::lists::DisjointSets;
 use super::super::solution::Origin;
 use super::paths::{Path, Tree};
 use crate::instance::INFINITE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::collections::{DisjointSets, Fenwick};
+use crate::solve::run::Run;
+use crate::solve::stats::count_work;
 
 /// Another round runs while the last one removed more than this share of the nodes and paths.
 const WORTHWHILE_SHARE: usize = 16;
@@ -36,6 +38,7 @@ impl<'a> Presolve<'a> {
         let mut before = usize::MAX;
         while !self.tree.paths.is_empty() && before - self.tree.size() > self.tree.size() / WORTHWHILE_SHARE {
             before = self.tree.size();
+            count_work(40 * before);
             self.drop_paths_that_hold_a_straight_one()?;
             self.drop_paths_that_hold_a_bent_one()?;
             self.forbid_nodes_with_a_lighter_ancestor()?;
@@ -53,7 +56,7 @@ impl<'a> Presolve<'a> {
         let Tree { parent, weights, paths } = &self.tree;
         let mut is_forced = vec![false; parent.len()];
         for (step, path) in paths.iter().enumerate() {
-            self.run.check_at(step)?;
+            self.run.budget.check_at(step)?;
             let node = path.left as usize;
             is_forced[node] |= !path.is_bent() && node != path.stop as usize && parent[node] == path.stop;
             is_forced[node] &= weights[node] != INFINITE;
@@ -61,7 +64,7 @@ impl<'a> Presolve<'a> {
         if !self.counts_size && weights.contains(&0) {
             let free = self.tree.nearest(|node| weights[node] == 0);
             for (step, path) in paths.iter().enumerate() {
-                self.run.check_at(step)?;
+                self.run.budget.check_at(step)?;
                 let [left, right] = [path.left, path.right].map(|end| free[end as usize]);
                 if path.is_met(&free) && ![left, right].iter().any(|&v| v > path.fork && is_forced[v as usize]) {
                     is_forced[if left > path.stop { left } else { right } as usize] = true;
@@ -77,7 +80,7 @@ impl<'a> Presolve<'a> {
             return Ok(false);
         }
         for node in (0..is_taken.len()).filter(|&node| is_taken[node]) {
-            self.run.check_at(self.origin.taken.len())?;
+            self.run.budget.check_at(self.origin.taken.len())?;
             self.origin.taken.push(self.origin.element[node]);
             self.origin.paid += std::mem::replace(&mut self.tree.weights[node], INFINITE);
         }
@@ -87,12 +90,13 @@ impl<'a> Presolve<'a> {
 
     /// Removes the nodes that cannot be cut or lie on no path. Returns `false` if that empties a path.
     pub fn contract(&mut self) -> Result<bool, Stopped> {
+        count_work(20 * self.tree.size());
         let reach = reach(self.run, &self.tree)?;
         let Tree { parent, weights, paths } = &mut self.tree;
         let mut new_node = vec![0; parent.len()];
         let mut count = 1;
         for node in 1..parent.len() {
-            self.run.check_at(node)?;
+            self.run.budget.check_at(node)?;
             let above = new_node[parent[node] as usize];
             let is_kept = (weights[node] != INFINITE) & (reach[node] < node as u32);
             // Written either way, to spare a branch that cannot be predicted; a dropped node is overwritten.
@@ -106,7 +110,7 @@ impl<'a> Presolve<'a> {
         self.origin.element.truncate(count);
         let mut is_feasible = true;
         for (step, path) in paths.iter_mut().enumerate() {
-            self.run.check_at(step)?;
+            self.run.budget.check_at(step)?;
             *path = path.mapped(|node| new_node[node as usize]);
             is_feasible &= path.left != path.stop;
         }
@@ -118,7 +122,7 @@ impl<'a> Presolve<'a> {
         // One more than the deepest stop of the straight paths that start at the node, then at or above it.
         let mut deepest = vec![0; parent.len()];
         for (step, path) in paths.iter().enumerate() {
-            self.run.check_at(step)?;
+            self.run.budget.check_at(step)?;
             let slot = &mut deepest[path.left as usize];
             *slot = (*slot).max(if path.is_bent() { 0 } else { path.stop + 1 });
         }
@@ -142,14 +146,14 @@ impl<'a> Presolve<'a> {
         self.tree.sort_paths(self.run, |path| path.left)?;
         let end = self.tree.subtree_ends();
         let paths = &mut self.tree.paths;
-        let mut pacer = self.run.pacer();
+        let mut pacer = self.run.budget.pacer();
         for same_left in paths.chunk_by_mut(|a, b| a.left == b.left) {
             pacer.spend(same_left.len())?;
             same_left.sort_unstable_by_key(|path| (path.right, path.holds_fork()));
         }
         // The low half counts paths without their fork, which any path can hold; the high half counts the others.
         let unit = |path: &Path| if path.holds_fork() { 1u64 << 32 } else { 1 };
-        let mut counts = RangeCounts(vec![0; end.len() + 1]);
+        let mut counts = Fenwick::new(end.len());
         let mut open: Vec<Path> = Vec::new();
         retain(self.run, paths, |path| {
             if !path.is_bent() {
@@ -176,7 +180,7 @@ impl<'a> Presolve<'a> {
         let mut deepest_stop = vec![0; parent.len()];
         let mut unmarked = DisjointSets::new(parent.len());
         for (step, path) in paths.iter().rev().enumerate() {
-            self.run.check_at(step)?;
+            self.run.budget.check_at(step)?;
             for end in [path.left, path.right] {
                 let mut node = unmarked.find(end);
                 while node > path.stop {
@@ -191,7 +195,7 @@ impl<'a> Presolve<'a> {
         let mut lighter = vec![(0u64, 0u32); 1];
         let mut undo: Vec<(u32, usize, (u64, u32))> = vec![(0, 0, (0, 0))];
         for node in 1..parent.len() {
-            self.run.check_at(node)?;
+            self.run.budget.check_at(node)?;
             while let Some((_, place, former)) = undo.pop_if(|&mut (owner, ..)| owner != parent[node]) {
                 lighter[place] = former;
             }
@@ -215,7 +219,7 @@ impl<'a> Presolve<'a> {
         let mut below = vec![(u32::MAX, 0u64); parent.len()];
         let mut is_fed = vec![false; parent.len()];
         for (step, path) in paths.iter().enumerate() {
-            self.run.check_at(step)?;
+            self.run.budget.check_at(step)?;
             for (end, stop) in [(path.left, path.stop), (path.right, path.fork)] {
                 if end != stop {
                     below[end as usize] = (below[end as usize].0.min(stop), INFINITE);
@@ -223,7 +227,7 @@ impl<'a> Presolve<'a> {
             }
         }
         for node in (1..parent.len()).rev() {
-            self.run.check_at(node)?;
+            self.run.budget.check_at(node)?;
             let ((reach, cost), above) = (below[node], parent[node] as usize);
             let cheapest = cost.min(weights[node]);
             if cost <= weights[node] {
@@ -243,7 +247,7 @@ impl<'a> Presolve<'a> {
 pub fn reach(run: &Run<'_>, tree: &Tree) -> Result<Vec<u32>, Stopped> {
     let mut reach = vec![u32::MAX; tree.len()];
     for (step, path) in tree.paths.iter().enumerate() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         for end in [path.left, path.right] {
             reach[end as usize] = reach[end as usize].min(path.stop);
         }
@@ -259,35 +263,11 @@ pub fn reach(run: &Run<'_>, tree: &Tree) -> Result<Vec<u32>, Stopped> {
 fn retain(run: &Run<'_>, paths: &mut Vec<Path>, mut keep: impl FnMut(&Path) -> bool) -> Result<(), Stopped> {
     let mut count = 0;
     for step in 0..paths.len() {
-        run.check_at(step)?;
+        run.budget.check_at(step)?;
         let path = paths[step];
         paths[count] = path;
         count += usize::from(keep(&path));
     }
     paths.truncate(count);
     Ok(())
-}
-
-/// A Fenwick tree that adds to ranges and reads single places.
-struct RangeCounts(Vec<u64>);
-
-impl RangeCounts {
-    fn add(&mut self, start: u32, end: u32, amount: u64) {
-        // Where the two climbs meet they would cancel, so a short range costs little.
-        let (mut from, mut to) = (start as usize, end as usize);
-        while from != to && from.min(to) < self.0.len() {
-            let (place, amount) = if from < to { (&mut from, amount) } else { (&mut to, amount.wrapping_neg()) };
-            self.0[*place] = self.0[*place].wrapping_add(amount);
-            *place += *place & place.wrapping_neg();
-        }
-    }
-
-    fn at(&self, mut place: u32) -> u64 {
-        let mut sum = 0u64;
-        while place > 0 {
-            sum = sum.wrapping_add(self.0[place as usize]);
-            place &= place - 1;
-        }
-        sum
-    }
 }

@@ -4,11 +4,12 @@
 //! From the deepest fork up, each path takes from all its nodes as much weight as the poorest has left. The amounts
 //! sum to a lower bound, and every path ends up with an exhausted node.
 
-use std::ops::Range;
+use crate::solve::collections::RangeMinimum;
 
 use super::super::solution::Solution;
 use super::paths::{Chains, Path, Tree};
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::run::Run;
 
 /// How often the halves are chosen anew.
 const MAX_ROUNDS: usize = 4;
@@ -36,7 +37,7 @@ pub fn improve(run: &Run<'_>, tree: &Tree, cut: &[u32]) -> Result<Solution, Stop
             |path: &Path| [path.left, path.right].map(|end| Some(nearest[end as usize]).filter(|&v| v > path.stop));
         tree.paths.iter().flat_map(met).flatten().for_each(|node| load[node as usize] += 1);
         for (step, (half, path)) in halves.paths.iter_mut().zip(&tree.paths).enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let [left, right] = met(path).map(|node| node.map(|node| load[node as usize]));
             *half = Path::straight(if left >= right { path.left } else { path.right }, path.stop);
         }
@@ -61,7 +62,7 @@ fn pack(run: &Run<'_>, tree: &mut Tree) -> Result<Packing, Stopped> {
     let mut left_over = RangeMinimum::new(&tree.weights);
     let mut is_recorded = vec![false; tree.len()];
     let mut packing = Packing { total: 0, steps: Vec::new() };
-    let mut pacer = run.pacer();
+    let mut pacer = run.budget.pacer();
     for &path in tree.paths.iter().rev() {
         pacer.spend(64)?;
         let ranges = || chains.ranges(path.left, path.stop).chain(chains.ranges(path.right, path.fork));
@@ -89,61 +90,5 @@ impl Packing {
             }
         }
         Solution::feasible(cut.into_iter().map(|node| node as u32).collect(), &tree.weights)
-    }
-}
-
-/// A segment tree in which each entry holds its range's minimum less its parent's, and the first place that has it.
-struct RangeMinimum {
-    entries: Vec<(i64, u32)>,
-    leaves: usize,
-}
-
-impl RangeMinimum {
-    fn new(weights: &[u64]) -> Self {
-        let leaves = weights.len().next_power_of_two();
-        let mut tree = Self { entries: vec![(0, 0); 2 * leaves], leaves };
-        for place in 0..leaves {
-            let weight = weights.get(place).map_or(i64::MAX, |&weight| i64::try_from(weight).unwrap_or(i64::MAX));
-            tree.entries[leaves + place] = (weight, place as u32);
-        }
-        (1..leaves).rev().for_each(|entry| tree.pull(entry));
-        tree
-    }
-
-    fn pull(&mut self, entry: usize) {
-        let (least, place) = self.entries[2 * entry].min(self.entries[2 * entry + 1]);
-        self.entries[2 * entry].0 -= least;
-        self.entries[2 * entry + 1].0 -= least;
-        self.entries[entry] = (self.entries[entry].0 + least, place);
-    }
-
-    fn minimum(&self, range: Range<usize>) -> (i64, u32) {
-        let (mut low, mut high) = (range.start + self.leaves, range.end - 1 + self.leaves);
-        let (mut left, mut right) = (self.entries[low], self.entries[high]);
-        while low > 1 {
-            if low / 2 != high / 2 {
-                left = if low % 2 == 0 { left.min(self.entries[low + 1]) } else { left };
-                right = if high % 2 == 1 { right.min(self.entries[high - 1]) } else { right };
-            }
-            (low, high) = (low / 2, high / 2);
-            left.0 += self.entries[low].0;
-            right.0 += self.entries[high].0;
-        }
-        left.min(right)
-    }
-
-    fn subtract(&mut self, range: Range<usize>, amount: i64) {
-        let (mut low, mut high) = (range.start + self.leaves, range.end - 1 + self.leaves);
-        self.entries[low].0 -= amount;
-        self.entries[high].0 -= if low == high { 0 } else { amount };
-        while low > 1 {
-            if low / 2 != high / 2 {
-                self.entries[low | 1].0 -= if low % 2 == 0 { amount } else { 0 };
-                self.entries[high & !1].0 -= if high % 2 == 1 { amount } else { 0 };
-                self.pull(high / 2);
-            }
-            (low, high) = (low / 2, high / 2);
-            self.pull(low);
-        }
     }
 }

@@ -8,7 +8,7 @@ use super::super::solution::Solution;
 use super::paths::{Chains, Path, Tree};
 use super::primal_dual;
 use crate::instance::INFINITE;
-use crate::solve::run::Stopped;
+use crate::solve::budget::Stopped;
 
 pub fn solve(
     context: &Context<'_>,
@@ -61,7 +61,7 @@ fn spread(context: &Context<'_>, tree: &Tree, paths: &[Path], count: usize) -> R
         (paths.iter().zip(0..)).map(|(&path, i)| (Tree::path_length(path, &depths), i)).collect();
     by_length.sort_unstable();
     let (mut chosen, mut is_used) = (Vec::new(), vec![false; tree.len()]);
-    let mut pacer = context.run.pacer();
+    let mut pacer = context.run.budget.pacer();
     let mut passed_over = Vec::new();
     for (length, index) in by_length {
         let path = paths[index as usize];

@@ -7,11 +7,12 @@
 //! partial cuts within that node's weight of the best survive. Few states remain where few paths cross, where paths
 //! nest, where ends share their partners (the members of a group), and where weights are even.
 
-use super::super::lists::Lists;
 use super::super::sized::{Entry as State, Point, Pricing, Traces};
 use super::paths::Tree;
 use crate::instance::INFINITE;
-use crate::solve::run::{Pacer, Reservation, Run};
+use crate::solve::budget::{Pacer, Reservation};
+use crate::solve::collections::Lists;
+use crate::solve::run::Run;
 
 /// The work passed its budget, the tables passed the memory limit, or the solve was stopped.
 pub struct GaveUp;
@@ -170,7 +171,7 @@ impl<'a> Program<'a> {
             traces,
             budget,
             max_states: budget.isqrt() as usize / 12,
-            pacer: run.pacer(),
+            pacer: run.budget.pacer(),
             memory: None,
         }
     }
@@ -248,7 +249,7 @@ impl<'a> Program<'a> {
         self.spend(a_rows * b_rows * (4 + forbidden.width + a_demanded.width))?;
         let bytes = a_rows * b_rows * (40 + 8 * (a_demanded.width + a_live.width));
         self.memory = None;
-        self.memory = Some(self.run.try_reserve(self.traces.bytes() + bytes as u64).ok_or(GaveUp)?);
+        self.memory = Some(self.run.budget.try_reserve(self.traces.bytes() + bytes as u64).ok_or(GaveUp)?);
         let mut candidates: Vec<Candidate> = Vec::new();
         for j in (0..b_rows).filter(|&j| overdue.is_none_or(|bit| b.demanded.row(j)[bit / 64] >> (bit % 64) & 1 == 0)) {
             let affordable = (0..a_rows).filter(|&i| a.states[i].cost + b.states[j].cost < joint.ceiling);

@@ -5,7 +5,8 @@ use super::super::solution::Solution;
 use super::super::with_context;
 use super::{Presolve, Tree, doubling, primal_dual, split};
 use crate::instance::INFINITE;
-use crate::solve::run::{Run, Stopped};
+use crate::solve::budget::Stopped;
+use crate::solve::run::Run;
 use crate::testing::{brute_force, hard_instance, random_instance};
 use crate::{Control, Instance, Options, verify};
 

@@ -61,7 +61,7 @@ impl<C: Choices> Oracle<'_, C> {
         let bytes = 16 * size as u64 + 8 * stairs.len() as u64;
         let mut stack = vec![(first, reserve(run, bytes)?)];
         while let Some((case, _)) = stack.pop() {
-            run.check()?;
+            run.budget.check()?;
             let edges: Vec<&Staircase> = case.edges.iter().map(|&edge| &stairs[edge]).collect();
             let forest = SpanningForest::new(run, size, edges.iter().map(|stair| stair.edge()).collect())?;
             let balanced = (0..edges.len()).filter(|&edge| forest.is_balanced(edge)).map(|edge| edges[edge]);
@@ -109,7 +109,7 @@ fn solve_balanced<'a>(
         let [tail, head] = if is_flipped[i] { [head, tail] } else { [tail, head] };
         network.add_arc(tail, head, capacity);
         steps += 1;
-        run.check_at(steps)
+        run.budget.check_at(steps)
     };
     for (i, domain) in domains.iter().enumerate() {
         for p in domain.clone() {
@@ -122,7 +122,7 @@ fn solve_balanced<'a>(
             add_arc(i, node(i, a as usize + 1), node(j, b as usize + 1), INFINITE)?;
         }
     }
-    if network.min_cut(run)? == INFINITE {
+    if network.min_cut(&run.budget)? == INFINITE {
         return Ok(None);
     }
     let position = |i: usize| domains[i].clone().rfind(|&p| network.is_source_side(node(i, p)) != is_flipped[i]);
@@ -146,7 +146,7 @@ fn split(
     cycle.iter().zip(thresholds(run, &outlines)?).for_each(|(&(path, _), t)| threshold[path] = t);
     let mut cases = Vec::new();
     for &(_, edge) in cycle {
-        run.check()?;
+        run.budget.check()?;
         let Staircase { i, j, kind, .. } = stairs[edge];
         let mut next = case.clone();
         next.edges.retain(|&other| other != edge);
@@ -167,7 +167,7 @@ fn split(
 fn thresholds(run: &Run<'_>, outlines: &[Vec<[usize; 2]>]) -> Result<Vec<usize>, Stopped> {
     let mut spans = Vec::new();
     for start in 0..outlines[0].len() {
-        run.check_at(start)?;
+        run.budget.check_at(start)?;
         spans.clear();
         let [low, high] = outlines.iter().fold([start; 2], |[low, high], outline| {
             spans.push(low..=high);

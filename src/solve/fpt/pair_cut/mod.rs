@@ -178,7 +178,7 @@ impl<'a, C: Choices> Oracle<'a, C> {
         mut budget: usize,
         sink: &mut Sink<'_>,
     ) -> Result<Option<Frame<'a>>, Stopped> {
-        self.run.check()?;
+        self.run.budget.check()?;
         Step::Augment.note();
         let size = state.flow.len();
         if state.lightest_on_paths() >= self.limits[size] {
@@ -223,12 +223,12 @@ impl<'a, C: Choices> Oracle<'a, C> {
     fn offers(&mut self, state: &State, view: &Projection, spare: usize) -> Result<Vec<Offer>, Stopped> {
         let (mut offers, mut seen) = (Vec::new(), HashSet::new());
         for (group, lists) in view.candidate_lists(state, C::SPEED_UPS) {
-            self.run.check()?;
+            self.run.budget.check()?;
             let is_random = spare > 1 && lists.iter().any(|list| list.len() > spare);
             for list in lists {
                 let mut classes = vec![Vec::new(); list.len().min(spare)];
                 for (index, &end) in list.iter().enumerate() {
-                    self.run.check_at(index)?;
+                    self.run.budget.check_at(index)?;
                     classes[if list.len() <= spare { index } else { self.choices.colour(spare) }].push(end);
                 }
                 let fresh = classes.into_iter().filter(|ends| !ends.is_empty() && seen.insert(ends.clone()));

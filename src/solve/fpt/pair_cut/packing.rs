@@ -21,7 +21,7 @@ impl Packing {
         // By vertex: its highest ancestor off the flow, or 0 if it is its own anchor.
         let mut top = vec![0; state.parent.len()];
         for v in 1..top.len() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let above = top[state.parent[v] as usize];
             top[v] = if above == 0 && view.anchor(state, v as u32) != v as u32 { v as u32 } else { above };
         }
@@ -38,7 +38,7 @@ impl Packing {
         // Pairs that take up only one subtree go first.
         for is_single in [true, false] {
             for (step, &ends) in view.free.iter().enumerate() {
-                run.check_at(step)?;
+                run.budget.check_at(step)?;
                 let [u, v] = ends.map(|end| top[end as usize]);
                 if is_single == (u == v || u.min(v) == 0)
                     && let Some(weight) = take(ends)
@@ -52,7 +52,7 @@ impl Packing {
         let by_position = Groups::new(run, longest, view.unary.iter().map(|unary| (unary.position, *unary)))?;
         let mut taken = Vec::new();
         for (step, &Unary { path, position, ends }) in by_position.items.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             taken.extend(take(ends).map(|weight| (path, (path as usize, position as usize, weight))));
         }
         packing.unary = Groups::new(run, state.flow.len(), taken.into_iter())?.items;

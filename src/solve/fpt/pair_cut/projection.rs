@@ -48,14 +48,14 @@ impl Projection {
             (0..).zip(path).for_each(|(position, &v)| place[v as usize] = (i, position));
         }
         for v in 1..place.len() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             if place[v].0 == NONE {
                 place[v] = place[state.parent[v] as usize];
             }
         }
         let mut view = Self { place, strongest_unary: vec![None; state.flow.len()], ..Self::default() };
         for (step, &pair) in state.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let (group, ends) = view.classify(pair);
             let [a, b] = ends.map(|end| view.place[end as usize].1);
             let is_anchored = ends.iter().all(|&end| view.anchor(state, end) == end);

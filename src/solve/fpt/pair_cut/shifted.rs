@@ -106,7 +106,7 @@ fn follow_branches(
         for (j, path) in state.flow.iter().enumerate() {
             for (start, &v) in path.iter().enumerate() {
                 steps += 1;
-                run.check_at(steps)?;
+                run.budget.check_at(steps)?;
                 let (i, a) = view.place[state.parent[v as usize] as usize];
                 if i == NONE || i as usize == j {
                     continue;
@@ -154,7 +154,7 @@ struct StairForest {
 fn binding_forest(run: &Run<'_>, stairs: Vec<Staircase>, costs: &mut [Vec<u64>]) -> Result<StairForest, Stopped> {
     let mut gains = Vec::with_capacity(stairs.len());
     for stair in stairs {
-        run.check()?;
+        run.budget.check()?;
         let mut together = INFINITE;
         for path in [stair.i, stair.j] {
             let partners = cheapest_partners(&stair, path, costs[path].len(), &costs[stair.other(path)]);
@@ -189,14 +189,14 @@ fn spread_costs(run: &Run<'_>, forest: &StairForest, costs: &mut [Vec<u64>]) -> 
     };
     let mut sent_up = Vec::with_capacity(forest.edges.len());
     for (child, stair) in forest.edges.iter().rev() {
-        run.check()?;
+        run.budget.check()?;
         let parent = stair.other(*child);
         let from_child = cheapest_partners(stair, parent, costs[parent].len(), &costs[*child]);
         add(&mut costs[parent], &from_child);
         sent_up.push(from_child);
     }
     for ((child, stair), mut without_child) in forest.edges.iter().zip(sent_up.into_iter().rev()) {
-        run.check()?;
+        run.budget.check()?;
         for (sent, &total) in without_child.iter_mut().zip(&costs[stair.other(*child)]) {
             *sent = if total == INFINITE { INFINITE } else { total - *sent };
         }

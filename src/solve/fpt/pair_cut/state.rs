@@ -37,7 +37,7 @@ impl State {
         if is_pruned {
             let mut lightest = self.weight.clone();
             for v in 1..self.parent.len() {
-                run.check_at(v)?;
+                run.budget.check_at(v)?;
                 let above = lightest[self.parent[v] as usize];
                 if lightest[v] >= above {
                     (lightest[v], self.weight[v]) = (above, INFINITE);
@@ -114,12 +114,12 @@ impl State {
             }
         }
         for v in 1..len {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             flags[v] |= flags[self.parent[v] as usize] & DEAD;
         }
         let mut pairs = Vec::with_capacity(self.pairs.len());
         for (step, &[u, v]) in self.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             if (flags[u as usize] | flags[v as usize]) & DEAD == 0 {
                 flags[u as usize] |= ABOVE_AN_END;
                 flags[v as usize] |= ABOVE_AN_END;
@@ -127,14 +127,14 @@ impl State {
             }
         }
         for v in (1..len).rev() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             flags[self.parent[v] as usize] |= flags[v] & ABOVE_AN_END;
         }
         let [parent, name] = [(); 2].map(|()| Vec::with_capacity(len));
         let mut next = Self { parent, weight: Vec::with_capacity(len), name, pairs, flow: Vec::new() };
         let mut image = vec![ROOT; len];
         for v in 0..len {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             image[v] = image[self.parent[v] as usize];
             if v == 0 || flags[v] & IN_WINDOW != 0 || flags[v] == ABOVE_AN_END && self.weight[v] != INFINITE {
                 next.parent.push(std::mem::replace(&mut image[v], next.name.len() as u32));
@@ -143,7 +143,7 @@ impl State {
             }
         }
         for (step, pair) in next.pairs.iter_mut().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             *pair = pair.map(|end| image[end as usize]);
         }
         next.flow = paths.map(|(path, window)| path[window].iter().map(|&v| image[v as usize]).collect()).collect();

@@ -213,7 +213,7 @@ fn assert_is_maximum_flow(run: &Run<'_>, state: &State, cut: &[u32]) {
     network.add_nodes(2 * vertices.len());
     vertices.for_each(|v| network.add_arc(entry(v), exit(v), 1));
     all_arcs.into_iter().for_each(|(tail, head)| network.add_arc(tail, head, INFINITE));
-    assert_eq!((network.min_cut(run), core), (Ok(state.flow.len() as u64), state.flow.len()));
+    assert_eq!((network.min_cut(&run.budget), core), (Ok(state.flow.len() as u64), state.flow.len()));
 }
 
 #[test]

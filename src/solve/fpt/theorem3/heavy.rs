@@ -74,7 +74,7 @@ impl<'a> Component<'a> {
         let run = inside.run;
         let mut weights = Vec::with_capacity(1 << leaving_count);
         for entry in 0..1 << leaving_count {
-            run.check_at(entry)?;
+            run.budget.check_at(entry)?;
             weights.push(INFINITE);
             self.choices.push(None);
         }
@@ -92,7 +92,7 @@ impl<'a> Component<'a> {
                 std::iter::successors(Some(0), |&set: &usize| (set != open).then(|| set.wrapping_sub(open) & open))
             {
                 steps += 1;
-                run.check_at(steps << 4 | 15)?;
+                run.budget.check_at(steps << 4 | 15)?;
                 let entry = asked | handed & leaving;
                 let limit = weights[entry].min(WEIGHT_LIMIT).saturating_sub(below);
                 if let Some(cut) = inside.lightest(asked | staying & !handed, limit)? {
@@ -103,7 +103,7 @@ impl<'a> Component<'a> {
         // What meets more pairs than were asked for will do.
         for bit in (0..leaving_count).map(|bit| 1 << bit) {
             for entry in 0..weights.len() {
-                run.check_at(entry)?;
+                run.budget.check_at(entry)?;
                 if weights[entry | bit] < weights[entry] {
                     (weights[entry], self.choices[entry]) = (weights[entry | bit], self.choices[entry | bit].clone());
                 }
@@ -132,7 +132,7 @@ impl<'a> Component<'a> {
 fn handouts(run: &Run<'_>, child: &Table, crossing_bits: &[usize]) -> Result<Vec<Handout>, Stopped> {
     let mut sets = Vec::new();
     for (index, &weight) in child.weights.iter().enumerate() {
-        run.check_at(index)?;
+        run.budget.check_at(index)?;
         let bits = |is_in: usize| (0..child.pairs.len()).filter(move |bit| index >> bit & 1 == is_in);
         if weight != INFINITE && bits(0).all(|bit| child.weights[index | 1 << bit] > weight) {
             sets.push(Handout { index, crossing: bits(1).map(|bit| crossing_bits[bit]).sum(), weight });
@@ -209,7 +209,7 @@ fn met_by(run: &Run<'_>, tree: &Tree, cut: &Cut, pairs: impl Iterator<Item = Pai
     // By vertex: its nearest ancestor in the cut, itself included.
     let mut cut_above = Vec::with_capacity(tree.len());
     for v in 0..tree.len() {
-        run.check_at(v)?;
+        run.budget.check_at(v)?;
         let inherited = cut_above.get(tree.parent[v] as usize).copied().unwrap_or(NONE);
         cut_above.push(if names.contains(&tree.name[v]) { v as u32 } else { inherited });
     }

@@ -97,7 +97,7 @@ impl LightVertices {
             hand_out(run, shape, &self.routes[first_route..], children, with_v, &mut weights, &mut self.choices)?;
         }
         while weights.len() < len {
-            run.check_at(weights.len().saturating_sub(1))?;
+            run.budget.check_at(weights.len().saturating_sub(1))?;
             weights.resize(len.min((weights.len() | 0xffff) + 1), with_v);
         }
         Ok(Table { vertex: v, pairs: leaving.iter().map(|arrival| arrival.pair).collect(), weights })
@@ -162,7 +162,7 @@ fn hand_out(
         chosen.fill(CUT);
         for count in 0..1u64 << shape.shared {
             steps += 1;
-            run.check_at(steps << 6 | 63)?;
+            run.budget.check_at(steps << 6 | 63)?;
             // In Gray code one pair changes sides at a time.
             if count > 0 {
                 let both = &shared[2 * count.trailing_zeros() as usize..][..2];

@@ -27,7 +27,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree) -> Result<Answer, SolveError> {
     let Ok(plan) = loads.plan_for(run.options.algorithm) else { return Ok(answer) };
     let algorithm = run.options.algorithm;
     if let Some(cause) = plan.lack_of_memory(run) {
-        run.stop(StopReason::MemoryLimit);
+        run.budget.stop(StopReason::MemoryLimit);
         answer.warnings.push(format!("{algorithm} did not start: {cause}; use {}", Algorithm::Auto));
     } else if let Some(cause) = plan.excess_of_steps() {
         return Err(SolveError::NotApplicable { algorithm, cause, instead: Algorithm::Auto });
@@ -90,13 +90,13 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
     let (mut light, mut heavy) = (LightVertices::new(plan), Vec::new());
     let (mut waiting, mut arrivals) = (Vec::<Table>::new(), Vec::new());
     for v in (0..tree.len() as u32).rev().filter(has_table) {
-        run.check()?;
+        run.budget.check()?;
         let first_child = waiting.partition_point(|table| table.vertex >= tree.end[v as usize]);
         let children = &waiting[first_child..];
         arrivals.clear();
         arrivals.extend(arrivals_from(tree, children));
         for (step, &vertex) in parts.members[v].iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             let is_inside = |end: u32| is_heavy(v) && parts.top[end as usize] == v;
             let crosses =
                 |&&pair: &&u32| !is_inside(tree.pairs[pair as usize].s) || !is_inside(tree.pairs[pair as usize].t);
@@ -125,7 +125,7 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
 
     let (mut asked, mut cut) = (vec![0; tree.len()], Vec::new());
     for v in (0..tree.len() as u32).filter(has_table) {
-        run.check_at(v as usize)?;
+        run.budget.check_at(v as usize)?;
         let subset = asked[v as usize];
         if let Some(component) = heavy.pop_if(|_| is_heavy(v)) {
             cut.extend(component.retrace(subset, &mut asked));
@@ -133,7 +133,7 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
             cut.push(tree.name[v as usize]);
         }
     }
-    run.report_cut(answer.lower_bound);
+    run.report_cut(answer.lower_bound, &|| cut.clone());
     answer.cut = Some(cut);
     Ok(())
 }

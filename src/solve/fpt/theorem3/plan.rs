@@ -70,7 +70,7 @@ impl<'a> Loads<'a> {
         let leaving = tree.crossings(run)?;
         let (mut load, mut shared) = (leaving.clone(), vec![0; tree.len()]);
         for (step, pair) in tree.pairs.iter().enumerate() {
-            run.check_at(step)?;
+            run.budget.check_at(step)?;
             load[pair.lca as usize] += 1;
             shared[pair.lca as usize] += u32::from(pair.s != pair.lca);
         }
@@ -107,7 +107,7 @@ impl<'a> Loads<'a> {
         let power = |bits: u32| if bits < 64 { (1u64 << bits) as f64 } else { f64::from(bits).exp2() };
         let (mut top, mut sums) = (Vec::with_capacity(tree.len()), Vec::with_capacity(tree.len()));
         for v in 0..tree.len() {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let parent = Some(tree.parent[v] as usize).filter(|&parent| v > 0 && is_heavy(parent));
             top.push(parent.filter(|_| is_heavy(v)).map_or(v, |parent| top[parent] as usize) as u32);
             sums.push(Sums::default());
@@ -125,7 +125,7 @@ impl<'a> Loads<'a> {
         let mut plan = Plan { degree, work: Work::steps(1.0), bytes: 0.0, choice_words: 0.0, widest: 0.0 };
         let (mut light_steps, mut kept, mut waiting, mut peak, mut largest) = (0.0, 0.0, 0.0, 0f64, 0f64);
         for v in (0..tree.len()).rev().filter(|&v| top[v] as usize == v) {
-            run.check_at(v)?;
+            run.budget.check_at(v)?;
             let (own, leaving) = (sums[v], self.leaving[v]);
             let table = 8.0 * power(leaving);
             if is_heavy(v) {

@@ -1,0 +1,174 @@
+//! Passes a running solve's best cut and bound on to the caller's observers, no more often than they want.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, TryLockError};
+use std::time::{Duration, Instant};
+
+use super::collections::lock;
+use super::control::{Control, Progress};
+use super::options::Options;
+use super::outcome::{Cut, Outcome, Status, StopReason, Trials};
+use crate::instance::{INFINITE, Instance, verify};
+
+const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
+/// Fetching cuts for checkpoints may take this long, and one part in `FETCHING_SHARE` of the solve's time beyond it.
+const FETCHING_ALLOWANCE: Duration = Duration::from_millis(20);
+const FETCHING_SHARE: u32 = 20;
+
+pub(super) struct Publisher<'a> {
+    instance: &'a Instance,
+    options: &'a Options,
+    control: &'a Control,
+    known: Mutex<Known>,
+    /// Held while an observer runs, so that it sees one call at a time and in order. No thread ever waits for it.
+    sent: Mutex<Sent>,
+    has_progress: AtomicBool,
+    has_checkpoint: AtomicBool,
+}
+
+/// The best that has been reported. Weights are scaled.
+struct Known {
+    weight: u64,
+    lower_bound: u64,
+    trials: Option<Trials>,
+    /// The lightest cut whose elements have been fetched, and its weight.
+    cut: Option<Vec<u32>>,
+    cut_weight: u64,
+    fetching_time: Duration,
+}
+
+/// When each observer was last called.
+#[derive(Default)]
+struct Sent {
+    progress: Option<Instant>,
+    checkpoint: Option<Instant>,
+}
+
+impl<'a> Publisher<'a> {
+    /// `None` if nobody observes.
+    pub fn new(instance: &'a Instance, options: &'a Options, control: &'a Control) -> Option<Self> {
+        let known = Known {
+            weight: INFINITE,
+            lower_bound: 0,
+            trials: None,
+            cut: None,
+            cut_weight: INFINITE,
+            fetching_time: Duration::ZERO,
+        };
+        (control.observer.is_some() || control.checkpoints.is_some()).then(|| Self {
+            instance,
+            options,
+            control,
+            known: Mutex::new(known),
+            sent: Mutex::default(),
+            has_progress: AtomicBool::new(false),
+            has_checkpoint: AtomicBool::new(false),
+        })
+    }
+
+    pub fn wants_cuts(&self) -> bool {
+        self.control.checkpoints.is_some()
+    }
+
+    /// Calling `elements` can take time linear in the instance, so it is rationed. A cut that is passed over is taken
+    /// when it is reported again.
+    pub fn note_cut(&self, start: Instant, weight: u64, elements: &dyn Fn() -> Vec<u32>) {
+        let mut known = lock(&self.known);
+        if weight < known.weight {
+            known.weight = weight;
+            self.has_progress.store(true, Relaxed);
+        }
+        let is_wanted = self.wants_cuts()
+            && weight < known.cut_weight
+            && known.fetching_time < FETCHING_ALLOWANCE + start.elapsed() / FETCHING_SHARE;
+        drop(known);
+        if is_wanted {
+            let before = Instant::now();
+            let elements = elements();
+            let mut known = lock(&self.known);
+            known.fetching_time += before.elapsed();
+            if weight < known.cut_weight {
+                (known.cut, known.cut_weight) = (Some(elements), weight);
+                self.has_checkpoint.store(true, Relaxed);
+            }
+        }
+    }
+
+    pub fn note_bound(&self, lower_bound: u64) {
+        let mut known = lock(&self.known);
+        if lower_bound > known.lower_bound {
+            known.lower_bound = lower_bound;
+            self.has_progress.store(true, Relaxed);
+            self.has_checkpoint.store(self.wants_cuts(), Relaxed);
+        }
+    }
+
+    pub fn note_trials(&self, trials: Trials) {
+        lock(&self.known).trials = Some(trials);
+        self.has_progress.store(true, Relaxed);
+        self.has_checkpoint.store(self.wants_cuts(), Relaxed);
+    }
+
+    /// Calls each observer that has news and whose interval has passed.
+    pub fn publish_news(&self, start: Instant) {
+        if !self.has_progress.load(Relaxed) && !self.has_checkpoint.load(Relaxed) {
+            return;
+        }
+        let mut sent = match self.sent.try_lock() {
+            Ok(sent) => sent,
+            Err(TryLockError::Poisoned(poisoned)) => poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => return,
+        };
+        if sent.progress.is_none_or(|last| last.elapsed() >= PROGRESS_INTERVAL)
+            && self.has_progress.swap(false, Relaxed)
+        {
+            sent.progress = Some(Instant::now());
+            if let Some(observer) = &self.control.observer {
+                observer(&self.progress(start));
+            }
+        }
+        if let Some(checkpoints) = &self.control.checkpoints
+            && sent.checkpoint.unwrap_or(start).elapsed() >= checkpoints.every
+            && self.has_checkpoint.swap(false, Relaxed)
+        {
+            (checkpoints.observer)(&self.checkpoint(start));
+            sent.checkpoint = Some(Instant::now());
+        }
+    }
+
+    fn progress(&self, start: Instant) -> Progress {
+        let known = lock(&self.known);
+        Progress {
+            weight: (known.weight != INFINITE).then(|| self.instance.decimal(known.weight)),
+            lower_bound: self.instance.decimal(known.lower_bound),
+            elapsed: start.elapsed(),
+            trials: known.trials,
+        }
+    }
+
+    /// The outcome that a cancel would give now.
+    fn checkpoint(&self, start: Instant) -> Outcome {
+        let known = lock(&self.known);
+        let (elements, weight, lower_bound, trials) =
+            (known.cut.clone(), known.cut_weight, known.lower_bound, known.trials);
+        drop(known);
+        let cut = elements.and_then(|mut elements| {
+            elements.sort_unstable();
+            let verified = verify(self.instance, &elements, self.options.max_size.resolve(self.instance)).ok();
+            debug_assert_eq!(verified, Some(self.instance.decimal(weight)), "a reported cut is not what it claims");
+            Some(Cut { elements, weight: verified? })
+        });
+        Outcome {
+            status: if cut.is_some() { Status::Feasible } else { Status::Unknown },
+            stop_reason: StopReason::Cancelled,
+            cut,
+            lower_bound: Some(self.instance.decimal(lower_bound)),
+            infeasibility: None,
+            algorithm: self.options.algorithm,
+            elapsed: start.elapsed(),
+            trials,
+            warnings: self.instance.warnings().to_vec(),
+            stats: None,
+        }
+    }
+}
