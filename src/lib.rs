@@ -21,7 +21,8 @@
 //! ```
 //!
 //! [`formats`] reads and writes files, [`frontier()`] finds the least weight for every size bound, and [`verify()`]
-//! checks a cut. A [`Control`] cancels a solve and receives its progress.
+//! checks a cut. A [`Control`] cancels a solve and receives its progress. [`pieces()`] tells what a cut leaves, a
+//! [`Report`] is a result as JSON, and [`draw`] makes pictures.
 //!
 //! The default feature `cli` builds the `treecut` command and its gRPC service, and adds nothing to this API. With
 //! `default-features = false` the crate depends on neither an async runtime nor a database.
@@ -30,8 +31,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-#[cfg(feature = "cli")]
-mod draw;
+pub mod draw;
 pub mod formats;
 #[cfg(feature = "cli")]
 mod generate;
@@ -40,6 +40,8 @@ mod grpc;
 mod instance;
 #[cfg(feature = "cli")]
 mod jobs;
+mod json;
+mod report;
 mod solve;
 #[cfg(test)]
 mod testing;
@@ -50,8 +52,9 @@ mod wire;
 
 pub use instance::{
     Decimal, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError, VerifyError,
-    Weight, verify,
+    Weight, pieces, verify,
 };
+pub use report::{FrontierReport, Report, ReportError};
 pub use solve::{
     Algorithm, Control, Cut, Frontier, FrontierPoint, Infeasibility, MethodStats, Options, Outcome, Progress,
     SizeBound, SolveError, Stats, Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,

@@ -5,9 +5,8 @@ use std::io::{self, IsTerminal, Write};
 use console::{measure_text_width, style};
 
 use super::output::text_cell;
-use crate::draw::pieces;
 use crate::formats::names::{self, is_unnamed, label, printable, whereabouts};
-use crate::{Cut, Instance, Mode};
+use crate::{Cut, Instance, Mode, pieces};
 
 /// How many elements a terminal gets, so that the status stays on the screen.
 const LISTED_ON_TERMINAL: usize = 20;

@@ -3,15 +3,14 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::Failure;
 use super::flags::{OneSolveFlags, ReadFlags};
 use super::input::{self, Loaded};
 use super::interrupt::Interrupt;
 use super::output::OutputFile;
-use super::report::{Answer, Report};
-use super::saved::SavedResult;
 use super::solve::solve_since;
-use crate::draw::{self, Picture, Shape};
+use super::{Failure, saved};
+use crate::Report;
+use crate::draw::{self, Picture};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,7 +37,7 @@ pub(super) struct Args {
     job: Option<String>,
     /// The tree's shape in SVG and HTML [default: rows for a small tree, else radial]
     #[arg(long, value_name = "SHAPE")]
-    layout: Option<Shape>,
+    layout: Option<Layout>,
     #[command(flatten)]
     solve: OneSolveFlags,
     #[command(flatten)]
@@ -52,6 +51,21 @@ enum Format {
     Dot,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Layout {
+    Rows,
+    Radial,
+}
+
+impl From<Layout> for draw::Layout {
+    fn from(layout: Layout) -> Self {
+        match layout {
+            Layout::Rows => Self::Rows,
+            Layout::Radial => Self::Radial,
+        }
+    }
+}
+
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let start = Instant::now();
     let options = args.solve.options()?;
@@ -61,31 +75,28 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let interrupt = Interrupt::new()?;
     let instance = input::read_instance(&args.file, &args.read)?;
     let name = args.file.to_string_lossy();
-    if instance.vertex_count() > draw::MAX_VERTICES {
-        let (count, limit) = (instance.vertex_count(), draw::MAX_VERTICES);
-        return Err(Failure::Usage(format!("{name} has {count} vertices; a picture holds at most {limit}")));
-    }
-    let (cut, status) = if let Some(path) = &args.result {
-        input::warn(&name, instance.warnings());
-        let saved = SavedResult::find(&Loaded::new(path)?, args.job.as_deref(), &args.file, &args.read)?;
-        let cut = (!saved.says_there_is_no_cut()).then(|| saved.verified_cut(&instance, None)).transpose();
-        (cut.map_err(|cause| Failure::Usage(format!("{}: {cause}", path.display())))?, saved.status)
-    } else {
-        let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
-        // The picture matters more than this line.
-        _ = Report { job: None, result: Ok(Answer::new(&instance, &outcome)) }.print(
-            &mut std::io::stderr(),
-            &name,
-            false,
-        );
-        (outcome.cut, Some(outcome.status.name().into()))
-    };
     let title = input::title(&args.file, &args.read);
-    let picture = Picture::new(&instance, cut.as_ref(), &title, status.as_deref());
+    let mut picture = Picture::new(&instance, &title).map_err(|error| Failure::Usage(format!("{name}: {error}")))?;
+    if let Some(layout) = args.layout {
+        picture.set_layout(layout.into());
+    }
+    if let Some(path) = &args.result {
+        input::warn(&name, instance.warnings());
+        let report = saved::find(&Loaded::new(path)?, args.job.as_deref(), &args.file, &args.read)?;
+        if report.is_of(&instance) == Some(false) {
+            input::warn(path.display(), &[saved::CHANGED.into()]);
+        }
+        picture.show(&report).map_err(|error| Failure::Usage(format!("{}: {error}", path.display())))?;
+    } else {
+        let report = Report::new(&instance, &options, &solve_since(start, &name, &instance, &options, &interrupt)?);
+        // The picture matters more than this line.
+        _ = report.print(&mut std::io::stderr(), &name, false);
+        picture.show(&report).map_err(|error| Failure::Other(format!("{name}: {error}")))?;
+    }
     file.write(|out| match format {
-        Format::Svg => draw::write_svg(&picture, args.layout, out),
-        Format::Html => draw::write_html(&picture, args.layout, out),
-        Format::Dot => draw::write_dot(&picture, out),
+        Format::Svg => picture.write_svg(out),
+        Format::Html => picture.write_html(out),
+        Format::Dot => picture.write_dot(out),
     })?;
     interrupt.check()
 }

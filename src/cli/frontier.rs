@@ -11,10 +11,10 @@ use super::flags::{LimitFlags, ReadFlags, size_bound};
 use super::interrupt::Interrupt;
 use super::output::{self, OutputFile};
 use super::progress::Bars;
-use super::report::{NamedCut, json, write_findings};
 use super::{Failure, input};
 use crate::formats::names::printable;
-use crate::{Frontier, FrontierPoint, Instance, SizeBound, StopReason, draw};
+use crate::report::frontier_summary;
+use crate::{Frontier, FrontierPoint, FrontierReport, SizeBound, draw};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,17 +68,16 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
     let frontier = crate::frontier(&instance, &options, &Bars::new().solve(&name).observe(interrupt.control()))?;
     input::warn(&name, &frontier.warnings);
-    let summary = summary(&instance, &frontier);
     let mut out = output::beside(file.as_ref().map(|(file, _)| file));
     let printed = match args.json {
-        true => write_json(&instance, &frontier, &mut out),
-        false => write_table(&frontier, &summary, &mut out),
+        true => FrontierReport::new(&instance, &frontier).write_json(&mut out),
+        false => write_table(&frontier, &frontier_summary(&instance, &frontier), &mut out),
     };
     let printed = printed.and_then(|()| out.flush());
     match file {
         Some((file, Format::Svg)) => {
             let title = input::title(&args.file, &args.read);
-            file.write(|out| draw::write_plot(&frontier.points, instance.mode(), &title, &summary, out))?;
+            file.write(|out| draw::write_frontier(&instance, &frontier, &title, out))?;
         }
         Some((file, Format::Csv)) => {
             file.write(|out| rows(&frontier).try_for_each(|row| writeln!(out, "{}", row.join(","))))?
@@ -87,21 +86,6 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     printed?;
     interrupt.check()
-}
-
-fn summary(instance: &Instance, frontier: &Frontier) -> String {
-    let range = match &frontier.points[..] {
-        [] => "no cut found".into(),
-        [only] => format!("size bound {}", only.max_size),
-        [first, .., last] => format!("size bounds {} to {}", first.max_size, last.max_size),
-    };
-    match (frontier.infeasibility, frontier.stop_reason) {
-        (Some(cause), _) => format!("infeasible: {}", cause.describe(instance)),
-        (None, StopReason::Finished) => format!("complete: {range}"),
-        (None, reason) => {
-            format!("incomplete: {range}, {}; smaller bounds may be feasible", reason.name().replace('_', " "))
-        }
-    }
 }
 
 /// The header, then a row for each point.
@@ -124,20 +108,4 @@ fn write_table(frontier: &Frontier, summary: &str, out: &mut impl Write) -> io::
         writeln!(out, "{}", if index == 0 { line.dim() } else { line })?;
     }
     Ok(())
-}
-
-fn write_json(instance: &Instance, frontier: &Frontier, out: &mut impl Write) -> io::Result<()> {
-    write!(out, r#"{{"stop_reason":"{}","points":["#, frontier.stop_reason.name())?;
-    for (index, point) in frontier.points.iter().enumerate() {
-        let comma = if index == 0 { "" } else { "," };
-        write!(out, r#"{comma}{{"max_size":{},"status":"{}","#, point.max_size, point.status.name())?;
-        let cut = point.cut.as_ref().map(|cut| NamedCut::new(instance, cut));
-        write_findings(out, instance.mode(), cut.as_ref(), Some(point.lower_bound))?;
-        write!(out, "}}")?;
-    }
-    write!(out, "]")?;
-    if let Some(cause) = frontier.infeasibility {
-        write!(out, r#","infeasibility":{}"#, json(&cause.describe(instance)))?;
-    }
-    writeln!(out, r#","seconds":{:.6},"warnings":{}}}"#, frontier.elapsed.as_secs_f64(), json(&frontier.warnings))
 }

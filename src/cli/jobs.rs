@@ -3,13 +3,14 @@
 use std::io::{self, Write};
 use std::time::SystemTime;
 
+use serde::Serialize;
 use serde_json::json;
 
 use super::batch::{Remote, ServerFlags, report};
-use super::report::{json, number_or_null};
 use super::{Failure, node, output};
 use crate::formats::names::printable;
 use crate::wire::{Batch, Job, JobState, ListBatchesRequest, ListJobsRequest};
+use crate::{Decimal, Status, json};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -75,7 +76,7 @@ fn print_batch(out: &mut impl Write, batch: &Batch, as_json: bool) -> io::Result
             "batch": name, "closed": closed, "created": created,
             "queued": queued, "running": running, "done": done, "failed": failed, "cancelled": cancelled,
         });
-        return writeln!(out, "{object}");
+        return json::write_line(out, &object);
     }
     let state = if *closed { "closed" } else { "open" };
     writeln!(out, "{queued:8} {running:8} {done:8} {failed:8}  {state:6}  {created}  {}", printable(name))
@@ -93,37 +94,78 @@ fn print_line(out: &mut impl Write, job: Job) -> io::Result<()> {
     if job.worker.is_empty() { writeln!(out) } else { writeln!(out, " (on {})", printable(&job.worker)) }
 }
 
+/// A line of `jobs BATCH --json`.
+#[derive(Serialize)]
+struct Listing {
+    job: String,
+    state: String,
+    priority: i32,
+    worker: Option<String>,
+    lost_leases: u32,
+    submitted: Option<String>,
+    started: Option<String>,
+    ended: Option<String>,
+    #[serde(flatten)]
+    findings: Option<Findings>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Findings {
+    Running {
+        #[serde(with = "json::decimal")]
+        weight: Option<Decimal>,
+        #[serde(with = "json::decimal")]
+        lower_bound: Option<Decimal>,
+    },
+    Done {
+        status: Option<&'static str>,
+        stop_reason: Option<String>,
+        #[serde(with = "json::decimal")]
+        weight: Option<Decimal>,
+        size: Option<u64>,
+        #[serde(with = "json::decimal")]
+        lower_bound: Option<Decimal>,
+        #[serde(serialize_with = "json::seconds")]
+        seconds: Option<f64>,
+    },
+    Failed {
+        error: String,
+    },
+}
+
 fn print_json(out: &mut impl Write, job: Job) -> io::Result<()> {
-    write!(out, r#"{{"job":{},"state":"{}","priority":{}"#, json(&job.name), state(&job), job.priority)?;
-    write!(
-        out,
-        r#","worker":{},"lost_leases":{}"#,
-        json(&Some(&job.worker).filter(|name| !name.is_empty())),
-        job.lost_leases
-    )?;
-    for (key, at) in [("submitted", job.submit_time), ("started", job.start_time), ("ended", job.end_time)] {
-        write!(out, r#","{key}":{}"#, json(&time(at)))?;
+    let listing = Listing {
+        job: job.name.clone(),
+        state: state(&job),
+        priority: job.priority,
+        worker: Some(job.worker.clone()).filter(|name| !name.is_empty()),
+        lost_leases: job.lost_leases,
+        submitted: time(job.submit_time),
+        started: time(job.start_time),
+        ended: time(job.end_time),
+        findings: findings(job),
+    };
+    json::write_line(out, &listing)
+}
+
+fn findings(job: Job) -> Option<Findings> {
+    if job.cursor == 0 {
+        let progress = crate::Progress::from(job.progress.as_ref()?);
+        return Some(Findings::Running { weight: progress.weight, lower_bound: Some(progress.lower_bound) });
     }
-    if let Some(progress) = job.progress.as_ref().map(crate::Progress::from) {
-        write!(out, r#","weight":{},"lower_bound":{}"#, number_or_null(progress.weight), progress.lower_bound)?;
-    }
-    if job.cursor > 0 {
-        match report(job).result {
-            Ok(answer) => {
-                let (weight, size) = answer.cut.map(|cut| (cut.weight, cut.size)).unzip();
-                write!(out, r#","status":"{}","stop_reason":"{}""#, answer.status.name(), answer.stop_reason.name())?;
-                write!(out, r#","weight":{},"size":{}"#, number_or_null(weight), json(&size))?;
-                write!(
-                    out,
-                    r#","lower_bound":{},"seconds":{:.6}"#,
-                    number_or_null(answer.lower_bound),
-                    answer.seconds
-                )?;
-            }
-            Err(error) => write!(out, r#","error":{}"#, json(&error))?,
-        }
-    }
-    writeln!(out, "}}")
+    let report = report(job);
+    Some(match report.error {
+        Some(error) => Findings::Failed { error },
+        None => Findings::Done {
+            status: report.status.map(Status::name),
+            stop_reason: report.stop_reason,
+            weight: report.weight,
+            size: report.size,
+            lower_bound: report.lower_bound,
+            seconds: report.seconds,
+        },
+    })
 }
 
 fn state(job: &Job) -> String {

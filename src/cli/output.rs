@@ -9,7 +9,7 @@ use clap::ValueEnum;
 
 use super::Failure;
 use super::flags::ReadFlags;
-use super::report::Report;
+use crate::Report;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -88,24 +88,20 @@ pub(super) struct Summary(Vec<[String; 11]>);
 
 impl Summary {
     pub fn add(&mut self, report: &Report) {
-        let text = |text: &str| text_cell(text).into_owned();
-        let mut row: [String; 11] = Default::default();
-        let [job, status, stop, weight, size, bound, algorithm, seconds, risk, warnings, message] = &mut row;
-        *job = text(report.job.as_deref().unwrap_or_default());
-        match &report.result {
-            Ok(answer) => {
-                (*status, *stop) = (answer.status.name().into(), answer.stop_reason.name().into());
-                if let Some(cut) = &answer.cut {
-                    (*weight, *size) = (cut.weight.to_string(), cut.size.to_string());
-                }
-                *bound = answer.lower_bound.map(|bound| bound.to_string()).unwrap_or_default();
-                (*algorithm, *seconds) = (text(&answer.algorithm), format!("{:.6}", answer.seconds));
-                *risk = answer.trials.map(|trials| format!("{:e}", trials.failure_probability)).unwrap_or_default();
-                *warnings = text(&answer.warnings.join("; "));
-                *message = text(answer.infeasibility.as_deref().unwrap_or_default());
-            }
-            Err(error) => (*status, *message) = ("error".into(), text(error)),
-        }
+        let text = |text: Option<&String>| text.map(|text| text_cell(text).into_owned()).unwrap_or_default();
+        let row = [
+            text(report.job.as_ref()),
+            report.verdict().into(),
+            text(report.stop_reason.as_ref()),
+            report.weight.map(|weight| weight.to_string()).unwrap_or_default(),
+            report.size.map(|size| size.to_string()).unwrap_or_default(),
+            report.lower_bound.map(|bound| bound.to_string()).unwrap_or_default(),
+            text(report.algorithm.as_ref()),
+            report.seconds.map(|seconds| format!("{seconds:.6}")).unwrap_or_default(),
+            report.failure_probability.map(|risk| format!("{risk:e}")).unwrap_or_default(),
+            text_cell(&report.warnings().join("; ")).into_owned(),
+            text(report.error.as_ref().or(report.infeasibility.as_ref())),
+        ];
         self.0.push(row);
     }
 

@@ -10,9 +10,8 @@ use super::input::{Loaded, Reading};
 use super::interrupt::Interrupt;
 use super::output::{OutputFile, Summary};
 use super::progress::Bars;
-use super::report::{Answer, Report};
 use super::{Failure, cut, input, note, output};
-use crate::{Instance, Options, Outcome, SolveError, formats};
+use crate::{Instance, Options, Outcome, Report, SolveError, formats};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +53,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let instance = input::read_instance(&args.file, &args.read)?;
     let name = args.file.to_string_lossy();
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
-    let report = Report { job: None, result: Ok(Answer::new(&instance, &outcome)) };
+    let report = Report::new(&instance, &options, &outcome);
     let print = || {
         let mut out = output::beside(table.as_ref());
         report.print(&mut out, &name, args.json)?;
@@ -107,10 +106,13 @@ fn run_each_tree(
         let instance = formats::read(tree.source(), &reading.options()).map_err(|error| error.to_string());
         let result = instance.and_then(|instance| {
             let outcome = solve_since(start, &tree.name, &instance, options, interrupt);
-            outcome.map(|outcome| Answer::new(&instance, &outcome)).map_err(|error| error.to_string())
+            outcome.map(|outcome| Report::new(&instance, options, &outcome)).map_err(|error| error.to_string())
         });
         has_failed |= result.is_err();
-        let report = Report { job: Some(tree.name), result };
+        let report = match result {
+            Ok(report) => Report { job: Some(tree.name), ..report },
+            Err(cause) => Report::failed(tree.name, cause),
+        };
         summary.add(&report);
         report.print(&mut out, "", args.json)?;
         out.flush()?;

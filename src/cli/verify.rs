@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use super::flags::{ReadFlags, size_bound};
 use super::input::{self, Loaded};
-use super::saved::SavedResult;
-use super::{Failure, output};
+use super::{Failure, output, saved};
 use crate::SizeBound;
 use crate::formats::names::elements;
 
@@ -37,7 +36,10 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let instance = input::read_instance(&args.file, &args.read)?;
     input::warn(args.file.display(), instance.warnings());
-    let result = SavedResult::find(&Loaded::new(&args.result)?, args.job.as_deref(), &args.file, &args.read)?;
+    let result = saved::find(&Loaded::new(&args.result)?, args.job.as_deref(), &args.file, &args.read)?;
+    if result.is_of(&instance) == Some(false) {
+        input::warn(args.result.display(), &[saved::CHANGED.into()]);
+    }
     let cut = result
         .verified_cut(&instance, args.max_size.unwrap_or_default().resolve(&instance))
         .map_err(|cause| Failure::Other(format!("{}: {cause}", args.result.display())))?;

@@ -17,7 +17,7 @@ pub(crate) fn write_dot(picture: &Picture<'_>, out: &mut dyn Write) -> io::Resul
         "layout=twopi, root=1, overlap=false"
     };
     writeln!(out, "graph treecut {{")?;
-    let (title, summary) = (escape(&picture.title), escape(&picture.summary));
+    let (title, summary) = (escape(&picture.title), escape(&picture.caption.summary));
     writeln!(out, r#"  graph [{layout}, label="{title}\n{summary}", labelloc=t, fontname=Helvetica];"#)?;
     writeln!(out, "  node [shape=box, style=rounded, height=0.3, width=0.3, fontname=Helvetica];")?;
     writeln!(out, "  edge [penwidth=2, fontname=Helvetica, fontsize=10];")?;

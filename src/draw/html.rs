@@ -36,7 +36,8 @@ struct CutElement {
 
 pub(crate) fn write_html(picture: &Picture<'_>, shape: Option<Shape>, out: &mut dyn Write) -> io::Result<()> {
     let drawing = Drawing::new(picture, shape);
-    let (title, summary) = (markup(&picture.title), markup(&picture.summary));
+    let (title, summary) = (markup(&picture.title), markup(&picture.caption.summary));
+    let notes: String = picture.caption.notes.iter().map(|note| format!("<p>{}</p>\n", markup(note))).collect();
     let [left, top, width, height] = drawing.frame;
     write!(
         out,
@@ -53,7 +54,7 @@ pub(crate) fn write_html(picture: &Picture<'_>, shape: Option<Shape>, out: &mut 
 <aside>
 <h1>{title}</h1>
 <p id="summary">{summary}</p>
-<input id="search" type="search" placeholder="Search by name" aria-label="Search by name">
+{notes}<input id="search" type="search" placeholder="Search by name" aria-label="Search by name">
 <section id="matches" aria-live="polite" hidden><h2></h2><ul></ul></section>
 <section id="cut"><h2></h2><ul></ul></section>
 <section id="pairs" aria-live="polite" hidden><h2></h2><ul></ul></section>

@@ -19,9 +19,13 @@ const SPIRAL_SPACING: f64 = 44.0;
 /// No spiral starts nearer to the centre than so many steps.
 const STRAIGHT_STEPS: f64 = 5.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Shape {
+/// How a tree is laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// From left to right, with a row for each leaf.
     Rows,
+    /// From the centre outwards, with the leaves on a circle.
     Radial,
 }
 

@@ -1,5 +1,23 @@
 //! Pictures of a tree with its cut and the pieces that remain, and the plot of a frontier.
+//!
+//! ```
+//! use treecut::draw::Picture;
+//! use treecut::formats::{self, ReadOptions, Source};
+//! use treecut::{Control, Options, Report};
+//!
+//! let file = Source::new("path.tmc", b"p multicut edge 3 1\ne 1 2 0.5\ne 2 3 2\nd 1 3\n");
+//! let (instance, options) = (formats::read(file, &ReadOptions::default())?, Options::default());
+//! let outcome = treecut::solve(&instance, &options, &Control::new())?;
+//!
+//! let mut picture = Picture::new(&instance, "A path")?;
+//! picture.show(&Report::new(&instance, &options, &outcome))?;
+//! let mut svg = Vec::new();
+//! picture.write_svg(&mut svg)?;
+//! assert!(String::from_utf8(svg)?.contains("optimal: weight 0.5"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod caption;
 mod dot;
 mod html;
 mod layout;
@@ -8,19 +26,18 @@ mod svg;
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::io::{self, Write};
 
-pub(crate) use dot::write_dot;
-pub(crate) use html::write_html;
-pub(crate) use layout::Shape;
-pub(crate) use plot::write_plot;
-pub(crate) use svg::write_svg;
+use caption::Caption;
+pub use layout::Shape as Layout;
+pub use plot::write_frontier;
+use unicode_width::UnicodeWidthStr;
 
-use crate::formats::names::{elements, printable};
-use crate::instance::NONE;
-use crate::{Cut, Instance, Mode};
+use crate::formats::names::printable;
+use crate::{Instance, Report, ReportError, Status, pieces};
 
 /// Beyond this no viewer copes, and no reader.
-pub(crate) const MAX_VERTICES: usize = 100_000;
+const MAX_VERTICES: usize = 100_000;
 
 /// For pieces. None is red, which is the cut's, and all can be read as text on white.
 const PALETTE: [&str; 8] = ["#2563b0", "#12866f", "#b7791f", "#7c4dbd", "#b83a8b", "#5f8a1e", "#8a5a44", "#0e97b8"];
@@ -29,12 +46,26 @@ const CUT_COLOUR: &str = "#dc2626";
 /// For what has gone with a cut vertex.
 const GONE_COLOUR: &str = "#c3c9d2";
 
-/// What every format shows.
-pub(crate) struct Picture<'a> {
+/// Why there is no picture.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DrawError {
+    /// The instance has this many vertices, which is too many.
+    #[error("it has {0} vertices; a picture holds at most {MAX_VERTICES}")]
+    TooLarge(usize),
+    /// The report holds no valid cut of the instance.
+    #[error(transparent)]
+    Report(#[from] ReportError),
+}
+
+/// An instance and perhaps a result, ready to be written in any format.
+#[derive(Clone, Debug)]
+pub struct Picture<'a> {
     instance: &'a Instance,
     title: String,
-    summary: String,
-    cut: &'a [u32],
+    layout: Option<Layout>,
+    caption: Caption,
+    cut: Vec<u32>,
     /// By element.
     is_cut: Vec<bool>,
     /// By vertex.
@@ -44,31 +75,55 @@ pub(crate) struct Picture<'a> {
 }
 
 impl<'a> Picture<'a> {
-    /// The cut must have passed the verifier.
-    pub fn new(instance: &'a Instance, cut: Option<&'a Cut>, title: &str, status: Option<&str>) -> Self {
-        let cut_elements = cut.map_or(&[][..], |cut| &cut.elements);
-        let pieces = pieces(instance, cut_elements);
-        let colours = colour(instance, &pieces);
-        let plural = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        let pairs = plural(instance.pairs().len(), "pair");
-        let found = match cut {
-            Some(cut) => {
-                let (size, pieces) =
-                    (elements(cut.elements.len() as u64, instance.mode()), plural(colours.len(), "piece"));
-                format!("weight {}, {size} cut, {pairs} separated, {pieces}", cut.weight)
-            }
-            None => format!("no cut, {pairs}"),
-        };
-        let summary = status.map_or_else(|| found.clone(), |status| format!("{status}: {found}"));
-        Self {
+    /// A picture of the instance alone. It may have at most 100,000 vertices.
+    pub fn new(instance: &'a Instance, title: &str) -> Result<Self, DrawError> {
+        if instance.vertex_count() > MAX_VERTICES {
+            return Err(DrawError::TooLarge(instance.vertex_count()));
+        }
+        let pieces = pieces(instance, &[]);
+        Ok(Self {
             instance,
             title: title.into(),
-            summary,
-            cut: cut_elements,
-            is_cut: marks(instance, cut_elements),
+            layout: None,
+            caption: Caption::unsolved(instance),
+            cut: Vec::new(),
+            is_cut: marks(instance, &[]),
+            colours: colour(instance, &pieces),
             pieces,
-            colours,
-        }
+        })
+    }
+
+    /// Shows a result, after verifying its cut. If its digest is that of another instance, the picture says so and
+    /// claims no proof.
+    pub fn show(&mut self, report: &Report) -> Result<(), DrawError> {
+        let has_cut = !matches!(report.status, Some(Status::Infeasible | Status::Unknown));
+        let cut = has_cut.then(|| report.verified_cut(self.instance, report.max_size)).transpose()?;
+        self.cut = cut.as_ref().map_or(Vec::new(), |cut| cut.elements.clone());
+        self.is_cut = marks(self.instance, &self.cut);
+        self.pieces = pieces(self.instance, &self.cut);
+        self.colours = colour(self.instance, &self.pieces);
+        self.caption = Caption::new(self.instance, report, cut.as_ref(), self.colours.len());
+        Ok(())
+    }
+
+    /// Overrides the layout that suits the tree.
+    pub fn set_layout(&mut self, layout: Layout) {
+        self.layout = Some(layout);
+    }
+
+    /// Writes an SVG image.
+    pub fn write_svg(&self, out: &mut dyn Write) -> io::Result<()> {
+        svg::write_svg(self, self.layout, out)
+    }
+
+    /// Writes one self-contained page, with zoom and search.
+    pub fn write_html(&self, out: &mut dyn Write) -> io::Result<()> {
+        html::write_html(self, self.layout, out)
+    }
+
+    /// Writes input for Graphviz, which does its own layout.
+    pub fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
+        dot::write_dot(self, out)
     }
 
     fn colour_of(&self, vertex: u32) -> &'static str {
@@ -89,27 +144,6 @@ fn marks(instance: &Instance, cut: &[u32]) -> Vec<bool> {
     let mut is_cut = vec![false; instance.element_count()];
     cut.iter().for_each(|&element| is_cut[element as usize] = true);
     is_cut
-}
-
-/// By vertex: its piece once the cut is gone, or `None` if it is cut. Pieces are numbered in the order of the vertices.
-pub(crate) fn pieces(instance: &Instance, cut: &[u32]) -> Vec<Option<u32>> {
-    let (forest, is_cut) = (instance.forest(), marks(instance, cut));
-    let mut tops = vec![NONE; forest.len()];
-    for (node, &parent) in (0u32..).zip(&forest.parent) {
-        let above = tops.get(parent as usize).copied().filter(|&top| top != NONE);
-        tops[node as usize] = match (is_cut.get(instance.element_at(node) as usize), instance.mode()) {
-            (Some(true), Mode::Vertex) => NONE,
-            (Some(true), Mode::Edge) => node,
-            _ => above.unwrap_or(node),
-        };
-    }
-    let (mut numbers, mut unused) = (vec![None; forest.len()], 0..);
-    let mut number = |top: u32| {
-        let number = numbers.get_mut(top as usize)?;
-        *number = number.or_else(|| unused.next());
-        *number
-    };
-    forest.node.iter().map(|&node| number(tops[node as usize])).collect()
 }
 
 /// Goes round the palette from the largest piece down, and passes over the colour of the piece above. Once the palette
@@ -152,5 +186,5 @@ fn shortened(text: &str, chars: usize) -> Cow<'_, str> {
 /// About how wide a text is in a font of this size, erring on the wide side.
 fn text_width(text: &str, size: f64) -> f64 {
     let capitals = text.chars().filter(|c| c.is_uppercase()).count();
-    size * (0.6 * console::measure_text_width(&printable(text)) as f64 + 0.12 * capitals as f64)
+    size * (0.6 * printable(text).width() as f64 + 0.12 * capitals as f64)
 }

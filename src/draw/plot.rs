@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use super::svg::{FAINT_INK, FONT, INK};
 use super::{PALETTE, markup, shortened};
-use crate::{FrontierPoint, Mode, Status};
+use crate::report::frontier_summary;
+use crate::{Frontier, FrontierPoint, Instance, Mode, Status};
 
 const WIDTH: f64 = 720.0;
 const HEIGHT: f64 = 440.0;
@@ -16,14 +17,10 @@ const BOTTOM: f64 = HEIGHT - 60.0;
 /// With more points than this the dots would merge into the line.
 const MAX_DOTS: usize = 80;
 
-pub(crate) fn write_plot(
-    points: &[FrontierPoint],
-    mode: Mode,
-    title: &str,
-    summary: &str,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let (title, summary) = (markup(&shortened(title, 60)), markup(&shortened(summary, 100)));
+/// Writes an SVG plot of the least weight against the size bound.
+pub fn write_frontier(instance: &Instance, frontier: &Frontier, title: &str, out: &mut dyn Write) -> io::Result<()> {
+    let (points, mode, summary) = (&frontier.points, instance.mode(), frontier_summary(instance, frontier));
+    let (title, summary) = (markup(&shortened(title, 60)), markup(&shortened(&summary, 100)));
     let size = format!(r#"width="{WIDTH}" height="{HEIGHT}""#);
     writeln!(
         out,

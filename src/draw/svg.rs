@@ -31,7 +31,8 @@ pub(crate) fn write_svg(picture: &Picture<'_>, shape: Option<Shape>, out: &mut d
     let title = shortened(&picture.title, 80);
     let legend = drawing.legend();
     let legend_width: f64 = legend.iter().map(|(_, text)| legend_step(text)).sum();
-    let heading_width = text_width(&title, 17.0).max(0.85 * text_width(&picture.summary, 13.0)).max(legend_width);
+    let heading_width =
+        text_width(&title, 17.0).max(0.85 * text_width(&picture.caption.summary, 13.0)).max(legend_width);
     let (width, height) = (width.max(scale * (heading_width + 2.0 * MARGIN)), height + 92.0 * scale);
     let top = top - 60.0 * scale;
     writeln!(
@@ -51,7 +52,7 @@ pub(crate) fn write_svg(picture: &Picture<'_>, shape: Option<Shape>, out: &mut d
     writeln!(
         out,
         r#"<text x="{MARGIN}" y="54" font-size="13" fill="{FAINT_INK}">{}</text>"#,
-        markup(&picture.summary)
+        markup(&picture.caption.summary)
     )?;
     let mut x = MARGIN;
     for (sample, text) in legend {

@@ -15,14 +15,12 @@ pub(crate) fn label(instance: &Instance, vertex: u32) -> Cow<'_, str> {
 }
 
 /// Whether a vertex is called `#N` for want of a label of its own.
-#[cfg(feature = "cli")]
 pub(crate) fn is_unnamed(instance: &Instance, vertex: u32) -> bool {
     let name = instance.names().and_then(|names| names.get(vertex as usize));
     name.and_then(|name| name.strip_prefix('#')?.parse().ok()) == Some(u64::from(vertex) + 1)
 }
 
 /// Where an unnamed inner vertex is: "where A and B meet", by two leaves below it.
-#[cfg(feature = "cli")]
 pub(crate) fn whereabouts(instance: &Instance, vertex: u32) -> Option<String> {
     let forest = instance.forest();
     let node = forest.node[vertex as usize] as usize;
@@ -36,7 +34,6 @@ pub(crate) fn whereabouts(instance: &Instance, vertex: u32) -> Option<String> {
 }
 
 /// An element for people: its name or its ends' names, and the [`whereabouts`] of the vertex or the lower end.
-#[cfg(feature = "cli")]
 pub(crate) fn element(instance: &Instance, element: u32) -> (String, Option<String>) {
     if instance.mode() == Mode::Vertex {
         return (label(instance, element).into(), whereabouts(instance, element));

@@ -47,7 +47,8 @@ pub(super) async fn solve(
         move |grant| {
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             let options = Options { time_limit: options.time_limit.into_iter().chain(left).min(), ..options };
-            let solve = || whole_result(&problem, &solver(&problem.instance, &within(options, grant), &control)?);
+            let options = within(options, grant);
+            let solve = || whole_result(&problem, &options, &solver(&problem.instance, &options, &control)?);
             _ = sender.send(catch_panic(solve).flatten());
         }
     });
@@ -75,8 +76,8 @@ impl Drop for CancelOnDrop {
     }
 }
 
-fn whole_result(problem: &Problem, outcome: &Outcome) -> Result<SolveResult, Error> {
-    let mut result = problem.result(outcome);
+fn whole_result(problem: &Problem, options: &Options, outcome: &Outcome) -> Result<SolveResult, Error> {
+    let mut result = problem.result(options, outcome);
     for piece in outcome.cut.iter().flat_map(|cut| problem.cut_pieces(&cut.elements)) {
         result.cut.get_or_insert_with(Cut::default).append(piece);
         // The response's own tag and length take up to five bytes.

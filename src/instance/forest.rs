@@ -14,7 +14,6 @@ pub(crate) struct Forest {
     /// By node; [`NONE`] for a root.
     pub parent: Vec<u32>,
     /// By node: its subtree is `node..end[node]`.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub end: Vec<u32>,
     /// By node: the top of its chain of largest children.
     pub head: Vec<u32>,

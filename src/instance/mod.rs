@@ -1,14 +1,17 @@
 //! A validated problem: the forest, its weights and its pairs.
 
 mod builder;
+mod digest;
 mod error;
 mod forest;
+mod pieces;
 mod verify;
 mod weight;
 
 pub use builder::InstanceBuilder;
 pub use error::InstanceError;
 pub(crate) use forest::{Forest, NONE};
+pub use pieces::pieces;
 pub use verify::{VerifyError, verify};
 pub use weight::{Decimal, ParseDecimalError, Weight};
 
@@ -89,8 +92,8 @@ impl Instance {
         self.max_size
     }
 
-    #[cfg(feature = "cli")]
-    pub(crate) fn set_max_size(&mut self, max_size: Option<u64>) {
+    /// Replaces or removes the instance's own bound on the size of a cut.
+    pub fn set_max_size(&mut self, max_size: Option<u64>) {
         self.max_size = max_size;
     }
 

@@ -152,7 +152,7 @@ impl<'a> Execution<'a> {
     fn solved(&self, outcome: &Outcome) -> Result<Solved, Halt> {
         let elements = outcome.cut.as_ref().map_or(&[][..], |cut| &cut.elements);
         let mut pieces = self.problem.cut_pieces(elements).map(|piece| piece.encode_to_vec()).peekable();
-        let (result, first) = (self.problem.result(outcome), pieces.next().unwrap_or_default());
+        let (result, first) = (self.problem.result(&self.options, outcome), pieces.next().unwrap_or_default());
         if pieces.peek().is_none() {
             return Ok(Solved { result, cut: StoredCut::Inline(first) });
         }

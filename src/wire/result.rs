@@ -3,8 +3,9 @@
 use super::{
     Cut, Infeasibility, Mode, PIECE_BYTES, Problem, Progress, SolveResult, Status, StopReason, Trials, clip, duration,
 };
+use crate::report::{Label, Subject};
 use crate::solve::trials;
-use crate::{Algorithm, Outcome};
+use crate::{Algorithm, Options, Outcome, Report};
 
 /// Texts are bounded so that a result fits in a message beside its cut, and a page of results in memory.
 const MAX_TEXT_BYTES: usize = 1000;
@@ -12,7 +13,7 @@ const MAX_WARNINGS: usize = 32;
 
 impl Problem {
     /// The result without its cut.
-    pub fn result(&self, outcome: &Outcome) -> SolveResult {
+    pub fn result(&self, options: &Options, outcome: &Outcome) -> SolveResult {
         SolveResult {
             status: Status::from(outcome.status).into(),
             stop_reason: StopReason::from(outcome.stop_reason).into(),
@@ -26,6 +27,8 @@ impl Problem {
             trials: outcome.trials.map(Trials::from),
             infeasibility: outcome.infeasibility.map(|cause| self.infeasibility(cause)),
             warnings: warnings(&outcome.warnings),
+            max_size: options.max_size.resolve(&self.instance),
+            digest: self.instance.digest(),
         }
     }
 
@@ -104,7 +107,8 @@ impl SolveResult {
     /// Merges the results of ranges of trials, each given with its first trial. Also returns that of the range whose
     /// cut is the merged one's.
     pub(crate) fn merge(parts: &[(u64, Self)]) -> Option<(Self, u64)> {
-        let outcomes = parts.iter().zip(0..).map(|((first, part), index)| (*first, part.stand_in(index)));
+        // A part's index stands in for the elements of its cut.
+        let outcomes = parts.iter().zip(0..).map(|((first, part), index)| (*first, part.outcome(vec![index])));
         let merged = trials::merge(outcomes.collect())?;
         let (first, best) = &parts[merged.cut.as_ref().map_or(0, |cut| cut.elements[0] as usize)];
         let infeasibility = parts.iter().find_map(|(_, part)| part.infeasibility.clone());
@@ -122,19 +126,41 @@ impl SolveResult {
         Some((result, *first))
     }
 
-    /// What a merge looks at, with `index` in place of the cut's elements.
-    fn stand_in(&self, index: u32) -> Outcome {
+    /// As a client prints it.
+    pub(crate) fn into_report(self) -> Report {
+        let outcome = self.outcome(Vec::new());
+        let mode = if self.mode() == Mode::Vertex { crate::Mode::Vertex } else { crate::Mode::Edge };
+        let Cut { vertices, edges, names } = self.cut.unwrap_or_default();
+        let labels = if names.is_empty() {
+            vertices.into_iter().chain(edges).map(Label::Number).collect()
+        } else {
+            names.into_iter().map(|name| Label::Name(name.into())).collect()
+        };
+        let subject = Subject {
+            mode,
+            size: self.size,
+            labels,
+            infeasibility: self.infeasibility.map(|cause| cause.description),
+            max_size: self.max_size,
+            digest: Some(self.digest).filter(|digest| !digest.is_empty()),
+        };
+        // A newer server may have algorithms that this release cannot name.
+        Report { algorithm: Some(self.algorithm), ..Report::about(subject, &outcome) }
+    }
+
+    /// The outcome as far as it is known without the instance, with `elements` as those of the cut.
+    fn outcome(&self, elements: Vec<u32>) -> Outcome {
         let crate::Progress { weight, lower_bound, elapsed, trials } = (&self.progress()).into();
         Outcome {
             status: self.status().known().unwrap_or(crate::Status::Unknown),
             stop_reason: self.stop_reason().known().unwrap_or(crate::StopReason::Cancelled),
-            cut: weight.map(|weight| crate::Cut { elements: vec![index], weight }),
+            cut: weight.map(|weight| crate::Cut { elements, weight }),
             lower_bound: self.lower_bound.as_ref().map(|_| lower_bound),
             infeasibility: None,
-            algorithm: Algorithm::default(),
+            algorithm: self.algorithm.parse().unwrap_or_default(),
             elapsed,
             trials,
-            warnings: Vec::new(),
+            warnings: self.warnings.clone(),
             stats: None,
         }
     }

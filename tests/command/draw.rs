@@ -50,3 +50,27 @@ fn every_shape_of_tree_gives_well_formed_svg_with_finite_numbers() {
         }
     }
 }
+
+#[test]
+fn a_result_of_an_instance_that_was_edited_since_is_not_called_optimal() {
+    let folder = Folder::with(FORK);
+    let draw = |result: &str| folder.pipe(result, &format!("{DRAW} -o - --result -"));
+    let results = ["solve", "submit"]
+        .map(|command| folder.run(&format!("{command} fork.csv --pairs pairs.csv --max-size 2 --json")).succeeded());
+    // The order of the lines is no edit.
+    folder.write("fork.csv", "r,m,4\nm,b,2\nm,a,1.5\n");
+    for result in &results {
+        let drawn = draw(result);
+        assert_eq!(drawn.stderr, "");
+        assert!(
+            drawn.succeeded().contains("optimal: weight 3.5, 2 edges cut, 2 pairs separated, 3 pieces, size bound 2")
+        );
+    }
+    folder.write("fork.csv", "r,m,1\nm,a,1.5\nm,b,2\n");
+    for result in &results {
+        let drawn = draw(result);
+        assert!(drawn.stderr.contains("the instance has changed since it was solved"), "{}", drawn.stderr);
+        let svg = drawn.succeeded();
+        assert!(svg.contains("feasible: weight 3.5") && !svg.contains("optimal"), "{svg}");
+    }
+}

@@ -24,10 +24,11 @@ fn every_example_has_the_optimum_that_it_states() {
 #[test]
 fn json_has_the_documented_keys() {
     let mut result = Folder::with(FORK).solve("fork.csv --pairs pairs.csv");
-    assert!(result["seconds"].take().is_f64());
+    assert!(result["seconds"].take().is_f64() && result["digest"].take().is_string());
     let expected = json!({
         "status": "optimal", "stop_reason": "finished", "weight": 3.5, "size": 2, "lower_bound": 3.5,
         "cut_edges": [["m", "a"], ["m", "b"]], "algorithm": "auto", "seconds": null, "warnings": [],
+        "digest": null,
     });
     assert_eq!(result, expected);
 }

@@ -46,3 +46,27 @@ fn a_batch_is_searched_for_the_job() {
     folder.pipe(batch, &format!("{VERIFY} --job other")).failed(1, "holds no cut (lost)");
     folder.pipe(batch, &format!("{VERIFY} --job third")).failed(2, "none of the 2 results");
 }
+
+#[test]
+fn a_cut_that_is_still_valid_after_an_edit_passes_with_a_warning() {
+    let folder = Folder::with(FORK);
+    let solved = folder.run("solve fork.csv --pairs pairs.csv --json").succeeded();
+    assert_eq!(folder.pipe(&solved, VERIFY).stderr, "");
+    folder.write("pairs.csv", "r,a\n");
+    let verified = folder.pipe(&solved, VERIFY);
+    assert!(verified.stderr.contains("the instance has changed"), "{}", verified.stderr);
+    verified.succeeded();
+}
+
+#[test]
+fn names_that_could_steer_a_terminal_are_escaped_and_found_again() {
+    let name = "a\u{9B}2J\u{202E}b";
+    let folder = Folder::with(&[("fork.csv", &format!("r,m,4\nm,{name},1\n")), ("pairs.csv", &format!("r,{name}\n"))]);
+    for command in ["solve", "submit", "frontier"] {
+        let printed = folder.run(&format!("{command} fork.csv --pairs pairs.csv --json")).succeeded();
+        assert!(printed.is_ascii() && printed.contains(r#""a\u009b2J\u202eb""#), "{printed}");
+        if command != "frontier" {
+            folder.pipe(&printed, VERIFY).succeeded();
+        }
+    }
+}

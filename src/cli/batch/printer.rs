@@ -8,14 +8,13 @@ use std::task::Poll;
 use std::time::Instant;
 
 use super::Remote;
+use crate::Report;
 use crate::cli::flags::ReadFlags;
 use crate::cli::output::{self, OutputFile, Summary};
 use crate::cli::progress::{Bar, Bars};
-use crate::cli::report::{Answer, Labels, NamedCut, Report};
 use crate::cli::{Failure, note};
 use crate::grpc::client;
-use crate::wire::{self, Job, JobProgress, ReadCutRequest, SolveResult};
-use crate::{Mode, Status, StopReason};
+use crate::wire::{Job, JobProgress, ReadCutRequest};
 
 /// More running jobs than this get no bar of their own.
 const MAX_BARS: usize = 12;
@@ -103,19 +102,19 @@ impl Printer {
     }
 
     pub fn rejected(&mut self, job: String, cause: String) -> Result<(), Failure> {
-        self.print(&Report { job: Some(job), result: Err(cause) })
+        self.print(&Report::failed(job, cause))
     }
 
     fn print(&mut self, report: &Report) -> Result<(), Failure> {
         self.job_bars.remove(report.job.as_deref().unwrap_or_default());
-        *self.counts.entry(report.result.as_ref().map_or("error", |answer| answer.status.name())).or_default() += 1;
+        *self.counts.entry(report.verdict()).or_default() += 1;
         if let Some((file, summary)) = &mut self.summary {
             summary.add(report);
             if file.is_stdout() {
                 return Ok(());
             }
         }
-        if self.is_terminal || report.result.as_ref().is_ok_and(|answer| !answer.warnings.is_empty()) {
+        if self.is_terminal || !report.warnings().is_empty() {
             return Ok(self
                 .bars
                 .suspend(|| report.print(&mut self.out, "", self.json).and_then(|()| self.out.flush()))?);
@@ -151,31 +150,8 @@ impl Printer {
 
 /// Of a job that is done or has failed.
 pub(in crate::cli) fn report(job: Job) -> Report {
-    let result = job.result.map(answer).ok_or_else(|| job.error.unwrap_or_default().message);
-    Report { job: Some(job.name), result }
-}
-
-fn answer(result: SolveResult) -> Answer {
-    let crate::Progress { weight, lower_bound, elapsed, trials } = (&result.progress()).into();
-    let mode = if result.mode() == wire::Mode::Vertex { Mode::Vertex } else { Mode::Edge };
-    Answer {
-        status: result.status().known().unwrap_or(Status::Unknown),
-        stop_reason: result.stop_reason().known().unwrap_or(StopReason::Cancelled),
-        mode,
-        cut: weight.map(|weight| {
-            let labels = match result.cut.unwrap_or_default() {
-                wire::Cut { names, .. } if !names.is_empty() => Labels::Names(names),
-                wire::Cut { vertices, edges, .. } => {
-                    Labels::Numbers(if mode == Mode::Vertex { vertices } else { edges })
-                }
-            };
-            NamedCut { weight, size: result.size.unwrap_or(0), labels }
-        }),
-        lower_bound: result.lower_bound.map(|_| lower_bound),
-        infeasibility: result.infeasibility.map(|cause| cause.description),
-        algorithm: result.algorithm,
-        seconds: elapsed.as_secs_f64(),
-        trials,
-        warnings: result.warnings,
+    match job.result {
+        Some(result) => Report { job: Some(job.name), ..result.into_report() },
+        None => Report::failed(job.name, job.error.unwrap_or_default().message),
     }
 }

@@ -1,0 +1,71 @@
+//! What a picture says in words about its result.
+
+use crate::formats::names::elements;
+use crate::{Cut, Instance, Report, Status};
+
+const CHANGED: &str = "The instance has changed since it was solved, so the result proves nothing about it.";
+const UNCHECKED: &str = "The result has no digest to show that its status is of this very instance.";
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Caption {
+    /// The status, the size bound and the cut in figures.
+    pub summary: String,
+    /// Why there is no cut, or what limits the status.
+    pub notes: Vec<String>,
+}
+
+impl Caption {
+    /// For an instance that is drawn without a result.
+    pub fn unsolved(instance: &Instance) -> Self {
+        let pairs = plural(instance.pairs().len(), "pair");
+        Self {
+            summary: format!("{}, {pairs}", elements(instance.vertex_count() as u64, crate::Mode::Vertex)),
+            ..Self::default()
+        }
+    }
+
+    /// `cut` is the report's, once verified.
+    pub fn new(instance: &Instance, report: &Report, cut: Option<&Cut>, piece_count: usize) -> Self {
+        let is_of_instance = report.is_of(instance);
+        let has_changed = is_of_instance == Some(false);
+        // Of another instance's result only the cut is known to hold.
+        let status = match (has_changed, cut) {
+            (true, Some(_)) => Some(Status::Feasible),
+            (true, None) => Some(Status::Unknown),
+            (false, _) => report.status,
+        };
+
+        let pairs = plural(instance.pairs().len(), "pair");
+        let mut summary = status.map_or(String::new(), |status| format!("{}: ", status.name()));
+        summary += &match cut {
+            Some(cut) => {
+                let (size, pieces) =
+                    (elements(cut.elements.len() as u64, instance.mode()), plural(piece_count, "piece"));
+                format!("weight {}, {size} cut, {pairs} separated, {pieces}", cut.weight)
+            }
+            None => format!("no cut, {pairs}"),
+        };
+        match report.max_size {
+            Some(bound) => summary += &format!(", size bound {bound}"),
+            None if is_of_instance == Some(true) && instance.max_size().is_some() => summary += ", no size bound",
+            None => {}
+        }
+
+        let mut notes = Vec::new();
+        if has_changed {
+            notes.push(CHANGED.into());
+        } else if let Some(cause) = &report.infeasibility {
+            notes.push(format!("There is no cut, because {cause}."));
+        } else if let Some(bound) = report.lower_bound.filter(|_| status != Some(Status::Optimal)) {
+            notes.push(format!("No cut is lighter than {bound}."));
+        }
+        if is_of_instance.is_none() && matches!(status, Some(Status::Optimal | Status::Infeasible)) {
+            notes.push(UNCHECKED.into());
+        }
+        Self { summary, notes }
+    }
+}
+
+pub(super) fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,221 @@
+//! A result in the user's own names, as `--json` prints it and as `verify` and `draw` read it back.
+
+mod check;
+mod frontier;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+use std::io::{self, Write};
+
+pub use check::ReportError;
+pub use frontier::FrontierReport;
+pub(crate) use frontier::frontier_summary;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
+
+use crate::json::{self, lenient};
+use crate::{Cut, Decimal, Instance, Mode, Options, Outcome, Status};
+
+/// The result of a solve as a JSON object, with the keys of `treecut solve --json`.
+///
+/// It is read back by `serde_json`. There every key is optional and unknown keys are ignored, so that another
+/// program's cut can be checked and drawn too.
+///
+/// ```
+/// use treecut::formats::{self, ReadOptions, Source};
+/// use treecut::{Control, Options, Report};
+///
+/// let file = Source::new("path.tmc", b"p multicut edge 3 1\ne 1 2 0.5\ne 2 3 2\nd 1 3\n");
+/// let (instance, options) = (formats::read(file, &ReadOptions::default())?, Options::default());
+/// let outcome = treecut::solve(&instance, &options, &Control::new())?;
+/// let mut json = Vec::new();
+/// Report::new(&instance, &options, &outcome).write_json(&mut json)?;
+///
+/// let saved: Report = serde_json::from_slice(&json)?;
+/// assert_eq!(saved.is_of(&instance), Some(true));
+/// assert_eq!(saved.verified_cut(&instance, None).ok(), outcome.cut);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+// The fields are the keys, in their order. A new one goes at the end, is left out when it is `None`, and is read
+// leniently: a file that could be read before may hold anything under that key.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, expecting = "an object as `treecut solve --json` prints it")]
+pub struct Report {
+    /// The job's name, in a batch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) job: Option<String>,
+    /// Why the job was rejected or failed. Then there is nothing else to report.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) error: Option<String>,
+    #[serde(serialize_with = "write_status", deserialize_with = "read_status")]
+    pub(crate) status: Option<Status>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) stop_reason: Option<String>,
+    #[serde(with = "json::decimal")]
+    pub(crate) weight: Option<Decimal>,
+    pub(crate) size: Option<u64>,
+    #[serde(with = "json::decimal")]
+    pub(crate) lower_bound: Option<Decimal>,
+    /// The mode decides which of these two keys is there. It holds null if there is no cut.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(crate) cut_vertices: Option<Option<Vec<Label>>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "present")]
+    pub(crate) cut_edges: Option<Option<Vec<[Label; 2]>>>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) infeasibility: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) algorithm: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "json::seconds", deserialize_with = "lenient")]
+    pub(crate) seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) seed: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) trials: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) failure_probability: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) warnings: Option<Vec<String>>,
+    /// The size bound that was in force.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) max_size: Option<u64>,
+    /// From [`Instance::digest`].
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) digest: Option<String>,
+}
+
+/// What a report takes from the instance and the options. A client of the service gets it from the server.
+pub(crate) struct Subject {
+    pub mode: Mode,
+    /// The number of elements in the cut.
+    pub size: Option<u64>,
+    /// One for each cut vertex, or two for each cut edge.
+    pub labels: Vec<Label>,
+    /// From [`Infeasibility::describe`](crate::Infeasibility::describe).
+    pub infeasibility: Option<String>,
+    pub max_size: Option<u64>,
+    pub digest: Option<String>,
+}
+
+impl Report {
+    /// The report of what [`solve`](crate::solve()) returned for this instance and these options.
+    ///
+    /// # Panics
+    ///
+    /// It may if the outcome is that of another instance.
+    pub fn new(instance: &Instance, options: &Options, outcome: &Outcome) -> Self {
+        let subject = Subject {
+            mode: instance.mode(),
+            size: outcome.cut.as_ref().map(|cut| cut.elements.len() as u64),
+            labels: labels(instance, outcome.cut.as_ref()),
+            infeasibility: outcome.infeasibility.map(|cause| cause.describe(instance)),
+            max_size: options.max_size.resolve(instance),
+            digest: Some(instance.digest()),
+        };
+        Self::about(subject, outcome)
+    }
+
+    /// Every solve becomes a report here, whether it ran in this process or on a server.
+    pub(crate) fn about(subject: Subject, outcome: &Outcome) -> Self {
+        let mut report = Self {
+            status: Some(outcome.status),
+            stop_reason: Some(outcome.stop_reason.name().into()),
+            weight: outcome.cut.as_ref().map(|cut| cut.weight),
+            size: subject.size,
+            lower_bound: outcome.lower_bound,
+            infeasibility: subject.infeasibility,
+            algorithm: Some(outcome.algorithm.name().into()),
+            seconds: Some(outcome.elapsed.as_secs_f64()),
+            seed: outcome.trials.map(|trials| trials.seed),
+            trials: outcome.trials.map(|trials| trials.finished),
+            failure_probability: outcome.trials.map(|trials| trials.failure_probability),
+            warnings: Some(outcome.warnings.clone()),
+            max_size: subject.max_size,
+            digest: subject.digest,
+            ..Self::default()
+        };
+        report.set_cut(subject.mode, outcome.cut.is_some().then_some(subject.labels));
+        report
+    }
+
+    fn set_cut(&mut self, mode: Mode, labels: Option<Vec<Label>>) {
+        match mode {
+            Mode::Vertex => self.cut_vertices = Some(labels),
+            Mode::Edge => self.cut_edges = Some(labels.map(in_twos)),
+        }
+    }
+
+    /// Writes the object on one line. Characters that could steer a terminal are written as escapes.
+    pub fn write_json(&self, out: &mut dyn Write) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Failed<'a> {
+            job: &'a Option<String>,
+            error: &'a str,
+        }
+        match &self.error {
+            Some(error) => json::write_line(out, &Failed { job: &self.job, error }),
+            None => json::write_line(out, self),
+        }
+    }
+}
+
+/// A vertex as the input calls it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, from = "Value")]
+pub(crate) enum Label {
+    Number(u32),
+    Name(Box<str>),
+}
+
+impl From<Value> for Label {
+    fn from(value: Value) -> Self {
+        match (value.as_u64().map(u32::try_from), value) {
+            (Some(Ok(number)), _) => Self::Number(number),
+            (_, Value::String(name)) => Self::Name(name.into()),
+            (_, other) => Self::Name(other.to_string().into()),
+        }
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Number(number) => write!(f, "{number}"),
+            Self::Name(name) => write!(f, "{}", Value::from(&**name)),
+        }
+    }
+}
+
+/// One for each cut vertex, or two for each cut edge.
+fn labels(instance: &Instance, cut: Option<&Cut>) -> Vec<Label> {
+    let label = |vertex: u32| match instance.names() {
+        Some(names) => Label::Name(names[vertex as usize].as_str().into()),
+        None => Label::Number(vertex + 1),
+    };
+    let elements = cut.map_or(&[][..], |cut| &cut.elements).iter();
+    match instance.mode() {
+        Mode::Vertex => elements.map(|&vertex| label(vertex)).collect(),
+        Mode::Edge => elements.flat_map(|&edge| instance.edges()[edge as usize].map(label)).collect(),
+    }
+}
+
+fn in_twos(labels: Vec<Label>) -> Vec<[Label; 2]> {
+    let mut labels = labels.into_iter();
+    std::iter::from_fn(|| Some([labels.next()?, labels.next()?])).collect()
+}
+
+/// Tells a key that holds null from one that is absent.
+fn present<'de, T: Deserialize<'de>, D: Deserializer<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
+    T::deserialize(deserializer).map(Some)
+}
+
+fn write_status<S: Serializer>(status: &Option<Status>, serializer: S) -> Result<S::Ok, S::Error> {
+    status.map(Status::name).serialize(serializer)
+}
+
+/// Another program's word for its status counts as none.
+fn read_status<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Status>, D::Error> {
+    let name = Option::<String>::deserialize(deserializer)?;
+    let known = [Status::Optimal, Status::Feasible, Status::Infeasible, Status::Unknown];
+    Ok(known.into_iter().find(|status| name.as_deref() == Some(status.name())))
+}
