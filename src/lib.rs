@@ -37,6 +37,7 @@ pub mod formats;
 mod generate;
 #[cfg(feature = "cli")]
 mod grpc;
+mod inspect;
 mod instance;
 #[cfg(feature = "cli")]
 mod jobs;
@@ -50,6 +51,7 @@ mod tls;
 #[cfg(feature = "cli")]
 mod wire;
 
+pub use inspect::{Estimate, Inspection, Lightness, inspect};
 pub use instance::{
     Decimal, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError, VerifyError,
     Weight, pieces, verify,

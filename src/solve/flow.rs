@@ -101,6 +101,7 @@ impl Network {
     /// buffers against the memory limit while it runs.
     pub fn min_cut(&mut self, budget: &Budget<'_>) -> Result<u64, Stopped> {
         let _memory = budget.reserve(72 * self.excess.len() as u64 + 48 * self.added.len() as u64)?;
+        self.steps = 0;
         self.lay_out_arcs(budget)?;
         self.plant_forest(budget)?;
         while let Some(root) = self.next_root() {
@@ -120,6 +121,11 @@ impl Network {
     #[inline]
     pub fn is_source_side(&self, node: u32) -> bool {
         self.is_source_side[node as usize]
+    }
+
+    /// After [`min_cut`](Self::min_cut): the counted work of building the network and cutting it.
+    pub fn work(&self) -> usize {
+        10 * (self.excess.len() + self.arcs.len() + self.steps)
     }
 
     #[inline]

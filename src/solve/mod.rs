@@ -19,8 +19,7 @@ pub(crate) mod trials;
 
 use conclude::conclude;
 pub use control::{Control, Progress};
-#[cfg_attr(not(feature = "cli"), allow(unused_imports))]
-pub(crate) use fpt::inspect;
+pub(crate) use fpt::{Cost, Parameters, human_bytes};
 pub use frontier::{Frontier, FrontierPoint, frontier};
 pub use options::{Algorithm, Options, SizeBound, UnknownAlgorithm};
 pub use outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason, Trials};

@@ -45,6 +45,26 @@ impl Stats {
     pub fn work(&self) -> u64 {
         self.methods.iter().fold(0, |sum, method| sum.saturating_add(method.work))
     }
+
+    /// Adds the figures of another solve, name by name.
+    pub(super) fn add(&mut self, other: &Self) {
+        for method in &other.methods {
+            match self.methods.iter_mut().find(|known| known.name == method.name) {
+                Some(sum) => {
+                    sum.calls = sum.calls.saturating_add(method.calls);
+                    sum.work = sum.work.saturating_add(method.work);
+                    sum.time = sum.time.saturating_add(method.time);
+                }
+                None => self.methods.push(method.clone()),
+            }
+        }
+        for (name, count) in &other.counts {
+            match self.counts.iter_mut().find(|(known, _)| known == name) {
+                Some((_, sum)) => *sum = sum.saturating_add(*count),
+                None => self.counts.push((name.clone(), *count)),
+            }
+        }
+    }
 }
 
 impl fmt::Display for Stats {
@@ -101,6 +121,23 @@ named! {
         Simplex = "simplex",
         StrongBranching = "strong_branching",
         Separation = "separation",
+
+        // The paper's algorithms and the baselines: `docs/algorithms.md` says what each is.
+        RootedTree = "rooted_tree",
+        Marking = "marking",
+        Trial = "trial",
+        Leaves = "leaves",
+        SpineBranching = "spine_branching",
+        Oracle = "oracle",
+        Star = "star",
+        Arcless = "arcless",
+        MinCut = "min_cut",
+        TablePlan = "table_plan",
+        LightTables = "light_tables",
+        HeavyTables = "heavy_tables",
+        Branching = "branching",
+        Greedy = "greedy",
+        Approx = "approx",
     }
 }
 
@@ -137,6 +174,18 @@ named! {
         ArmBranches = "arm_branches",
         NodesSolvedAsSubproblems = "nodes_solved_as_subproblems",
         NodesGivenToMwis = "nodes_given_to_mwis",
+
+        // The paper's algorithms and the baselines.
+        BranchingNodes = "branching_nodes",
+        Contractions = "contractions",
+        Folds = "folds",
+        Flows = "flows",
+        LinkedOffers = "linked_offers",
+        ColouredOffers = "coloured_offers",
+        FlowOddCycles = "flow_odd_cycles",
+        LegOddCycles = "leg_odd_cycles",
+        HeavyBorderPairs = "heavy_border_pairs",
+        TrialsAtBestWeight = "trials_at_best_weight",
     }
 }
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::fpt::{self, Schedule};
 use super::run::Run;
+use super::stats::{Count, Stats};
 use super::{Control, Options, Outcome, SolveError, Status, StopReason, Trials, conclude, validate};
 use crate::Instance;
 
@@ -35,16 +36,22 @@ pub(crate) fn is_conclusive(outcome: &Outcome) -> bool {
 
 /// Merges the outcomes of ranges, each given with its first trial, in any order. Ranges may be missing or cut short:
 /// only the unbroken run of finished trials from 0 counts towards the probability. The cut is one part's, chosen by
-/// its weight alone. `None` if there are no parts.
+/// its weight alone. Statistics are summed. `None` if there are no parts.
 pub(crate) fn merge(mut parts: Vec<(u64, Outcome)>) -> Option<Outcome> {
     parts.sort_by_key(|(first, _)| *first);
     let elapsed = parts.iter().map(|(_, part)| part.elapsed).sum();
     let mut merged = Outcome { cut: None, stop_reason: StopReason::TrialLimit, elapsed, ..parts.first()?.1.clone() };
     let mut counted = merged.trials.map(|trials| Trials { finished: 0, failure_probability: 1.0, ..trials });
+    merged.stats = summed_stats(&parts);
+    // Of each part that counts: its best weight, and how many of its trials reached that.
+    let mut reached = Vec::new();
     for (first, part) in parts {
         let is_last = is_conclusive(&part);
         if let Some((counted, trials)) = counted.as_mut().zip(part.trials) {
             if first <= counted.finished {
+                if let Some((cut, stats)) = part.cut.as_ref().zip(part.stats.as_ref()) {
+                    reached.push((cut.weight, stats.count(Count::TrialsAtBestWeight.name())));
+                }
                 if trials.finished > counted.finished {
                     *counted = trials;
                 }
@@ -74,5 +81,22 @@ pub(crate) fn merge(mut parts: Vec<(u64, Outcome)>) -> Option<Outcome> {
             merged.stop_reason = StopReason::Cancelled;
         }
     }
+    if let Some((cut, stats)) = merged.cut.as_ref().zip(merged.stats.as_mut()) {
+        let at_best: u64 = reached.iter().filter(|(weight, _)| *weight == cut.weight).map(|(_, trials)| trials).sum();
+        if at_best > 0 {
+            stats.counts.push((Count::TrialsAtBestWeight.name().into(), at_best));
+        }
+    }
     Some(Outcome { trials: counted, ..merged })
+}
+
+/// Without the count of trials at the best weight, since the parts' best weights may differ.
+fn summed_stats(parts: &[(u64, Outcome)]) -> Option<Stats> {
+    let mut sum = None;
+    for stats in parts.iter().filter_map(|(_, part)| part.stats.as_ref()) {
+        sum.get_or_insert_with(Stats::default).add(stats);
+    }
+    let mut sum = sum?;
+    sum.counts.retain(|(name, _)| name != Count::TrialsAtBestWeight.name());
+    Some(sum)
 }

@@ -9,6 +9,11 @@ use super::greedy::{ChosenAncestors, Covered};
 use super::tree::Tree;
 use super::{Answer, Run, Stopped, proven_bound};
 use crate::instance::{NONE, WEIGHT_LIMIT};
+use crate::solve::collections::RangeMinimum;
+use crate::solve::stats::{Method, count_work};
+
+/// Stands for infinity. Less than `WEIGHT_LIMIT` is ever taken from it, which leaves more than any flow can use.
+const ENDLESS: u64 = WEIGHT_LIMIT;
 
 /// The algorithm `approx`.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(), Stopped> {
@@ -23,7 +28,7 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
     for (step, &(vertex, lca)) in filled.iter().rev().enumerate() {
         run.budget.check_at(step)?;
         if ancestors.of(vertex) == ancestors.of(tree.parent[lca as usize]) {
-            ancestors.update(vertex, 1);
+            ancestors.choose(vertex);
             kept.push(vertex);
         }
     }
@@ -58,8 +63,12 @@ fn route(
     limit: u64,
     mut filled: impl FnMut(u32, u32),
 ) -> Result<u64, Stopped> {
+    let _span = run.budget.stats.call(Method::Approx);
+    count_work(20 * tree.len() + 2 * tree.pairs.len());
     let chains = Chains::new(run, tree)?;
-    let mut room = Room::new(run, chains.vertex.iter().map(|&v| tree.weight[v as usize].saturating_add(surcharge)))?;
+    let capacity = |&v: &u32| tree.weight[v as usize].saturating_add(surcharge).min(ENDLESS);
+    // By place: what its vertex has left.
+    let mut room = RangeMinimum::new(&chains.vertex.iter().map(capacity).collect::<Vec<u64>>());
     let (mut covered, mut total) = (Covered::new(tree), 0);
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
         // One step can take some microseconds.
@@ -68,23 +77,30 @@ fn route(
             continue;
         }
         let sides = [chains.path(pair.s, pair.lca, true), chains.path(pair.t, pair.lca, false)];
-        let least = sides.clone().map(|side| side.map(|range| room.least(range)).min().unwrap_or((ENDLESS, 0)));
-        let flow = least[0].min(least[1]).0;
+        let least =
+            sides.clone().map(|side| side.map(|range| room.minimum(range)).min().unwrap_or((ENDLESS as i64, 0)));
+        let flow = least[0].min(least[1]).0 as u64;
         if flow >= limit - total {
             return Ok(limit);
         }
         total += flow;
-        sides.into_iter().flatten().for_each(|range| room.take(range, flow));
+        for range in sides.into_iter().flatten() {
+            count_work(100);
+            room.subtract(range, flow as i64);
+        }
         // If the lca filled up, the backward pass must see it before a vertex on the other side.
-        for (_, place) in least.into_iter().rev().filter(|least| least.0 == flow) {
-            covered.add(chains.vertex[place]);
-            filled(chains.vertex[place], pair.lca);
+        for (_, place) in least.into_iter().rev().filter(|least| least.0 == flow as i64) {
+            covered.add(chains.vertex[place as usize]);
+            filled(chains.vertex[place as usize], pair.lca);
         }
     }
     Ok(total)
 }
 
 /// A heavy-path decomposition. *Places* number the vertices so that each chain is a range and ancestors come first.
+///
+/// The default solver's chains need a preorder with the largest child first. A [`Tree`] cannot keep one: the folds rely
+/// on the order that [`Tree::rerooted`] gives.
 struct Chains<'a> {
     tree: &'a Tree,
     /// By vertex: the top of its chain.
@@ -123,82 +139,5 @@ impl<'a> Chains<'a> {
             self.place[highest as usize] as usize + skipped..self.place[v as usize] as usize + 1
         });
         ranges.filter(|range| !range.is_empty())
-    }
-}
-
-/// What each place has left, in a segment tree. A node holds by how much the least amount below it exceeds that below
-/// its parent, so taking from a range touches only the nodes along its two borders.
-struct Room {
-    above_parent: Vec<i64>,
-    /// The first leaf. It and the last are guards, outside every range.
-    width: usize,
-}
-
-/// Stands for infinity. Less than `WEIGHT_LIMIT` is ever taken from it, which leaves more than any flow can use.
-const ENDLESS: u64 = WEIGHT_LIMIT;
-
-impl Room {
-    fn new(run: &Run<'_>, amounts: impl ExactSizeIterator<Item = u64>) -> Result<Self, Stopped> {
-        let width = (amounts.len() + 2).next_power_of_two();
-        let mut room = Self { above_parent: vec![0; 2 * width], width };
-        let padded = [ENDLESS].into_iter().chain(amounts).chain(std::iter::repeat(ENDLESS));
-        for (leaf, amount) in padded.take(width).enumerate() {
-            run.budget.check_at(leaf)?;
-            room.above_parent[width + leaf] = amount.min(ENDLESS) as i64;
-        }
-        for node in (1..width).rev() {
-            run.budget.check_at(node)?;
-            room.pull(node);
-        }
-        Ok(room)
-    }
-
-    fn pull(&mut self, node: usize) {
-        let least = self.above_parent[2 * node].min(self.above_parent[2 * node + 1]);
-        self.above_parent[2 * node] -= least;
-        self.above_parent[2 * node + 1] -= least;
-        self.above_parent[node] += least;
-    }
-
-    /// The least amount in a range that is not empty, and the first place that has it.
-    fn least(&self, range: Range<usize>) -> (u64, usize) {
-        let (mut left, mut right) = (self.width + range.start, self.width + range.end + 1);
-        // The best node found from each border, with its amount relative to the border's parent.
-        let (mut from_left, mut from_right) = ((i64::MAX, 0), (i64::MAX, 0));
-        while left ^ right != 1 {
-            if left % 2 == 0 && self.above_parent[left + 1] < from_left.0 {
-                from_left = (self.above_parent[left + 1], left + 1);
-            }
-            if right % 2 == 1 && self.above_parent[right - 1] <= from_right.0 {
-                from_right = (self.above_parent[right - 1], right - 1);
-            }
-            (left, right) = (left / 2, right / 2);
-            from_left.0 = from_left.0.saturating_add(self.above_parent[left]);
-            from_right.0 = from_right.0.saturating_add(self.above_parent[right]);
-        }
-        let (mut amount, mut node) = if from_left.0 <= from_right.0 { from_left } else { from_right };
-        while left > 1 {
-            left /= 2;
-            amount += self.above_parent[left];
-        }
-        while node < self.width {
-            node = 2 * node + usize::from(self.above_parent[2 * node] > 0);
-        }
-        (amount as u64, node - self.width - 1)
-    }
-
-    fn take(&mut self, range: Range<usize>, amount: u64) {
-        let (mut left, mut right) = (self.width + range.start, self.width + range.end + 1);
-        while left ^ right != 1 {
-            self.above_parent[left ^ 1] -= if left % 2 == 0 { amount as i64 } else { 0 };
-            self.above_parent[right ^ 1] -= if right % 2 == 1 { amount as i64 } else { 0 };
-            (left, right) = (left / 2, right / 2);
-            self.pull(left);
-            self.pull(right);
-        }
-        while left > 1 {
-            left /= 2;
-            self.pull(left);
-        }
     }
 }

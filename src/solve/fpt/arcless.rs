@@ -5,12 +5,12 @@
 //! clause of theirs. If the live edges form a bipartite graph, one minimum cut solves the box. Otherwise an odd cycle
 //! splits it into boxes that each lose a live edge, so `l` legs take at most `l^(l(l-1)/2)` minimum cuts.
 
-use super::coverage::Step;
 use super::fronts::{Corner, fronts};
 use super::spanning::{Edge, SpanningForest};
-use super::{Run, Stopped, reserve};
+use super::{Run, Stopped, min_cut, reserve};
 use crate::instance::INFINITE;
 use crate::solve::flow::{Network, SINK, SOURCE};
+use crate::solve::stats::{Count, Method, count_work};
 
 pub(super) struct Arcless<'a> {
     /// By leg: where its options begin in `costs`.
@@ -39,6 +39,7 @@ impl<'a> Arcless<'a> {
         mut limit: u64,
         sink: &mut dyn FnMut(&[u32]) -> Result<(), Stopped>,
     ) -> Result<(), Stopped> {
+        let _span = run.budget.stats.call(Method::Arcless);
         let mut offer = |x: &[u32], limit: &mut u64| {
             let cost = self.cost(x);
             if cost < *limit {
@@ -68,7 +69,7 @@ impl<'a> Arcless<'a> {
                 (live, forest) = tightened;
             }
             if let Some(edge) = odd_edge(&forest) {
-                Step::LegCycle.note();
+                run.budget.stats.add(Count::LegOddCycles, 1);
                 let cycle: Vec<_> = forest.cycle(edge).into_iter().map(|(leg, edge)| (leg, live[edge])).collect();
                 split(&bounds, &cycle, |part| {
                     run.budget.check()?;
@@ -102,6 +103,7 @@ impl<'a> Arcless<'a> {
         Bounds { low, high }: &mut Bounds,
         limit: u64,
     ) -> Result<Option<(Vec<Live<'a>>, SpanningForest)>, Stopped> {
+        count_work(20 * low.len() + 3 * self.clauses.len());
         let slack = limit.saturating_sub(self.cost(high));
         for (leg, (low, &high)) in low.iter_mut().zip(&*high).enumerate() {
             run.budget.check_at(leg)?;
@@ -175,7 +177,7 @@ impl<'a> Arcless<'a> {
                 ends.into_iter().for_each(|(tail, head)| network.add_arc(tail, head, INFINITE));
             }
         }
-        network.min_cut(&run.budget)?;
+        min_cut(run, network)?;
         for (side, chosen) in chosen.iter_mut().enumerate() {
             for (leg, x) in (0..).zip(chosen) {
                 let is_true = |&p: &u32| node(side, leg, p).is_some_and(|n| network.is_source_side(n) == (side == 1));

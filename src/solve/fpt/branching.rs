@@ -5,9 +5,11 @@ use super::greedy::{ChosenAncestors, Highest, size_bound};
 use super::tree::{Pair, Tree};
 use super::{Answer, Run, Stopped};
 use crate::instance::INFINITE;
+use crate::solve::stats::{Count, Method, count_work};
 
 /// The algorithm `branching`. All finite weights are equal. It tries one size after another from a lower bound up.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(), Stopped> {
+    let _span = run.budget.stats.call(Method::Branching);
     let Some(smallest) = size_bound(run, tree)? else {
         answer.lower_bound = INFINITE;
         return Ok(());
@@ -54,29 +56,45 @@ struct Search<'a> {
 impl Search<'_> {
     fn cut_within(&self, size: usize) -> Result<Option<Vec<u32>>, Stopped> {
         self.run.budget.check()?;
+        let mut effort = Effort::default();
+        let cut = self.backtrack(size, &mut effort);
+        self.run.budget.stats.add(Count::BranchingNodes, effort.nodes);
+        count_work(self.tree.len() + 10 * effort.steps + 50 * effort.nodes);
+        cut
+    }
+
+    fn backtrack(&self, size: usize, effort: &mut Effort) -> Result<Option<Vec<u32>>, Stopped> {
         let mut ancestors = ChosenAncestors::new(self.tree);
         // The pair of each choice, the vertex chosen, and the other one, which is the same once both were tried.
         let mut trail: Vec<(usize, [u32; 2])> = Vec::new();
-        let (mut next, mut steps) = (0, 0);
+        let mut next = 0;
         while let Some(&pair) = self.pairs.get(next) {
-            steps += 1;
-            self.run.budget.check_at(steps)?;
+            effort.steps += 1;
+            self.run.budget.check_at(effort.steps)?;
             if ancestors.of(pair.s) == 0 && ancestors.of(pair.t) == 0 {
+                effort.nodes += 1;
                 let mut choices = self.highest.on_path(pair).expect("every path can be cut");
                 if trail.len() == size {
                     (next, choices) = loop {
                         let Some((index, [chosen, other])) = trail.pop() else { return Ok(None) };
-                        ancestors.update(chosen, -1);
+                        ancestors.take_back(chosen);
                         if other != chosen {
                             break (index, [other; 2]);
                         }
                     };
                 }
-                ancestors.update(choices[0], 1);
+                ancestors.choose(choices[0]);
                 trail.push((next, choices));
             }
             next += 1;
         }
         Ok(Some(trail.into_iter().map(|(_, [chosen, _])| chosen).collect()))
     }
+}
+
+/// What one search has done. It is booked once, at the end, since a node takes only nanoseconds.
+#[derive(Default)]
+struct Effort {
+    steps: usize,
+    nodes: usize,
 }

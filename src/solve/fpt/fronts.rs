@@ -1,7 +1,7 @@
 //! Constraints "not both `x[i] > a` and `x[j] > b`", of which only the strongest are kept.
 
-use super::groups::Groups;
 use super::{Run, Stopped};
+use crate::solve::collections::Lists;
 
 /// One constraint, with `i < j`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,8 +25,9 @@ pub(super) fn strongest(
     }
     let mut values = 0;
     let first_value: Vec<u32> = sizes.map(|size| (values as u32, values += size).0).collect();
-    let by_a = Groups::new(run, values, corners.iter().map(|c| (first_value[c.i as usize] + c.a, *c)))?.items;
-    let mut sorted = Groups::new(run, first_value.len(), by_a.iter().map(|c| (c.j, *c)))?.items;
+    let by_a = Lists::try_grouped(&run.budget, values, corners.iter().map(|c| (first_value[c.i as usize] + c.a, *c)))?
+        .into_items();
+    let mut sorted = Lists::try_grouped(&run.budget, first_value.len(), by_a.iter().map(|c| (c.j, *c)))?.into_items();
     let mut last = 0;
     for index in 1..sorted.len() {
         run.budget.check_at(index)?;

@@ -3,10 +3,11 @@
 //! When pairs are taken bottom up, a vertex on the path of one meets every later path that enters its subtree. So the
 //! highest vertex on either side of a path is as good as any below it.
 
-use super::groups::Groups;
 use super::tree::{Pair, Tree};
 use super::{Answer, Run, Stopped};
 use crate::instance::{INFINITE, NONE};
+use crate::solve::collections::{Fenwick, Lists};
+use crate::solve::stats::{Method, count_work};
 
 /// The algorithm `greedy`. All weights are equal and finite.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(), Stopped> {
@@ -24,6 +25,8 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
 
 /// A multicut with the fewest vertices, blind to weights, infinite ones too.
 pub(super) fn smallest_multicut(run: &Run<'_>, tree: &Tree) -> Result<Vec<u32>, Stopped> {
+    let _span = run.budget.stats.call(Method::Greedy);
+    count_work(3 * (tree.len() + tree.pairs.len()));
     let (mut covered, mut chosen) = (Covered::new(tree), Vec::new());
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
         run.budget.check_at(step)?;
@@ -38,6 +41,8 @@ pub(super) fn smallest_multicut(run: &Run<'_>, tree: &Tree) -> Result<Vec<u32>, 
 /// A number of paths that share no cuttable vertex. It is at least half the size of a smallest cut, and equal to it
 /// if every vertex can be cut. `None` if some path cannot be cut at all.
 pub(super) fn size_bound(run: &Run<'_>, tree: &Tree) -> Result<Option<usize>, Stopped> {
+    let _span = run.budget.stats.call(Method::Greedy);
+    count_work(3 * (tree.len() + tree.pairs.len()));
     let highest = Highest::new(run, tree)?;
     let (mut covered, mut paths) = (Covered::new(tree), 0);
     for (step, pair) in tree.pairs_bottom_up(run)?.into_iter().enumerate() {
@@ -81,7 +86,7 @@ pub(super) struct Highest<'a> {
     /// By vertex: one more than its nearest cuttable proper ancestor, or 0.
     above: Vec<u32>,
     /// The cuttable vertices by their `above`.
-    below: Groups<u32>,
+    below: Lists<u32>,
 }
 
 impl<'a> Highest<'a> {
@@ -96,7 +101,11 @@ impl<'a> Highest<'a> {
                 _ => above[parent as usize],
             });
         }
-        let below = Groups::new(run, tree.len() + 1, above.iter().copied().zip(0..).filter(|&(_, v)| is_cuttable(v)))?;
+        let below = Lists::try_grouped(
+            &run.budget,
+            tree.len() + 1,
+            above.iter().copied().zip(0..).filter(|&(_, v)| is_cuttable(v)),
+        )?;
         Ok(Self { tree, above, below })
     }
 
@@ -105,7 +114,7 @@ impl<'a> Highest<'a> {
         if self.tree.weight[pair.lca as usize] != INFINITE {
             return Some([pair.lca; 2]);
         }
-        let candidates = &self.below[self.above[pair.lca as usize]];
+        let candidates = &self.below[self.above[pair.lca as usize] as usize];
         let [s, t] = [pair.s, pair.t].map(|end| {
             let before = &candidates[..candidates.partition_point(|&v| v <= end)];
             before.last().copied().filter(|&v| self.tree.subtree(v).contains(&end))
@@ -114,35 +123,28 @@ impl<'a> Highest<'a> {
     }
 }
 
-/// Counts the chosen ancestors of a vertex, itself included, as choices come and go (a Fenwick tree).
+/// Counts the chosen ancestors of a vertex, itself included, as choices come and go.
 pub(super) struct ChosenAncestors<'a> {
     tree: &'a Tree,
-    sums: Vec<i32>,
+    /// Vertex `v` has the place `v + 1`.
+    counts: Fenwick,
 }
 
 impl<'a> ChosenAncestors<'a> {
     pub fn new(tree: &'a Tree) -> Self {
-        Self { tree, sums: vec![0; tree.len() + 1] }
+        Self { tree, counts: Fenwick::new(tree.len()) }
     }
 
-    /// `change` is 1 to choose `v`, and -1 to take it back.
-    pub fn update(&mut self, v: u32, change: i32) {
-        for (from, change) in [(v, change), (self.tree.end[v as usize], -change)] {
-            let mut index = from as usize + 1;
-            while index < self.sums.len() {
-                self.sums[index] += change;
-                index += index & index.wrapping_neg();
-            }
-        }
+    pub fn choose(&mut self, v: u32) {
+        self.counts.add(v + 1, self.tree.end[v as usize] + 1, 1);
+    }
+
+    pub fn take_back(&mut self, v: u32) {
+        self.counts.add(v + 1, self.tree.end[v as usize] + 1, 1u64.wrapping_neg());
     }
 
     /// 0 for [`NONE`].
-    pub fn of(&self, v: u32) -> i32 {
-        let (mut index, mut count) = (v.wrapping_add(1) as usize, 0);
-        while index > 0 {
-            count += self.sums[index];
-            index &= index - 1;
-        }
-        count
+    pub fn of(&self, v: u32) -> u64 {
+        self.counts.at(v.wrapping_add(1))
     }
 }

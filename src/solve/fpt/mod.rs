@@ -7,13 +7,10 @@
 mod approx;
 mod arcless;
 mod branching;
-mod coverage;
 mod fronts;
 mod greedy;
-mod groups;
-#[cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
-pub(crate) mod inspect;
 mod pair_cut;
+mod parameters;
 mod parts;
 mod path;
 mod repeat;
@@ -31,12 +28,16 @@ mod work;
 use tree::Tree;
 
 use super::budget::{Reservation, Stopped};
+use super::flow::Network;
 use super::run::{Answer, Run};
+use super::stats::{Method, count_work};
 use super::{Algorithm, Options, SolveError, StopReason};
 use crate::instance::{INFINITE, WEIGHT_LIMIT};
 use crate::{Instance, Mode};
 
+pub(crate) use parameters::{Cost, Parameters};
 pub(super) use repeat::{Schedule, solve as solve_trials};
+pub(crate) use work::human_bytes;
 
 /// Tables and search stacks can grow exponentially, so without a memory limit they stop at this many bytes.
 const DEFAULT_MEMORY_LIMIT: u64 = 8 << 30;
@@ -100,12 +101,20 @@ fn proven_bound(limit: u64) -> u64 {
     if limit >= WEIGHT_LIMIT { INFINITE } else { limit }
 }
 
+/// [`Network::min_cut`], with its statistics.
+fn min_cut(run: &Run<'_>, network: &mut Network) -> Result<u64, Stopped> {
+    let _span = run.budget.stats.call(Method::MinCut);
+    let capacity = network.min_cut(&run.budget)?;
+    count_work(network.work());
+    Ok(capacity)
+}
+
 /// The bytes that may still be reserved.
 fn memory_left(run: &Run<'_>) -> u64 {
     run.options.memory_limit.unwrap_or(DEFAULT_MEMORY_LIMIT).saturating_sub(run.budget.memory_used())
 }
 
-/// [`Run::reserve`] for what grows with a parameter.
+/// [`Budget::reserve`](super::budget::Budget::reserve) for what grows with a parameter.
 fn reserve<'a>(run: &'a Run<'_>, bytes: u64) -> Result<Reservation<'a>, Stopped> {
     if bytes > memory_left(run) { Err(run.budget.stop(StopReason::MemoryLimit)) } else { run.budget.reserve(bytes) }
 }

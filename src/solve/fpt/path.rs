@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::tree::Tree;
 use super::{Run, Stopped};
 use crate::instance::NONE;
+use crate::solve::stats::count_work;
 
 /// For a tree that is made of paths from some vertex on.
 pub(super) struct PathTable<'a> {
@@ -16,6 +17,7 @@ pub(super) struct PathTable<'a> {
 impl<'a> PathTable<'a> {
     /// `first` is 0 for a path that is rooted at one end, and 1 for the legs of a star.
     pub fn new(run: &Run<'_>, tree: &'a Tree, first: usize) -> Result<Self, Stopped> {
+        count_work(10 * tree.len() + 2 * tree.pairs.len());
         // By vertex: the nearest lower end of a pair that starts there.
         let mut reach = vec![NONE; tree.len()];
         for (step, pair) in tree.pairs.iter().enumerate().filter(|(_, pair)| pair.s == pair.lca) {

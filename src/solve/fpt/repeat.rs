@@ -9,13 +9,15 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::pair_cut::{Coins, success_bound};
 use super::theorem1::Marked;
 use super::tree::Tree;
 use super::{Answer, Cut, Run, Stopped, approx, first_limit, proven_bound};
 use crate::instance::INFINITE;
+use crate::solve::collections::lock;
+use crate::solve::stats::{Count, Method};
 use crate::{Algorithm, Instance, Options, StopReason, Trials};
 
 /// Every count up to this is exact in JSON.
@@ -108,7 +110,10 @@ enum End {
 }
 
 struct Trial {
+    /// Dropped while the trial waits, unless it is the lightest so far.
     cut: Option<Cut>,
+    /// That of the cut.
+    weight: Option<u64>,
     end: End,
 }
 
@@ -124,6 +129,7 @@ struct Job<'a> {
 impl Job<'_> {
     fn trial(&self, index: u64, limit: u64) -> Trial {
         let run = self.run;
+        let _span = run.budget.stats.call(Method::Trial);
         let (mut best, mut end) = (None, End::CutShort);
         let coins = Coins::new(self.schedule.seed, index);
         let is_exact = self.marked.trial(run, self.schedule.budget, coins, limit, &mut |cut| {
@@ -144,17 +150,16 @@ impl Job<'_> {
             Ok(false) => end = End::Open,
             Err(Stopped) => {}
         }
-        Trial { cut: best, end }
+        Trial { weight: best.as_ref().map(|cut| cut.weight), cut: best, end }
     }
 
     fn in_parallel(&self, tally: Tally, limit: u64) -> Tally {
         let threads = tally.end.saturating_sub(tally.next).min(self.run.threads() as u64);
         let shared = Mutex::new(tally);
-        let lock = || -> MutexGuard<'_, Tally> { shared.lock().unwrap_or_else(PoisonError::into_inner) };
         let work = || {
-            while let Some(index) = self.run.budget.check().ok().and_then(|()| lock().take()) {
+            while let Some(index) = self.run.budget.check().ok().and_then(|()| lock(&shared).take()) {
                 let trial = self.trial(index, limit);
-                lock().record(self, index, trial);
+                lock(&shared).record(self, index, trial);
             }
         };
         std::thread::scope(|scope| {
@@ -176,6 +181,8 @@ struct Tally {
     /// The end of the unbroken run of finished trials, and the first of their lightest cuts.
     finished: u64,
     best: Option<Cut>,
+    /// How many of those found a cut as light as `best`. Trials before the range belong to another range's count.
+    at_best_weight: usize,
     /// How the last of those ended, if that settles the job.
     verdict: Option<End>,
     /// Trials that were cut short, or wait for an earlier one.
@@ -202,6 +209,8 @@ impl Tally {
         {
             let trial = entry.remove();
             self.offer(trial.cut);
+            let is_at_best = self.best.as_ref().is_some_and(|best| Some(best.weight) == trial.weight);
+            self.at_best_weight += usize::from(is_at_best && self.finished >= job.first);
             self.finished += 1;
             if trial.end == End::Open {
                 job.run.report_trials(job.schedule.after(self.finished.max(job.first)));
@@ -219,6 +228,7 @@ impl Tally {
     fn offer(&mut self, cut: Option<Cut>) {
         if let Some(cut) = cut.filter(|cut| self.is_improved_by(cut)) {
             self.best = Some(cut);
+            self.at_best_weight = 0;
         }
     }
 
@@ -230,6 +240,7 @@ impl Tally {
             self.offer(trial.cut);
             self.verdict = Some(trial.end).filter(|end| matches!(end, End::Proof(_) | End::Witness));
         }
+        job.run.budget.stats.add(Count::TrialsAtBestWeight, self.at_best_weight);
         let mut trials = job.schedule.after(self.finished);
         answer.lower_bound = job.lower_bound;
         match self.verdict {

@@ -1,8 +1,8 @@
 //! A breadth-first spanning forest of a small multigraph of constraints, and the cycles that the other edges close.
 
-use super::groups::Groups;
 use super::{Run, Stopped};
 use crate::instance::NONE;
+use crate::solve::collections::Lists;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -31,7 +31,7 @@ pub(super) struct SpanningForest {
 impl SpanningForest {
     pub fn new(run: &Run<'_>, vertices: usize, edges: Vec<Edge>) -> Result<Self, Stopped> {
         let ends = (0u32..).zip(&edges).flat_map(|(index, edge)| edge.ends.map(|end| (end, index)));
-        let incident = Groups::new(run, vertices, ends)?;
+        let incident = Lists::try_grouped(&run.budget, vertices, ends)?;
         let mut forest = Self {
             edges,
             order: Vec::with_capacity(vertices),
@@ -48,7 +48,7 @@ impl SpanningForest {
             }
             while let Some(&v) = forest.order.get(next) {
                 next += 1;
-                for &index in &incident[v] {
+                for &index in &incident[v as usize] {
                     steps += 1;
                     run.budget.check_at(steps)?;
                     let edge = forest.edges[index as usize];

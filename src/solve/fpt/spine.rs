@@ -8,10 +8,10 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::coverage::Step;
 use super::tree::{Fate, Pair, Tree, WORKING_COPIES};
 use super::{Cut, Reservation, Run, Sink, Stopped, approx, reserve};
 use crate::instance::INFINITE;
+use crate::solve::stats::{Count, Method};
 
 /// What the two theorems do differently.
 pub(super) trait Theorem {
@@ -52,6 +52,7 @@ pub(super) fn search<T: Theorem>(
     mut limit: u64,
     sink: &mut Sink<'_>,
 ) -> Result<(), Stopped> {
+    let _span = run.budget.stats.call(Method::SpineBranching);
     let _memory = run.budget.reserve(WORKING_COPIES * tree.bytes())?;
     let mut pending: Vec<Pending<'_, T::State>> = Vec::new();
     let mut trail: Vec<(Fold, Reservation<'_>)> = Vec::new();
@@ -59,6 +60,7 @@ pub(super) fn search<T: Theorem>(
     loop {
         run.budget.check()?;
         if let Some((tree, state, inherited)) = next.take() {
+            run.budget.stats.add(Count::BranchingNodes, 1);
             let lower_bound = approx::lower_bound(run, &tree, limit)?.max(inherited);
             if lower_bound >= limit {
                 continue;
@@ -188,7 +190,7 @@ impl Spine {
         if self.forced.is_some() {
             return Ok(None);
         }
-        Step::Contract.note();
+        run.budget.stats.add(Count::Contractions, 1);
         let fate = |v: u32| match v {
             _ if v == self.vertices[0] => Fate::Keep(INFINITE),
             _ if self.holds(v) => Fate::MergeIntoParent,
@@ -199,7 +201,7 @@ impl Spine {
 
     /// Case 2: the cut holds one of the tops, each of which also pays for its cut below.
     fn folded(&self, run: &Run<'_>, fold: &Fold) -> Result<Tree, Stopped> {
-        Step::Fold.note();
+        run.budget.stats.add(Count::Folds, 1);
         let mut tops = fold.tops.iter().peekable();
         self.cut_off_at(run, fold.tops[fold.tops.len() - 1].vertex, |v| {
             tops.next_if(|top| top.vertex == v).map_or(INFINITE, |top| self.tree.weight[v as usize] + top.below.weight)

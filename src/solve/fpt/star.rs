@@ -9,9 +9,11 @@ use super::path::PathTable;
 use super::tree::Tree;
 use super::{Run, Sink, Stopped};
 use crate::instance::NONE;
+use crate::solve::stats::Method;
 
 /// Gives `sink` ever lighter cuts below `limit`, down to a lightest one. Only the root may have several children.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, mut limit: u64, sink: &mut Sink<'_>) -> Result<(), Stopped> {
+    let _span = run.budget.stats.call(Method::Star);
     if !tree.is_branching(0) {
         let path = tree.rerooted(run, 0, tree.len() as u32 - 1)?;
         let cut = path.cut(PathTable::new(run, &path, 0)?.cut_from(0));

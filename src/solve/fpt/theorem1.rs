@@ -12,6 +12,7 @@ use super::pair_cut::{Coins, Oracle, Wanted};
 use super::spine::{self, Fold, Hanging, Spine, Theorem};
 use super::tree::{Fate, Tree};
 use super::{Cut, Run, Sink, Stopped, approx};
+use crate::solve::stats::Method;
 
 /// What all trials on an instance have in common.
 pub(super) struct Marked {
@@ -24,6 +25,7 @@ pub(super) struct Marked {
 
 impl Marked {
     pub fn new(run: &Run<'_>, whole: &Tree) -> Result<Self, Stopped> {
+        let _span = run.budget.stats.call(Method::Marking);
         let tree = without_idle_subtrees(run, whole)?;
         let greedy = smallest_multicut(run, &tree)?;
         let smallest_size = size_bound(run, &tree)?.map(|bound| bound.max(greedy.len()));

@@ -8,6 +8,7 @@ use super::path::PathTable;
 use super::spine::{self, Fold, Hanging, Spine, Theorem};
 use super::tree::Tree;
 use super::{Answer, Cut, Run, Sink, Stopped, approx, first_limit, proven_bound, star};
+use crate::solve::stats::Method;
 
 /// The algorithm `leaves`.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(), Stopped> {
@@ -26,8 +27,9 @@ pub(super) fn solve(run: &Run<'_>, tree: &Tree, answer: &mut Answer) -> Result<(
 
 /// Gives `sink` ever lighter cuts below `limit`, down to a lightest one.
 pub(super) fn lightest_cut(run: &Run<'_>, tree: &Tree, limit: u64, sink: &mut Sink<'_>) -> Result<(), Stopped> {
+    let _span = run.budget.stats.call(Method::Leaves);
     let parts = Parts::independent(run, tree)?;
-    let tops = (0..tree.len() as u32).filter(|&top| !parts.pairs[top].is_empty());
+    let tops = (0..tree.len() as u32).filter(|&top| !parts.pairs(top).is_empty());
     // The hardest part comes last, so that its every cut completes one of the whole tree.
     let hardest = tops.clone().max_by_key(|&top| parts.leaves(top)).unwrap_or(0);
     let search = |top: u32, limit: u64, sink: &mut Sink<'_>| {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::groups::Groups;
 use super::{Cut, Reservation, Run, Stopped};
 use crate::Mode;
 use crate::instance::{INFINITE, NONE};
+use crate::solve::collections::Lists;
+use crate::solve::stats::{Method, count_work};
 
 /// An algorithm's passing copies and tables take about this many times the memory of its tree.
 pub(super) const WORKING_COPIES: u64 = 4;
@@ -55,6 +56,7 @@ impl Tree {
     /// In edge mode every edge is subdivided by a vertex of its weight. Several trees, or none, get a common
     /// uncuttable root, and pairs in different trees are left out.
     pub fn of_instance<'a>(run: &'a Run<'_>) -> Result<(Self, Reservation<'a>), Stopped> {
+        let _span = run.budget.stats.call(Method::RootedTree);
         let (instance, forest) = (run.instance, run.instance.forest());
         let is_subdivided = instance.mode() == Mode::Edge;
         let len = 1 + forest.len() + if is_subdivided { instance.edges().len() } else { 0 };
@@ -104,12 +106,15 @@ impl Tree {
 
     /// Sets the pairs, which may come in any order and repeat.
     pub fn complete(mut self, run: &Run<'_>, pairs: &[Pair]) -> Result<Self, Stopped> {
+        // This stands for the passes that built the tree, too.
+        count_work(10 * (self.len() + pairs.len()));
         for v in (1..self.len()).rev() {
             run.budget.check_at(v)?;
             let parent = self.parent[v] as usize;
             self.end[parent] = self.end[parent].max(self.end[v]);
         }
-        self.pairs = Groups::new(run, self.len(), pairs.iter().map(|&pair| (pair.t, pair)))?.items;
+        self.pairs =
+            Lists::try_grouped(&run.budget, self.len(), pairs.iter().map(|&pair| (pair.t, pair)))?.into_items();
         let (mut last_partner, mut kept) = (vec![NONE; self.len()], 0);
         for index in 0..self.pairs.len() {
             run.budget.check_at(index)?;
@@ -155,11 +160,13 @@ impl Tree {
     /// The pairs by falling lca, so that each comes after all whose lca lies below its own.
     pub fn pairs_bottom_up(&self, run: &Run<'_>) -> Result<Vec<Pair>, Stopped> {
         let last = self.len() as u32 - 1;
-        Ok(Groups::new(run, self.len(), self.pairs.iter().map(|&pair| (last - pair.lca, pair)))?.items)
+        Ok(Lists::try_grouped(&run.budget, self.len(), self.pairs.iter().map(|&pair| (last - pair.lca, pair)))?
+            .into_items())
     }
 
     /// For each vertex, how many pairs use the edge to its parent.
     pub fn crossings(&self, run: &Run<'_>) -> Result<Vec<u32>, Stopped> {
+        count_work(2 * (self.len() + self.pairs.len()));
         let mut count = vec![0u32; self.len()];
         for (step, pair) in self.pairs.iter().enumerate() {
             run.budget.check_at(step)?;

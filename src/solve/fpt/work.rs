@@ -4,7 +4,7 @@ use std::ops::Add;
 
 /// A number of steps, held as its binary logarithm.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) struct Work(f64);
+pub(super) struct Work(f64);
 
 impl Work {
     /// At least one.
@@ -17,7 +17,6 @@ impl Work {
         Self(self.0 + times)
     }
 
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub fn log10(self) -> f64 {
         self.0 * std::f64::consts::LOG10_2
     }

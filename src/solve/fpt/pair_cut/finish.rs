@@ -13,10 +13,10 @@ use super::state::State;
 use super::{Choices, Oracle, Wanted};
 use crate::instance::INFINITE;
 use crate::solve::flow::{Network, SINK, SOURCE};
-use crate::solve::fpt::coverage::Step;
 use crate::solve::fpt::fronts::fronts;
 use crate::solve::fpt::spanning::SpanningForest;
-use crate::solve::fpt::{Run, Sink, Stopped, reserve};
+use crate::solve::fpt::{Run, Sink, Stopped, min_cut, reserve};
+use crate::solve::stats::Count;
 
 /// A minimum cut among this many positions takes no longer than another round of bounds.
 const FEW_POSITIONS: usize = 16;
@@ -75,7 +75,7 @@ impl<C: Choices> Oracle<'_, C> {
                 sink(cut)?;
                 continue;
             };
-            Step::FlowCycle.note();
+            run.budget.stats.add(Count::FlowOddCycles, 1);
             let cycle: Vec<_> = forest.cycle(violated).into_iter().map(|(i, e)| (i as usize, case.edges[e])).collect();
             let mut cases = split(run, state, stairs, &case, &cycle)?;
             self.choices.pick_cases(&mut cases);
@@ -122,7 +122,7 @@ fn solve_balanced<'a>(
             add_arc(i, node(i, a as usize + 1), node(j, b as usize + 1), INFINITE)?;
         }
     }
-    if network.min_cut(&run.budget)? == INFINITE {
+    if min_cut(run, network)? == INFINITE {
         return Ok(None);
     }
     let position = |i: usize| domains[i].clone().rfind(|&p| network.is_source_side(node(i, p)) != is_flipped[i]);

@@ -8,6 +8,8 @@
 //! every vertex of `Z` has its path, weighted minimum cuts [finish] the job.
 //!
 //! This follows the idea of Kim, Kratsch, Pilipczuk and Wahlström (arXiv 2111.03450), but is a construction for trees.
+//! `docs/flow-augmentation.md` has the proof.
+//!
 //! A trial tries every offered path and leaves only the colours to chance. Its errors only ever overstate the weight.
 
 mod finish;
@@ -27,9 +29,9 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use state::State;
 
-use super::coverage::Step;
 use super::{Reservation, Run, Sink, Stopped, reserve};
 use crate::solve::flow::Network;
+use crate::solve::stats::{Count, Method};
 
 /// A second round uses what the first has made certain. More gain little.
 const NARROWING_ROUNDS: usize = 2;
@@ -129,6 +131,7 @@ impl<'a, C: Choices> Oracle<'a, C> {
 
     /// One trial, with fresh coins. Gives `sink` cuts that are lighter than `limits[size]` and improve on those before.
     pub fn run(&mut self, tree: State, limits: Vec<u64>, wanted: Wanted, sink: &mut Sink<'_>) -> Result<(), Stopped> {
+        let _span = self.run.budget.stats.call(Method::Oracle);
         let state = tree.normalized(self.run, C::SPEED_UPS)?;
         let budget = (limits.len() - 1).min(if C::SPEED_UPS { state.largest_minimal_cut() } else { usize::MAX });
         (self.limits, self.wanted) = (limits, wanted);
@@ -179,7 +182,7 @@ impl<'a, C: Choices> Oracle<'a, C> {
         sink: &mut Sink<'_>,
     ) -> Result<Option<Frame<'a>>, Stopped> {
         self.run.budget.check()?;
-        Step::Augment.note();
+        self.run.budget.stats.add(Count::Flows, 1);
         let size = state.flow.len();
         if state.lightest_on_paths() >= self.limits[size] {
             return Ok(None);
@@ -254,11 +257,11 @@ impl<'a, C: Choices> Oracle<'a, C> {
                 }
             }
             if offer.is_random {
-                Step::Colour.note();
+                self.run.budget.stats.add(Count::ColouredOffers, 1);
                 self.is_exact = false;
             }
             if offer.ends.len() > 1 {
-                Step::Jump.note();
+                self.run.budget.stats.add(Count::LinkedOffers, 1);
             }
             let path = view.link(state, &offer.ends);
             if path.is_empty() {

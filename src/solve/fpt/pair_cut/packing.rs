@@ -3,7 +3,7 @@
 use super::projection::{Projection, Unary};
 use super::state::State;
 use crate::instance::INFINITE;
-use crate::solve::fpt::groups::Groups;
+use crate::solve::collections::Lists;
 use crate::solve::fpt::{Run, Stopped};
 
 #[derive(Default)]
@@ -49,13 +49,14 @@ impl Packing {
             }
         }
         let longest = state.flow.iter().map(Vec::len).max().unwrap_or(0);
-        let by_position = Groups::new(run, longest, view.unary.iter().map(|unary| (unary.position, *unary)))?;
+        let by_position =
+            Lists::try_grouped(&run.budget, longest, view.unary.iter().map(|unary| (unary.position, *unary)))?;
         let mut taken = Vec::new();
-        for (step, &Unary { path, position, ends }) in by_position.items.iter().enumerate() {
+        for (step, &Unary { path, position, ends }) in by_position.items().iter().enumerate() {
             run.budget.check_at(step)?;
             taken.extend(take(ends).map(|weight| (path, (path as usize, position as usize, weight))));
         }
-        packing.unary = Groups::new(run, state.flow.len(), taken.into_iter())?.items;
+        packing.unary = Lists::try_grouped(&run.budget, state.flow.len(), taken.into_iter())?.into_items();
         Ok(packing)
     }
 

@@ -9,6 +9,7 @@ use super::state::{ROOT, State};
 use crate::instance::{INFINITE, NONE};
 use crate::solve::fpt::fronts::{Corner, fronts, strongest};
 use crate::solve::fpt::{Run, Stopped};
+use crate::solve::stats::count_work;
 
 /// Pairs by the paths that their anchors lie on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,7 @@ pub(super) struct Projection {
 
 impl Projection {
     pub fn new(run: &Run<'_>, state: &State) -> Result<Self, Stopped> {
+        count_work(3 * state.parent.len() + 10 * state.pairs.len());
         let mut place = vec![(NONE, NONE); state.parent.len()];
         for (i, path) in (0..).zip(&state.flow) {
             (0..).zip(path).for_each(|(position, &v)| place[v as usize] = (i, position));

@@ -15,6 +15,7 @@ use crate::instance::{INFINITE, NONE};
 use crate::solve::fpt::fronts::{Corner, fronts};
 use crate::solve::fpt::spanning::SpanningForest;
 use crate::solve::fpt::{Run, Stopped};
+use crate::solve::stats::count_work;
 
 /// What a cut below the limits can use.
 pub(super) struct Room {
@@ -208,6 +209,7 @@ fn spread_costs(run: &Run<'_>, forest: &StairForest, costs: &mut [Vec<u64>]) -> 
 
 /// For each of the `len` positions of path `from`, the least of `other_costs` that it allows.
 fn cheapest_partners(stair: &Staircase, from: usize, len: usize, other_costs: &[u64]) -> Vec<u64> {
+    count_work(5 * (len + other_costs.len() + stair.corners.len()));
     let allowed = stair.allowed(from, len, other_costs.len());
     let are_suffixes = allowed.iter().any(|range| range.start > 0);
     // By length: the least cost in the prefix or suffix.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::instance::INFINITE;
 use crate::solve::fpt::tree::Tree;
 use crate::solve::fpt::{Cut, Run, Stopped};
+use crate::solve::stats::count_work;
 
 pub(super) const ROOT: u32 = 0;
 
@@ -106,6 +107,7 @@ impl State {
         const IN_WINDOW: u8 = 4;
         const ABOVE_AN_END: u8 = 8;
         let len = self.parent.len();
+        count_work(10 * len + 5 * self.pairs.len());
         let mut flags = vec![0; len];
         for (path, window) in paths.clone() {
             let marks = [(0..window.start, ALIVE), (window.end - 1..path.len(), DEAD), (window, IN_WINDOW)];

@@ -1,5 +1,6 @@
 //! The tests that tell flow augmentation from a look-alike. Those that count states or rates run without speed-ups.
 
+use std::cell::RefCell;
 use std::collections::BTreeSet;
 
 use rand::RngExt;
@@ -12,7 +13,7 @@ use crate::solve::flow::{SINK, SOURCE};
 use crate::solve::fpt::Cut;
 use crate::solve::fpt::tests::families::{Rooted, crossed_spines, ladder, triangle};
 use crate::testing::{random_instance, rng};
-use crate::{Control, Options};
+use crate::{Control, Options, Stats};
 
 /// A trial without speed-ups, whole or with one step changed.
 struct Plain(Coins, Variant);
@@ -63,8 +64,22 @@ impl Choices for Plain {
     }
 }
 
+thread_local! {
+    /// The statistics of all runs of this thread's test.
+    static TOTALS: RefCell<Stats> = RefCell::default();
+}
+
 fn with_run<T>(test: impl FnOnce(&Run<'_>) -> T) -> T {
-    test(&Run::new(&random_instance(0, 3), &Options::default(), &Control::new()))
+    let (instance, options, control) =
+        (random_instance(0, 3), Options { stats: true, ..Options::default() }, Control::new());
+    let run = Run::new(&instance, &options, &control);
+    let result = test(&run);
+    TOTALS.with_borrow_mut(|totals| totals.add(&run.budget.stats.snapshot().unwrap()));
+    result
+}
+
+fn total(count: Count) -> u64 {
+    TOTALS.with_borrow(|totals| totals.count(count.name()))
 }
 
 fn state(tree: &Rooted) -> State {
@@ -177,8 +192,8 @@ fn agrees_with_brute_force() {
         assert_reached(seed, optima[small], |coins| best(small, plain(coins)));
         trial(&tree, budget, Plain::new(Variant::Narrow, seed));
     }
-    for step in [Step::Jump, Step::Colour, Step::FlowCycle] {
-        assert!(step.count() > 1000, "{step:?}: {}", step.count());
+    for step in [Count::LinkedOffers, Count::ColouredOffers, Count::FlowOddCycles] {
+        assert!(total(step) > 1000, "{step:?}: {}", total(step));
     }
 }
 
@@ -279,9 +294,9 @@ fn the_narrow_rate_is_flat_in_the_size_of_the_tree() {
 #[test]
 fn a_wide_trial_visits_as_many_states_on_a_longer_ladder() {
     let states = |rungs: u32| {
-        let before = Step::Augment.count();
+        let before = total(Count::Flows);
         (0..20).for_each(|seed| _ = trial(&ladder(rungs), 4, Plain::new(Variant::Wide, seed)));
-        (Step::Augment.count() - before) / 20
+        (total(Count::Flows) - before) / 20
     };
     for rungs in [32, 320] {
         assert!((40..70).contains(&states(rungs)), "{rungs} rungs: {} states", states(rungs));
@@ -354,7 +369,7 @@ fn finish_agrees_with_enumeration() {
         });
         assert_eq!(found, optimum, "seed {seed}");
     }
-    assert!(Step::FlowCycle.count() > 500, "{}", Step::FlowCycle.count());
+    assert!(total(Count::FlowOddCycles) > 500, "{}", total(Count::FlowOddCycles));
 }
 
 #[test]

@@ -3,11 +3,11 @@
 use rand::RngExt;
 
 use super::families::{Rooted, dear_trunk, nested_spines, staircase_star};
-use super::{options, solve, try_solve, weight};
+use super::{Totals, options, solve, try_solve, weight};
 use crate::Algorithm::{Approx, Auto, Branching, FlowAugmentation, Greedy, Leaves, Light, RequestDegree};
 use crate::formats::parse_tmc;
 use crate::instance::INFINITE;
-use crate::solve::fpt::coverage::Step;
+use crate::solve::stats::Count;
 use crate::testing::{brute_force, random_instance, rng};
 use crate::{Algorithm, Infeasibility, Instance, Mode, Options, Outcome, SolveError, Status, StopReason};
 
@@ -29,10 +29,6 @@ fn assert_optimum(outcome: &Outcome, optimum: Option<u64>, case: impl std::fmt::
     }
 }
 
-fn assert_reached(steps: &[Step], times: u64) {
-    steps.iter().for_each(|step| assert!(step.count() >= times, "{step:?} ran {} times", step.count()));
-}
-
 fn optimum_by_auto(instance: &Instance, max_size: Option<u64>) -> Option<u64> {
     let outcome = solve(instance, &options(Auto, max_size));
     assert!(matches!(outcome.status, Status::Optimal | Status::Infeasible));
@@ -41,18 +37,20 @@ fn optimum_by_auto(instance: &Instance, max_size: Option<u64>) -> Option<u64> {
 
 #[test]
 fn flow_augmentation_agrees_with_brute_force() {
+    let mut totals = Totals::default();
     for seed in 0..4000 {
         let instance = random_instance(seed, 13);
         for bound in [seed % 4, 4 + seed % 3] {
-            let outcome = solve(&instance, &Options { seed, ..options(FlowAugmentation, Some(bound)) });
+            let outcome = totals.solve(&instance, &Options { seed, ..options(FlowAugmentation, Some(bound)) });
             assert_optimum(&outcome, brute_force(&instance, Some(bound)), (seed, bound));
         }
     }
-    assert_reached(&[Step::Contract, Step::Fold, Step::Augment], 1000);
+    totals.assert_reached(&[Count::Contractions, Count::Folds, Count::Flows], 1000);
 }
 
 #[test]
 fn flow_augmentation_agrees_with_auto() {
+    let mut totals = Totals::default();
     for seed in 0..1500 {
         let mut rng = rng(seed);
         let (tree, bound) = match seed % 3 {
@@ -61,27 +59,32 @@ fn flow_augmentation_agrees_with_auto() {
             _ => (dear_trunk(&mut rng, 60, 12, 12, 60), 3 + seed % 5),
         };
         let instance = tree.instance(mode(seed / 4), seed);
-        let outcome = solve(&instance, &Options { seed, ..options(FlowAugmentation, Some(bound)) });
+        let outcome = totals.solve(&instance, &Options { seed, ..options(FlowAugmentation, Some(bound)) });
         assert_optimum(&outcome, optimum_by_auto(&instance, Some(bound)), seed);
     }
-    assert_reached(&[Step::Contract, Step::Fold, Step::Jump, Step::Colour, Step::FlowCycle], 100);
+    totals.assert_reached(
+        &[Count::Contractions, Count::Folds, Count::LinkedOffers, Count::ColouredOffers, Count::FlowOddCycles],
+        100,
+    );
 }
 
 #[test]
 fn leaves_agrees_with_brute_force() {
+    let mut totals = Totals::default();
     for seed in 0..5000 {
         let (legs, len) = [(3, 4), (5, 2), (4, 3), (7, 2)][seed as usize / 10 % 4];
         let instance = match seed % 10 {
             0 | 1 => staircase_star(&mut rng(seed), legs, len).instance(mode(seed), seed),
             _ => random_instance(seed, 14),
         };
-        assert_optimum(&solve(&instance, &options(Leaves, None)), brute_force(&instance, None), seed);
+        assert_optimum(&totals.solve(&instance, &options(Leaves, None)), brute_force(&instance, None), seed);
     }
-    assert_reached(&[Step::Contract, Step::Fold, Step::LegCycle], 500);
+    totals.assert_reached(&[Count::Contractions, Count::Folds, Count::LegOddCycles], 500);
 }
 
 #[test]
 fn leaves_agrees_with_auto() {
+    let mut totals = Totals::default();
     for seed in 0..1500 {
         let mut rng = rng(seed);
         let tree = match seed % 3 {
@@ -90,30 +93,32 @@ fn leaves_agrees_with_auto() {
             _ => dear_trunk(&mut rng, 40, 4, 30, 40),
         };
         let instance = tree.instance(mode(seed), seed);
-        assert_optimum(&solve(&instance, &options(Leaves, None)), optimum_by_auto(&instance, None), seed);
+        assert_optimum(&totals.solve(&instance, &options(Leaves, None)), optimum_by_auto(&instance, None), seed);
     }
-    assert_reached(&[Step::Contract, Step::Fold, Step::LegCycle], 100);
+    totals.assert_reached(&[Count::Contractions, Count::Folds, Count::LegOddCycles], 100);
 }
 
-fn assert_every_degree_gives(instance: &Instance, optimum: Option<u64>, seed: u64) {
+fn assert_every_degree_gives(totals: &mut Totals, instance: &Instance, optimum: Option<u64>, seed: u64) {
     for light_degree in [None, Some(1 + seed as u32 % 3), Some(4 + seed as u32 % 3)] {
-        let outcome = solve(instance, &Options { light_degree, ..options(Light, None) });
+        let outcome = totals.solve(instance, &Options { light_degree, ..options(Light, None) });
         assert_optimum(&outcome, optimum, (seed, light_degree));
     }
-    assert_optimum(&solve(instance, &options(RequestDegree, None)), optimum, seed);
+    assert_optimum(&totals.solve(instance, &options(RequestDegree, None)), optimum, seed);
 }
 
 #[test]
 fn light_and_request_degree_agree_with_brute_force() {
+    let mut totals = Totals::default();
     for seed in 0..4000 {
         let instance = random_instance(seed, 10);
-        assert_every_degree_gives(&instance, brute_force(&instance, None), seed);
+        assert_every_degree_gives(&mut totals, &instance, brute_force(&instance, None), seed);
     }
-    assert_reached(&[Step::Heavy], 1000);
+    totals.assert_reached(&[Count::HeavyBorderPairs], 1000);
 }
 
 #[test]
 fn light_and_request_degree_agree_with_auto() {
+    let mut totals = Totals::default();
     for seed in 0..600 {
         let mut rng = rng(seed);
         let instance = match seed % 4 {
@@ -122,9 +127,9 @@ fn light_and_request_degree_agree_with_auto() {
             _ => dear_trunk(&mut rng, 80, 3, 40, 8),
         };
         let instance = instance.instance(mode(seed), seed);
-        assert_every_degree_gives(&instance, optimum_by_auto(&instance, None), seed);
+        assert_every_degree_gives(&mut totals, &instance, optimum_by_auto(&instance, None), seed);
     }
-    assert_reached(&[Step::Heavy], 200);
+    totals.assert_reached(&[Count::HeavyBorderPairs], 200);
 }
 
 /// A random tree whose finite weights are all equal.

@@ -11,11 +11,11 @@ use std::rc::Rc;
 
 use super::{Arrival, Table};
 use crate::instance::{INFINITE, NONE, WEIGHT_LIMIT};
-use crate::solve::fpt::coverage::Step;
 use crate::solve::fpt::parts::Parts;
 use crate::solve::fpt::theorem2::{last_cut, lightest_cut};
 use crate::solve::fpt::tree::{Pair, Tree};
 use crate::solve::fpt::{Cut, Reservation, Run, Stopped, reserve};
+use crate::solve::stats::{Count, Method, count_work};
 
 /// Looking through more answers than this takes longer than Theorem 2 does on a small component.
 const ANSWERS_REMEMBERED: usize = 1024;
@@ -48,12 +48,13 @@ impl<'a> Component<'a> {
         children: &[Table],
         arrivals: &mut [Arrival],
     ) -> Result<(Self, Table), Stopped> {
+        let _span = run.budget.stats.call(Method::HeavyTables);
         arrivals.sort_by_key(|arrival| (tree.pairs[arrival.pair as usize].lca >= top, arrival.pair));
         let (mut projected, mut leaving) = (Vec::new(), Vec::new());
         let mut crossing_bits: Vec<Vec<usize>> = children.iter().map(|child| vec![0; child.pairs.len()]).collect();
         for ends in arrivals.chunk_by(|one, next| one.pair == next.pair) {
             for route in ends.iter().filter_map(|end| end.route) {
-                Step::Heavy.note();
+                run.budget.stats.add(Count::HeavyBorderPairs, 1);
                 crossing_bits[usize::from(route.table)][usize::from(route.bit)] = 1 << projected.len();
             }
             if let [one, other] = ends {
@@ -92,6 +93,7 @@ impl<'a> Component<'a> {
                 std::iter::successors(Some(0), |&set: &usize| (set != open).then(|| set.wrapping_sub(open) & open))
             {
                 steps += 1;
+                count_work(20);
                 run.budget.check_at(steps << 4 | 15)?;
                 let entry = asked | handed & leaving;
                 let limit = weights[entry].min(WEIGHT_LIMIT).saturating_sub(below);

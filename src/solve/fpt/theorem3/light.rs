@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::{Arrival, Route, Table};
 use crate::solve::fpt::tree::Tree;
 use crate::solve::fpt::{Run, Stopped};
+use crate::solve::stats::count_work;
 
 /// Entries are computed in blocks that fit the processor's first cache.
 const BLOCK_BITS: usize = 9;
@@ -86,6 +87,7 @@ impl LightVertices {
 
         let with_v = children.iter().fold(tree.weight[v as usize], |sum, child| sum.saturating_add(child.weights[0]));
         let len = 1 << leaving.len();
+        count_work(100 + len);
         let mut weights = match self.spare_table.capacity() == len {
             true => std::mem::take(&mut self.spare_table),
             false => Vec::with_capacity(len),
@@ -160,6 +162,7 @@ fn hand_out(
         routes_taken(shape, routes, start, 0).for_each(|route| index[usize::from(route.table)] |= route.mask());
         weights.resize(start + block, with_v);
         chosen.fill(CUT);
+        let mut summed = 0;
         for count in 0..1u64 << shape.shared {
             steps += 1;
             run.budget.check_at(steps << 6 | 63)?;
@@ -173,6 +176,7 @@ fn hand_out(
             if fixed >= with_v {
                 continue;
             }
+            summed += 1;
             sums.fill(fixed);
             for ((child, &index), offsets) in children.iter().zip(&index).zip(offsets.chunks(block)) {
                 let table = &child.weights[index..];
@@ -184,6 +188,7 @@ fn hand_out(
                 *weight = sum.min(*weight);
             }
         }
+        count_work(summed * block * (1 + varying) + (1 << shape.shared));
         packer.pack(&chosen, shape.choice_bits(), choices);
     }
     choices.extend((packer.bits > 0).then_some(packer.word));

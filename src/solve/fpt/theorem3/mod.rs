@@ -13,15 +13,17 @@ use heavy::Component;
 use light::LightVertices;
 pub(super) use plan::{Loads, Plan};
 
-use super::groups::Groups;
 use super::parts::Parts;
 use super::tree::Tree;
 use super::{Answer, Run, Stopped, reserve};
 use crate::instance::INFINITE;
+use crate::solve::collections::Lists;
+use crate::solve::stats::Method;
 use crate::{Algorithm, SolveError, StopReason};
 
 /// The algorithms `light` and `request-degree`.
 pub(super) fn solve(run: &Run<'_>, tree: &Tree) -> Result<Answer, SolveError> {
+    let _span = run.budget.stats.call(Method::TablePlan);
     let mut answer = Answer::default();
     let Ok(loads) = Loads::new(run, tree) else { return Ok(answer) };
     let Ok(plan) = loads.plan_for(run.options.algorithm) else { return Ok(answer) };
@@ -80,11 +82,12 @@ fn arrivals_from<'a>(tree: &'a Tree, children: &'a [Table]) -> impl Iterator<Ite
 }
 
 fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answer: &mut Answer) -> Result<(), Stopped> {
+    let _span = run.budget.stats.call(Method::LightTables);
     let _memory = reserve(run, plan.bytes as u64)?;
     let is_heavy = |v: u32| loads.load[v as usize] > plan.degree;
     let parts = Parts::new(run, tree, |v| is_heavy(v as u32) && is_heavy(tree.parent[v]))?;
     let ends = (0..).zip(&tree.pairs).flat_map(|(index, pair)| [(pair.s, index), (pair.t, index)]);
-    let ends = Groups::new(run, tree.len(), ends)?;
+    let ends = Lists::try_grouped(&run.budget, tree.len(), ends)?;
     let has_table = |v: &u32| parts.top[*v as usize] == *v;
 
     let (mut light, mut heavy) = (LightVertices::new(plan), Vec::new());
@@ -95,12 +98,16 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
         let children = &waiting[first_child..];
         arrivals.clear();
         arrivals.extend(arrivals_from(tree, children));
-        for (step, &vertex) in parts.members[v].iter().enumerate() {
+        for (step, &vertex) in parts.members(v).iter().enumerate() {
             run.budget.check_at(step)?;
             let is_inside = |end: u32| is_heavy(v) && parts.top[end as usize] == v;
             let crosses =
                 |&&pair: &&u32| !is_inside(tree.pairs[pair as usize].s) || !is_inside(tree.pairs[pair as usize].t);
-            arrivals.extend(ends[vertex].iter().filter(crosses).map(|&pair| Arrival { pair, vertex, route: None }));
+            arrivals.extend(ends[vertex as usize].iter().filter(crosses).map(|&pair| Arrival {
+                pair,
+                vertex,
+                route: None,
+            }));
         }
         let table = if is_heavy(v) {
             let (component, table) = Component::solve(run, tree, &parts, v, children, &mut arrivals)?;

@@ -2,10 +2,11 @@
 
 use crate::Algorithm;
 use crate::instance::NONE;
-use crate::solve::fpt::groups::Groups;
+use crate::solve::collections::{DisjointSets, Lists};
 use crate::solve::fpt::tree::Tree;
 use crate::solve::fpt::work::{Work, human_bytes};
 use crate::solve::fpt::{Run, Stopped, memory_left};
+use crate::solve::stats::count_work;
 
 /// Subsets are bit sets in one word, and no machine would see the end of this many steps.
 const MAX_BITS: u32 = 60;
@@ -103,6 +104,7 @@ impl<'a> Loads<'a> {
 
     fn plan(&self, degree: u32) -> Result<Plan, Stopped> {
         let (run, tree) = (self.run, self.tree);
+        count_work(20 * tree.len());
         let is_heavy = |v: usize| self.load[v] > degree;
         let power = |bits: u32| if bits < 64 { (1u64 << bits) as f64 } else { f64::from(bits).exp2() };
         let (mut top, mut sums) = (Vec::with_capacity(tree.len()), Vec::with_capacity(tree.len()));
@@ -164,29 +166,27 @@ impl<'a> Loads<'a> {
     /// component has two leaves, and one more for each degree above two.
     pub fn trade_off(&self) -> Result<Vec<(u32, u32)>, Stopped> {
         let (run, tree) = (self.run, self.tree);
-        let by_load = Groups::new(run, self.request_degree() as usize + 1, self.load.iter().copied().zip(0u32..))?;
+        let by_load =
+            Lists::try_grouped(&run.budget, self.request_degree() as usize + 1, self.load.iter().copied().zip(0u32..))?;
         let is_real = |v: &u32| *v != NONE && (*v != 0 || !Tree::adds_root(run));
-        let (mut leader, mut excess) = (vec![NONE; tree.len()], vec![0; tree.len()]);
+        let (mut components, mut is_heavy) = (DisjointSets::new(tree.len()), vec![false; tree.len()]);
+        // By component: its leaves less two.
+        let mut excess = vec![0; tree.len()];
         let (mut curve, mut q) = (Vec::new(), 0);
         for d in (0..=self.request_degree()).rev() {
             curve.pop_if(|&mut (_, last)| last == q);
             curve.push((d, q));
-            for &v in &by_load[d] {
+            for &v in &by_load[d as usize] {
                 let neighbours = tree.children(v).chain([tree.parent[v as usize]]).filter(is_real);
                 let degree = neighbours.clone().count() as u32;
-                (leader[v as usize], excess[v as usize]) = (v, degree.saturating_sub(2));
-                for mut u in neighbours.map(|u| u as usize) {
-                    if leader[u] == NONE {
-                        continue;
-                    }
-                    while leader[u] as usize != u {
-                        leader[u] = leader[leader[u] as usize];
-                        u = leader[u] as usize;
-                    }
-                    leader[u] = v;
-                    excess[v as usize] += excess[u];
+                let mut joined = degree.saturating_sub(2);
+                for neighbour in neighbours.filter(|&u| is_heavy[u as usize]) {
+                    joined += excess[components.find(neighbour) as usize];
+                    components.join(neighbour, v);
                 }
-                q = q.max(if degree == 0 { 0 } else { 2 + excess[v as usize] });
+                is_heavy[v as usize] = true;
+                excess[components.find(v) as usize] = joined;
+                q = q.max(if degree == 0 { 0 } else { 2 + joined });
             }
         }
         curve.reverse();

@@ -2,10 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{options, try_solve};
-use crate::solve::inspect::inspect;
+use super::inspect;
 use crate::testing::{brute_force, random_instance};
-use crate::{Algorithm, Instance, Mode, Options, StopReason};
+use crate::{Control, Instance, Mode, Options, SizeBound, StopReason};
 
 /// Neighbour lists, with every edge subdivided in edge mode.
 fn neighbours(instance: &Instance) -> Vec<Vec<usize>> {
@@ -51,8 +50,9 @@ fn the_trade_off_is_that_of_the_definition() {
         let mut curve: Vec<(u32, u32)> = (0..=degree).map(lightness).collect();
         curve.dedup_by_key(|(_, q)| *q);
         let found = inspect(&instance, &Options::default()).unwrap();
+        let trade_off: Vec<_> = found.trade_off.iter().map(|point| (point.d, point.q)).collect();
         assert_eq!(
-            (found.trade_off, found.request_degree, found.distinct_pairs),
+            (trade_off, found.request_degree, found.distinct_pairs),
             (curve, degree, pairs.len()),
             "seed {seed}"
         );
@@ -64,7 +64,7 @@ fn the_size_bound_is_at_least_half_the_truth() {
     for seed in 0..1000 {
         let instance = random_instance(seed, 10);
         let smallest = (0..=10).find(|&size| brute_force(&instance, Some(size)).is_some());
-        let bound = inspect(&instance, &Options::default()).unwrap().smallest_size.map(|bound| bound as u64);
+        let bound = inspect(&instance, &Options::default()).unwrap().size_lower_bound.map(|bound| bound as u64);
         assert!(bound <= smallest && smallest <= bound.map(|bound| 2 * bound), "seed {seed}: {bound:?}, {smallest:?}");
     }
 }
@@ -74,9 +74,11 @@ fn an_algorithm_applies_just_if_it_runs() {
     let mut short_of_memory = 0;
     for seed in 0..400 {
         let instance = random_instance(seed, 16);
-        let base = Options { memory_limit: Some(40_000), ..options(Algorithm::Auto, (seed % 2 == 0).then_some(3)) };
-        for (algorithm, verdict) in inspect(&instance, &base).unwrap().algorithms {
-            let refusal = match try_solve(&instance, &Options { algorithm, ..base.clone() }) {
+        let max_size = if seed % 2 == 0 { SizeBound::AtMost(3) } else { SizeBound::Unbounded };
+        let base = Options { memory_limit: Some(40_000), max_size, threads: 1, ..Options::default() };
+        for estimate in inspect(&instance, &base).unwrap().algorithms {
+            let algorithm = estimate.algorithm;
+            let refusal = match crate::solve(&instance, &Options { algorithm, ..base.clone() }, &Control::new()) {
                 Ok(outcome) => {
                     let warning = outcome.warnings.into_iter().find(|warning| warning.contains("did not start"));
                     assert!(warning.is_none() || outcome.stop_reason == StopReason::MemoryLimit);
@@ -85,8 +87,8 @@ fn an_algorithm_applies_just_if_it_runs() {
                 }
                 Err(error) => Some(error.to_string()),
             };
-            assert_eq!(refusal.is_some(), verdict.is_err(), "{algorithm} on {seed}");
-            assert!(refusal.zip(verdict.err()).is_none_or(|(refusal, cause)| refusal.contains(&cause)));
+            assert_eq!(refusal.is_some(), !estimate.applies, "{algorithm} on {seed}");
+            assert!(refusal.zip(estimate.cause).is_none_or(|(refusal, cause)| refusal.contains(&cause)));
         }
     }
     assert!(short_of_memory > 5, "{short_of_memory}");
