@@ -1,9 +1,8 @@
 //! Collects the parts of an instance and validates them.
 
+use super::disjoint_sets::DisjointSets;
 use super::weight::MAX_DECIMALS;
-use super::{
-    Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT, Weight,
-};
+use super::{Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, WEIGHT_LIMIT, Weight};
 
 /// Builds an [`Instance`]. Vertices are numbered from 0, and every weight is 1 until it is set.
 #[derive(Clone, Debug)]
@@ -181,21 +180,16 @@ impl InstanceBuilder {
 
     /// Leaves a forest or names the first edge that spoils it. Returns the former index of each edge that is left.
     fn drop_repeated_edges(&mut self) -> Result<Vec<usize>, InstanceError> {
-        let mut leader: Vec<u32> = (0..self.vertex_count as u32).collect();
-        let mut find = |mut v: u32, new_leader: u32| {
-            while leader[v as usize] != v {
-                leader[v as usize] = leader[leader[v as usize] as usize];
-                v = leader[v as usize];
+        let mut trees = DisjointSets::new(self.vertex_count);
+        let (mut kept, mut surplus) = (Vec::new(), Vec::new());
+        for (edge, &[u, v]) in self.edges.iter().enumerate() {
+            if trees.find(u) == trees.find(v) {
+                surplus.push(edge);
+            } else {
+                trees.join(u, v);
+                kept.push(edge);
             }
-            if new_leader != NONE {
-                leader[v as usize] = new_leader;
-            }
-            v
-        };
-        let (kept, surplus): (Vec<usize>, Vec<usize>) = (0..self.edges.len()).partition(|&edge| {
-            let first = find(self.edges[edge][0], NONE);
-            find(self.edges[edge][1], first) != first
-        });
+        }
         let edges: Vec<[u32; 2]> = kept.iter().map(|&edge| self.edges[edge]).collect();
         let forest = Forest::new(self.vertex_count, &edges).expect("each edge kept joins two components");
         for edge in surplus {

@@ -2,6 +2,7 @@
 
 mod builder;
 mod digest;
+mod disjoint_sets;
 mod error;
 mod forest;
 mod pieces;
@@ -9,6 +10,7 @@ mod verify;
 mod weight;
 
 pub use builder::InstanceBuilder;
+pub(crate) use disjoint_sets::DisjointSets;
 pub use error::InstanceError;
 pub(crate) use forest::{Forest, NONE};
 pub use pieces::pieces;

@@ -8,6 +8,7 @@ mod control;
 mod flow;
 mod fpt;
 mod frontier;
+mod lock;
 mod options;
 mod outcome;
 mod params;

@@ -4,8 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, TryLockError};
 use std::time::{Duration, Instant};
 
-use super::collections::lock;
 use super::control::{Control, Progress};
+use super::lock::lock;
 use super::options::Options;
 use super::outcome::{Cut, Outcome, Status, StopReason, Trials};
 use crate::instance::{INFINITE, Instance, verify};
