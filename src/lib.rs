@@ -22,7 +22,7 @@
 //!
 //! [`formats`] reads and writes files, [`frontier()`] finds the least weight for every size bound, and [`verify()`]
 //! checks a cut. A [`Control`] cancels a solve and receives its progress. [`pieces()`] tells what a cut leaves, a
-//! [`Report`] is a result as JSON, and [`draw`] makes pictures.
+//! [`Report`] is a result as JSON, and [`draw`] makes pictures. [`inspect()`] measures an instance without solving it.
 //!
 //! The default feature `cli` builds the `treecut` command and its gRPC service, and adds nothing to this API. With
 //! `default-features = false` the crate depends on neither an async runtime nor a database.
