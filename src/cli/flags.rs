@@ -94,6 +94,21 @@ impl LimitFlags {
     }
 }
 
+/// For looking into a solve in this process.
+#[derive(clap::Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Solving")]
+pub(super) struct StudyFlags {
+    /// Also report what each method did and cost
+    #[arg(long)]
+    stats: bool,
+}
+
+impl StudyFlags {
+    pub fn apply(&self, options: Options) -> Result<Options, SolveError> {
+        Ok(Options { stats: self.stats, ..options })
+    }
+}
+
 /// Parses an algorithm's name, and lists the names in the help and in completions.
 pub(super) fn algorithm_parser() -> impl TypedValueParser<Value = Algorithm> {
     PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())).try_map(|name| name.parse())

@@ -7,10 +7,11 @@ use std::time::Instant;
 
 use console::style;
 
-use super::flags::{LimitFlags, ReadFlags, size_bound};
+use super::flags::{LimitFlags, ReadFlags, StudyFlags, size_bound};
 use super::interrupt::Interrupt;
 use super::output::{self, OutputFile};
 use super::progress::Bars;
+use super::report::write_stats;
 use super::{Failure, input};
 use crate::formats::names::printable;
 use crate::report::frontier_summary;
@@ -44,6 +45,8 @@ pub(super) struct Args {
     #[command(flatten)]
     limits: LimitFlags,
     #[command(flatten)]
+    study: StudyFlags,
+    #[command(flatten)]
     read: ReadFlags,
 }
 
@@ -55,6 +58,7 @@ enum Format {
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let start = Instant::now();
+    let mut options = args.study.apply(args.limits.options())?;
     let open = |path: &PathBuf| {
         let file = OutputFile::new(path, slice::from_ref(&args.file), Some(&args.read))?;
         file.format(args.to.or(file.is_stdout().then_some(Format::Csv))).map(|format| (file, format))
@@ -63,7 +67,6 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let interrupt = Interrupt::new()?;
     let instance = input::read_instance(&args.file, &args.read)?;
     let name = args.file.to_string_lossy();
-    let mut options = args.limits.options();
     options.max_size = args.max_size.unwrap_or_default();
     options.time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
     let frontier = crate::frontier(&instance, &options, &Bars::new().solve(&name).observe(interrupt.control()))?;
@@ -107,5 +110,5 @@ fn write_table(frontier: &Frontier, summary: &str, out: &mut impl Write) -> io::
         let line = style(format!("{line}  {status}"));
         writeln!(out, "{}", if index == 0 { line.dim() } else { line })?;
     }
-    Ok(())
+    write_stats(out, frontier.stats.as_ref())
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::flags::{ReadFlags, byte_size, size_bound};
 use super::{Failure, input, output};
-use crate::{Options, SizeBound};
+use crate::{Options, SizeBound, json};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,8 +53,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let inspection = crate::inspect(&instance, &options)?;
     let mut out = output::stdout();
     if args.json {
-        serde_json::to_writer(&mut out, &inspection).map_err(std::io::Error::from)?;
-        writeln!(out)?;
+        json::write_line(&mut out, &inspection)?;
     } else {
         write!(out, "{inspection}")?;
     }

@@ -6,7 +6,7 @@ use console::{Style, style};
 
 use super::progress::{gap, percent};
 use crate::formats::names::{elements, printable};
-use crate::{Mode, Report, Status, StopReason};
+use crate::{Mode, Report, Stats, Status, StopReason};
 
 const STATUS_WIDTH: usize = "infeasible".len();
 
@@ -29,7 +29,16 @@ impl Report {
     /// warnings where there is no job.
     pub(super) fn print(&self, out: &mut impl Write, name: &str, json: bool) -> io::Result<()> {
         super::input::warn(self.job.as_deref().unwrap_or(name), self.warnings());
-        if json { self.write_json(out) } else { self.write_line(out) }
+        if json {
+            return self.write_json(out);
+        }
+        self.write_line(out)?;
+        // A single solve lists its cut first, and then its statistics.
+        if self.job.is_some() && self.stats.is_some() {
+            write_stats(out, self.stats.as_ref())?;
+            writeln!(out)?;
+        }
+        Ok(())
     }
 
     /// One line for people, without the cut.
@@ -68,6 +77,16 @@ impl Report {
         let algorithm = printable(self.algorithm.as_deref().unwrap_or_default());
         format!("{} ({algorithm}, {:.3} s)", parts.join(", "), self.seconds.unwrap_or(0.0))
     }
+}
+
+/// The table of `--stats`, if there is one. Its names may come from a server.
+pub(super) fn write_stats(out: &mut impl Write, stats: Option<&Stats>) -> io::Result<()> {
+    let Some(stats) = stats else { return Ok(()) };
+    writeln!(out)?;
+    for line in stats.to_string().lines() {
+        writeln!(out, "{}", printable(line))?;
+    }
+    Ok(())
 }
 
 fn colour(status: Option<Status>) -> Style {

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::slice;
 use std::time::Instant;
 
-use super::flags::{OneSolveFlags, ReadFlags, TreeChoice};
+use super::flags::{OneSolveFlags, ReadFlags, StudyFlags, TreeChoice};
 use super::input::{Loaded, Reading};
 use super::interrupt::Interrupt;
 use super::output::{OutputFile, Summary};
 use super::progress::Bars;
+use super::report::write_stats;
 use super::{Failure, cut, input, note, output};
 use crate::{Instance, Options, Outcome, Report, SolveError, formats};
 
@@ -38,12 +39,14 @@ pub(super) struct Args {
     #[command(flatten)]
     solve: OneSolveFlags,
     #[command(flatten)]
+    study: StudyFlags,
+    #[command(flatten)]
     read: ReadFlags,
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let start = Instant::now();
-    let options = args.solve.options()?;
+    let options = args.study.apply(args.solve.options()?)?;
     let table = args.output.as_ref().map(|path| OutputFile::new(path, slice::from_ref(&args.file), Some(&args.read)));
     let table = table.transpose()?;
     let interrupt = Interrupt::new()?;
@@ -59,6 +62,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         report.print(&mut out, &name, args.json)?;
         let is_listed = !args.json && table.is_none();
         outcome.cut.iter().filter(|_| is_listed).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
+        write_stats(&mut out, outcome.stats.as_ref().filter(|_| !args.json))?;
         out.flush()
     };
     // A reader that has gone away must not cost the file.

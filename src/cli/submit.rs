@@ -49,6 +49,9 @@ pub(super) struct Args {
     algorithm: Vec<Algorithm>,
     #[command(flatten)]
     solve: SolveFlags,
+    /// Also report what each method did and cost
+    #[arg(long, help_heading = "Solving")]
+    stats: bool,
     #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
@@ -59,7 +62,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let mut options: Vec<Options> = Vec::new();
     for &algorithm in &args.algorithm {
         if options.iter().all(|earlier| earlier.algorithm != algorithm) {
-            options.push(args.solve.options(algorithm)?);
+            options.push(Options { stats: args.stats, ..args.solve.options(algorithm)? });
         }
     }
     let open = OpenBatch { batch: args.batch.clone().unwrap_or_else(new_name), detach: args.detach };

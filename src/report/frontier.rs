@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Report, labels};
-use crate::{Frontier, FrontierPoint, Instance, StopReason, json};
+use super::{Report, labels, stats};
+use crate::{Frontier, FrontierPoint, Instance, Stats, StopReason, json};
 
 /// A frontier as a JSON object, with the keys of `treecut frontier --json`. Each point reads back as a [`Report`].
 #[derive(Clone, Debug, Serialize)]
@@ -17,6 +17,8 @@ pub struct FrontierReport {
     #[serde(serialize_with = "json::seconds")]
     seconds: Option<f64>,
     warnings: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "stats::write")]
+    stats: Option<Stats>,
 }
 
 /// A report that begins with its size bound.
@@ -41,6 +43,7 @@ impl FrontierReport {
             infeasibility: frontier.infeasibility.map(|cause| cause.describe(instance)),
             seconds: Some(frontier.elapsed.as_secs_f64()),
             warnings: frontier.warnings.clone(),
+            stats: frontier.stats.clone(),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod frontier;
+mod stats;
 #[cfg(test)]
 mod tests;
 
@@ -15,7 +16,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::json::{self, lenient};
-use crate::{Cut, Decimal, Instance, Mode, Options, Outcome, Status};
+use crate::{Cut, Decimal, Instance, Mode, Options, Outcome, Stats, Status};
 
 /// The result of a solve as a JSON object, with the keys of `treecut solve --json`.
 ///
@@ -82,6 +83,9 @@ pub struct Report {
     /// From [`Instance::digest`].
     #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
     pub(crate) digest: Option<String>,
+    /// Never read back, since its inner keys may change between releases.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "stats::write", skip_deserializing)]
+    pub(crate) stats: Option<Stats>,
 }
 
 /// What a report takes from the instance and the options. A client of the service gets it from the server.
@@ -132,6 +136,7 @@ impl Report {
             warnings: Some(outcome.warnings.clone()),
             max_size: subject.max_size,
             digest: subject.digest,
+            stats: outcome.stats.clone(),
             ..Self::default()
         };
         report.set_cut(subject.mode, outcome.cut.is_some().then_some(subject.labels));

@@ -2,7 +2,7 @@
 
 use super::outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason};
 use super::run::{Answer, Run};
-use crate::instance::{INFINITE, Instance, Mode, NONE, verify};
+use crate::instance::{INFINITE, Instance, pieces, verify};
 
 /// Verifies an answer and says what it proves.
 pub(super) fn conclude(run: &Run<'_>, max_size: Option<usize>, answer: Answer) -> Result<Outcome, SolveError> {
@@ -56,18 +56,12 @@ pub(super) fn conclude(run: &Run<'_>, max_size: Option<usize>, answer: Answer) -
 
 /// The first pair that stays connected when everything that can be cut is cut.
 fn uncuttable_pair(instance: &Instance) -> Option<[u32; 2]> {
-    let forest = instance.forest();
-    let mut piece = vec![NONE; forest.len()];
-    for (node, &parent) in (0u32..).zip(&forest.parent) {
-        let above = piece.get(parent as usize).copied().filter(|&above| above != NONE);
-        piece[node as usize] = match (instance.weight_at(node), instance.mode()) {
-            (INFINITE, _) => above.unwrap_or(node),
-            (_, Mode::Edge) => node,
-            (_, Mode::Vertex) => NONE,
-        };
-    }
-    instance.pairs().iter().copied().find(|pair| {
-        let [s, t] = pair.map(|vertex| piece[forest.node[vertex as usize] as usize]);
-        s == t && s != NONE
-    })
+    let weights = (0u32..).zip(instance.scaled_weights());
+    let cuttable: Vec<u32> = weights.filter(|&(_, &weight)| weight != INFINITE).map(|(element, _)| element).collect();
+    let piece = pieces(instance, &cuttable);
+    instance
+        .pairs()
+        .iter()
+        .copied()
+        .find(|&[s, t]| piece[s as usize].is_some() && piece[s as usize] == piece[t as usize])
 }

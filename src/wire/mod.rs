@@ -4,6 +4,7 @@ mod error;
 mod problem;
 mod result;
 mod settings;
+mod stats;
 
 #[allow(clippy::all, missing_docs)]
 mod generated {

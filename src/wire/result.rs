@@ -29,6 +29,7 @@ impl Problem {
             warnings: warnings(&outcome.warnings),
             max_size: options.max_size.resolve(&self.instance),
             digest: self.instance.digest(),
+            stats: outcome.stats.as_ref().map(Into::into),
         }
     }
 
@@ -121,6 +122,7 @@ impl SolveResult {
             elapsed: Some(duration(merged.elapsed)),
             trials: merged.trials.map(Trials::from),
             infeasibility: infeasibility.filter(|_| merged.status == crate::Status::Infeasible),
+            stats: merged.stats.as_ref().map(Into::into),
             ..best.clone()
         };
         Some((result, *first))
@@ -160,8 +162,8 @@ impl SolveResult {
             algorithm: self.algorithm.parse().unwrap_or_default(),
             elapsed,
             trials,
+            stats: self.stats.as_ref().map(Into::into),
             warnings: self.warnings.clone(),
-            stats: None,
         }
     }
 }

@@ -35,6 +35,7 @@ impl From<&crate::Options> for Options {
             trials: options.trials,
             confidence: Some(options.confidence),
             light_degree: options.light_degree,
+            stats: options.stats,
         }
     }
 }
@@ -69,6 +70,7 @@ impl TryFrom<&Options> for crate::Options {
             trials: message.trials,
             confidence: message.confidence.unwrap_or(default.confidence),
             light_degree: message.light_degree,
+            stats: message.stats,
             ..default
         };
         crate::solve::validate(&options)?;

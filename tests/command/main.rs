@@ -7,6 +7,7 @@ mod frontier;
 mod inspect;
 mod known_faults;
 mod solve;
+mod stats;
 mod verify;
 
 use std::fs;
