@@ -1,4 +1,4 @@
-"""Measures the service. docs/operations.md has the command and the current figures.
+"""Measures the service. docs/performance.md has the command and the current figures.
 
 It needs the generated messages on PYTHONPATH, psutil, `psql`, and an empty PostgreSQL database on this
 machine. It drops that database's `treecut` schema between measurements.
@@ -128,6 +128,21 @@ def tiny_jobs(bench: Bench) -> None:
     print(f"database load per tiny job: {bench.load_since(before, 100_000)}")
 
 
+def compare(bench: Bench, other: Bench) -> None:
+    """The two programs alternate, so that a change in the machine's load falls on both."""
+    files = bench.files("tiny", list(map(tiny, range(20_000))))
+    for store in ("SQLite", "PostgreSQL"):
+        seconds: dict[Bench, list[float]] = {bench: [], other: []}
+        for program in (bench, other, other, bench) * 3:
+            bench.sql("DROP SCHEMA IF EXISTS treecut CASCADE")
+            flags = ("--data", tempfile.mkdtemp(dir=bench.folder)) if store == "SQLite" else ("--engine", bench.engine)
+            with program.serve(*flags) as (_, address):
+                seconds[program].append(program.submit(files, address))
+        ours, theirs = (statistics.median(times) for times in seconds.values())
+        print(f"{store}: 20,000 tiny jobs in {ours:.2f} s against {theirs:.2f} s, {theirs / ours:.2f}x the throughput")
+        print("  every run:", *(" ".join(f"{run:.2f}" for run in times) + ";" for times in seconds.values()))
+
+
 def two_workers(bench: Bench) -> None:
     for vertices, total in ((250, 40), (220, 200)):
         instance = bench.run("generate", "cover", str(vertices))
@@ -205,14 +220,18 @@ def main() -> None:
     parser.add_argument("--treecut", type=Path, default=Path("target/release/treecut"))
     parser.add_argument("--engine", required=True, metavar="URL")
     parser.add_argument("--only", nargs="+", choices=measurements, default=measurements)
+    parser.add_argument("--against", type=Path, metavar="PROGRAM", help="only compare tiny jobs with another build")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.treecut, arguments.engine, Path(folder))
         if bench.sql("SELECT 1 FROM pg_namespace WHERE nspname = 'treecut'"):
             parser.error("the database holds a job store; give an empty one")
         try:
-            for name in arguments.only:
-                measurements[name](bench)
+            if arguments.against:
+                compare(bench, Bench(arguments.against, arguments.engine, Path(folder)))
+            else:
+                for name in arguments.only:
+                    measurements[name](bench)
         finally:
             bench.sql("DROP SCHEMA IF EXISTS treecut CASCADE")
 

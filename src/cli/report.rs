@@ -18,7 +18,7 @@ impl Report {
 
     /// The status, or "error".
     pub(super) fn verdict(&self) -> &'static str {
-        self.status.map_or("error", Status::name)
+        self.status.filter(|_| self.error.is_none()).map_or("error", Status::name)
     }
 
     pub(super) fn warnings(&self) -> &[String] {
@@ -43,8 +43,12 @@ impl Report {
 
     /// One line for people, without the cut.
     pub(super) fn write_line(&self, out: &mut impl Write) -> io::Result<()> {
-        let details = self.error.as_deref().map_or_else(|| self.details(), |error| printable(error).into());
-        let status = colour(self.status).bold().apply_to(self.verdict());
+        let details = match (self.error.as_deref(), self.weight) {
+            (None, _) => self.details(),
+            (Some(error), None) => printable(error).into(),
+            (Some(error), Some(weight)) => format!("{}; its best cut weighs {weight}", printable(error)),
+        };
+        let status = colour(self.status.filter(|_| self.error.is_none())).bold().apply_to(self.verdict());
         match self.job.as_deref().map(printable) {
             // The cause of a malformed file starts with the file's name.
             Some(job) if self.error.is_some() && details.starts_with(&format!("{job}:")) => {

@@ -7,14 +7,15 @@ use std::time::{Duration, Instant};
 
 use prost::Message;
 
-use super::running::{RETRY_PAUSE, RunningTask};
-use super::store::{
-    BatchId, BlobKey, Ending, LeaseKey, Part, Report, Solved, Store, StoreError, StoredCut, Task, TrialsDone,
-};
-use super::{Node, Resources, assemble, lock};
+use super::checkpoint::OBSERVE_INTERVAL;
+use super::node::Node;
+use super::resources::Resources;
+use super::running::{Found, RETRY_PAUSE, RunningTask};
+use super::store::{BatchId, Checkpoint, Ending, LeaseKey, Part, Report, Solved, Store, StoreError, Task, TrialsDone};
+use super::{assemble, lock};
 use crate::solve::trials;
-use crate::wire::{self, ErrorReason, Problem, job_spec};
-use crate::{Control, Options, Outcome, StopReason};
+use crate::wire::{self, ErrorReason, Problem, ReadLimits, job_spec};
+use crate::{Control, Options, Outcome, Progress, StopReason};
 
 /// How long trials run where they began, before the rest may go to other workers.
 const PROBE_TIME: Duration = Duration::from_millis(50);
@@ -23,11 +24,13 @@ const RANGE_TIME: Duration = Duration::from_millis(250);
 const MIN_RANGE_TRIALS: u64 = 8;
 const MAX_RANGES: u64 = 256;
 
-/// Why a task gives no report of its own.
+/// Why a task has no outcome to report.
 enum Halt {
     Failed(wire::Error),
-    /// It was stopped while it waited for the store.
-    Stopped,
+    /// While it read its input or waited for the store.
+    Stopped(StopReason),
+    /// Reading takes more than the task was granted, and the worker has more.
+    NeedsMemory(u64),
 }
 
 impl<E: Into<wire::Error>> From<E> for Halt {
@@ -36,14 +39,19 @@ impl<E: Into<wire::Error>> From<E> for Halt {
     }
 }
 
-pub(super) fn run(node: &Node, task: Task, held: &Arc<RunningTask>) -> Report {
+pub(super) fn run(node: &Node, task: Task, running: &Arc<RunningTask>) -> Report {
     let job = task.key.job;
-    let report = catch_panic(|| Execution::load(node, task, held)?.run()).unwrap_or_else(|error| Err(error.into()));
-    *lock(&held.progress) = None;
+    running.start();
+    let report = catch_panic(|| Execution::load(node, task, running)?.run()).unwrap_or_else(|error| Err(error.into()));
+    running.end();
     match report {
-        _ if held.is_abandoned() => Report::Released,
         Ok(report) => report,
-        Err(Halt::Stopped) => Report::Released,
+        // The store ends the job if it was cancelled.
+        Err(Halt::Stopped(StopReason::Cancelled)) => {
+            Report::Paused(Box::new(Checkpoint { time_used: running.time_used(), best: None }))
+        }
+        Err(Halt::Stopped(reason)) => Report::Ended(Ending::Stopped(reason.into(), Some(running.time_used()))),
+        Err(Halt::NeedsMemory(bytes)) => Report::NeedsMemory(bytes),
         Err(Halt::Failed(error)) => {
             tracing::warn!(job, reason = error.reason().as_str_name(), "a job failed");
             Report::Ended(Ending::Failed(error))
@@ -66,41 +74,42 @@ pub(crate) fn within(options: Options, grant: Resources) -> Options {
 
 struct Execution<'a> {
     node: &'a Node,
-    held: &'a Arc<RunningTask>,
+    running: &'a Arc<RunningTask>,
     key: LeaseKey,
     part: Part,
-    problem: Problem,
+    problem: Arc<Problem>,
     options: Options,
     start: Instant,
 }
 
 impl<'a> Execution<'a> {
-    fn load(node: &'a Node, task: Task, held: &'a Arc<RunningTask>) -> Result<Self, Halt> {
+    fn load(node: &'a Node, task: Task, running: &'a Arc<RunningTask>) -> Result<Self, Halt> {
         let (Task { key, part, grant, spec, .. }, start) = (task, Instant::now());
         let spec = wire::JobSpec::decode(prost::bytes::Bytes::from(spec)).map_err(StoreError::from)?;
-        let options = within(Options::try_from(&spec.options.unwrap_or_default())?, grant);
-        let problem = match spec.input {
-            Some(job_spec::Input::Upload(upload)) => {
-                Problem::decode(retry_store(node, held, |store| assemble(store, BatchId::of(key.job), &upload))??, None)
-            }
-            inline => Problem::new(inline.and_then(job_spec::Input::inline), None),
+        let asked = Options::try_from(&spec.options.unwrap_or_default())?;
+        // Without a limit of its own, a job's grant rests on an estimate.
+        let may_grow = asked.memory_limit.is_none() && grant.memory < node.pool.capacity.memory;
+        let options = within(asked, grant);
+        // The limit of a range is its share of the trials' time.
+        let time_limit = options.time_limit.filter(|_| part == Part::Whole);
+        let problem = match read(node, running, key, spec.input, options.memory_limit, time_limit) {
+            Err(Halt::Stopped(StopReason::MemoryLimit)) if may_grow => Err(Halt::NeedsMemory(2 * grant.memory.max(1))),
+            read => read,
         };
-        Ok(Self { node, held, key, part, problem: problem?, options, start })
+        Ok(Self { node, running, key, part, problem: Arc::new(problem?), options, start })
     }
 
     fn run(&self) -> Result<Report, Halt> {
         let instance = &self.problem.instance;
         match (&self.part, trials::planned(instance, &self.options)) {
             (Part::Whole, Some(planned)) => self.begin_trials(planned),
-            (Part::Whole, None) => {
-                self.end(&(self.node.settings.solver)(instance, &self.remaining(), &self.control())?)
-            }
+            (Part::Whole, None) => self.end((self.node.settings.solver)(instance, &self.remaining(), &self.control())?),
             (Part::Trials(range), planned) => {
                 // The shares add up to the job's limit.
                 let share = (range.end - range.start) as f64 / planned.unwrap_or(0).max(range.end) as f64;
-                let time_limit = self.options.time_limit.map(|limit| limit.mul_f64(share));
-                let options = Options { time_limit, ..self.options.clone() };
-                self.end_range(&trials::solve_range(instance, &options, range.clone(), &self.control())?, Vec::new())
+                let left = |limit: Duration| limit.mul_f64(share).saturating_sub(self.running.earlier_time);
+                let options = Options { time_limit: self.options.time_limit.map(left), ..self.options.clone() };
+                self.end_range(trials::solve_range(instance, &options, range.clone(), &self.control())?, Vec::new())
             }
         }
     }
@@ -115,71 +124,120 @@ impl<'a> Execution<'a> {
             parts.push((range.start, part));
             let so_far = trials::merge(parts.clone()).expect("there is a part");
             if has_ended {
-                return self.end(&so_far);
+                return self.end(so_far);
             } else if self.start.elapsed() < PROBE_TIME {
                 range = range.end..planned.min(4 * range.end);
                 continue;
             }
             range = range.end..planned;
-            let offers = ranges(range.clone(), each, self.options.time_limit);
+            let offers = ranges(range.clone(), each, self.remaining().time_limit);
             if offers.len() > 1 {
-                return self.end_range(&Outcome { stop_reason: StopReason::TrialLimit, ..so_far }, offers);
+                return self.end_range(Outcome { stop_reason: StopReason::TrialLimit, ..so_far }, offers);
             }
         }
     }
 
     /// The options with what is left of the time limit.
     fn remaining(&self) -> Options {
-        let time_limit = self.options.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
+        let time_limit = self.options.time_limit.map(|limit| limit.saturating_sub(self.running.time_used()));
         Options { time_limit, ..self.options.clone() }
     }
 
     fn control(&self) -> Control {
-        let held = Arc::clone(self.held);
-        self.held.control.clone().on_progress(move |progress| *lock(&held.progress) = Some(*progress))
+        let (running, earlier) = (Arc::clone(self.running), self.running.earlier_time);
+        let control = self.running.control.clone().on_progress(move |progress| {
+            *lock(&running.progress) = Some(Progress { elapsed: earlier + progress.elapsed, ..*progress });
+        });
+        let (running, problem, options) = (Arc::clone(self.running), Arc::clone(&self.problem), self.options.clone());
+        control.on_checkpoint(OBSERVE_INTERVAL, move |outcome| {
+            running.improve(Found {
+                result: problem.result(&options, outcome),
+                pieces: cut_pieces(&problem, outcome).collect(),
+            });
+        })
     }
 
-    fn end(&self, outcome: &Outcome) -> Result<Report, Halt> {
-        Ok(Report::Ended(Ending::Solved(Box::new(self.solved(outcome)?))))
+    fn end(&self, outcome: Outcome) -> Result<Report, Halt> {
+        self.report(outcome, |solved| Report::Ended(Ending::Solved(Box::new(solved))))
     }
 
-    fn end_range(&self, outcome: &Outcome, offers: Vec<Range<u64>>) -> Result<Report, Halt> {
-        let is_conclusive = trials::is_conclusive(outcome);
-        Ok(Report::Trials(Box::new(TrialsDone { solved: self.solved(outcome)?, is_conclusive, offers })))
+    fn end_range(&self, outcome: Outcome, offers: Vec<Range<u64>>) -> Result<Report, Halt> {
+        let is_conclusive = trials::is_conclusive(&outcome);
+        self.report(outcome, |solved| Report::Trials(Box::new(TrialsDone { solved, is_conclusive, offers })))
     }
 
-    /// Stores a large cut piece by piece. A small one goes with the result.
-    fn solved(&self, outcome: &Outcome) -> Result<Solved, Halt> {
-        let elements = outcome.cut.as_ref().map_or(&[][..], |cut| &cut.elements);
-        let mut pieces = self.problem.cut_pieces(elements).map(|piece| piece.encode_to_vec()).peekable();
-        let (result, first) = (self.problem.result(&self.options, outcome), pieces.next().unwrap_or_default());
-        if pieces.peek().is_none() {
-            return Ok(Solved { result, cut: StoredCut::Inline(first) });
+    /// What a solve returns when its worker has stopped it is only a checkpoint.
+    fn report(&self, mut outcome: Outcome, ended: impl FnOnce(Solved) -> Report) -> Result<Report, Halt> {
+        outcome.elapsed += self.running.earlier_time;
+        let result = self.problem.result(&self.options, &outcome);
+        let stage = |store: &Store| store.stage(self.key, result.clone(), cut_pieces(&self.problem, &outcome));
+        let solved = retry_store(self.node, self.running, stage)?;
+        if outcome.stop_reason == StopReason::Cancelled && self.running.is_abandoned() {
+            return Ok(Report::Paused(Box::new(Checkpoint {
+                time_used: self.running.time_used(),
+                best: Some(solved),
+            })));
         }
-        let (blob, mut count) = (BlobKey::cut(self.key), 0);
-        for piece in std::iter::once(first).chain(pieces) {
-            retry_store(self.node, self.held, |store| store.put_cut_piece(&blob, count, &piece))?;
-            count += 1;
-        }
-        Ok(Solved { result, cut: StoredCut::Pieces(blob, count) })
+        Ok(ended(solved))
     }
 }
 
-/// Tries until the store answers: its outage must not fail a job, as a permanent error does.
-fn retry_store<T>(node: &Node, held: &RunningTask, work: impl Fn(&Store) -> Result<T, StoreError>) -> Result<T, Halt> {
-    while !held.is_abandoned() {
-        match work(&node.store) {
-            Ok(value) => return Ok(value),
-            Err(StoreError::BatchDeleted) => break,
-            Err(error @ StoreError::Other(_)) => {
-                node.note(&error);
-                return Err(error.into());
-            }
-            Err(error) => node.note(&error),
+/// Reads a job's input within its limits, unless it is cancelled.
+fn read(
+    node: &Node,
+    running: &RunningTask,
+    key: LeaseKey,
+    input: Option<job_spec::Input>,
+    memory: Option<u64>,
+    time_limit: Option<Duration>,
+) -> Result<Problem, Halt> {
+    let stop_reason = || match time_limit {
+        _ if running.control.is_cancelled() => Some(StopReason::Cancelled),
+        Some(limit) if running.time_used() >= limit => Some(StopReason::TimeLimit),
+        _ => None,
+    };
+    let should_stop = || stop_reason().is_some();
+    let limits = ReadLimits { memory, should_stop: Some(&should_stop) };
+    let problem = match input {
+        Some(job_spec::Input::Upload(upload)) if memory.is_some_and(|limit| upload.size > limit) => {
+            return Err(Halt::Stopped(StopReason::MemoryLimit));
         }
-        std::thread::sleep(RETRY_PAUSE);
+        Some(job_spec::Input::Upload(upload)) => {
+            let bytes = retry_store(node, running, |store| assemble(store, BatchId::of(key.job), &upload))??;
+            Problem::decode(bytes, limits)
+        }
+        inline => Problem::new(inline.and_then(job_spec::Input::inline), limits),
+    };
+    // The input has passed every other limit when it was accepted.
+    problem.map_err(|error| match (error.reason(), stop_reason()) {
+        (ErrorReason::LimitExceeded, _) => Halt::Stopped(StopReason::MemoryLimit),
+        (ErrorReason::Unavailable, Some(reason)) => Halt::Stopped(reason),
+        _ => Halt::Failed(error),
+    })
+}
+
+/// The outcome's cut, serialized.
+fn cut_pieces<'a>(problem: &'a Problem, outcome: &'a Outcome) -> impl Iterator<Item = Vec<u8>> + 'a {
+    let elements = outcome.cut.as_ref().map_or(&[][..], |cut| &cut.elements);
+    problem.cut_pieces(elements).map(|piece| piece.encode_to_vec())
+}
+
+/// Tries until the store answers: its outage must not fail a job, as a permanent error does.
+fn retry_store<T>(
+    node: &Node,
+    running: &RunningTask,
+    work: impl Fn(&Store) -> Result<T, StoreError>,
+) -> Result<T, Halt> {
+    loop {
+        match work(&node.store).inspect_err(|error| node.note(error)) {
+            Ok(value) => return Ok(value),
+            Err(error @ StoreError::Other(_)) => return Err(error.into()),
+            Err(error) if error == StoreError::BatchDeleted || running.is_abandoned() => {
+                return Err(Halt::Stopped(StopReason::Cancelled));
+            }
+            Err(_) => std::thread::sleep(RETRY_PAUSE),
+        }
     }
-    Err(Halt::Stopped)
 }
 
 /// Splits trials that each take about `each` seconds into even ranges, or not at all.

@@ -4,12 +4,10 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::node::Node;
-use super::store::{Store, StoreError};
+use super::store::{LOOSE_PATIENCE, Signal, Store, StoreError};
 
 const TICK: Duration = Duration::from_secs(1);
 const SWEEP_INTERVAL: Duration = Duration::from_secs(10);
-/// An upload that no job has used goes after this long without a new piece.
-const UPLOAD_PATIENCE: Duration = Duration::from_secs(600);
 
 pub(super) fn start(node: &Arc<Node>) {
     node.spawn_vital("health check", watch_health(Arc::clone(node)));
@@ -38,38 +36,65 @@ async fn watch_health(node: Arc<Node>) {
 /// Leases also run out while the store is down, which is no worker's fault. So a lease counts as lost only after this
 /// process has seen it ended and the store taking writes for half a lease more, in which a live worker renews it.
 async fn reap(node: Arc<Node>) {
-    let grace = node.settings.lease / 2;
-    // When ended leases were first seen, by this clock and by the store's.
-    let mut sighting: Option<(Instant, i64)> = None;
+    let lease = node.settings.lease;
+    let (grace, mut sighting, mut last_outage) = (lease / 2, None, None);
     loop {
         let start = Instant::now();
         tokio::time::sleep(TICK.min(grace / 4)).await;
-        let overdue = node.with_store(Store::overdue).flatten();
+        let overdue = node.with_store(Store::overdue);
+        if overdue.is_none() {
+            last_outage = Some(Instant::now());
+        }
         let was_interrupted = start.elapsed() > grace;
-        sighting = match (overdue, sighting) {
+        sighting = match (overdue.flatten(), sighting) {
             (None, _) => None,
-            (Some(now), None) => Some((Instant::now(), now)),
-            (Some(now), _) if was_interrupted => Some((Instant::now(), now)),
-            (_, Some((since, time))) if since.elapsed() >= grace => {
-                if let Some(tasks @ 1..) = node.with_store(|store| store.reap(time)) {
-                    tracing::warn!(tasks, "took back the tasks of a worker that fell silent");
-                    node.metrics.lost_leases.inc_by(tasks);
-                }
+            (Some(_), Some(Sighting { at, store_time })) if !was_interrupted && at.elapsed() >= grace => {
+                // A worker that was stopped during an outage could not hand its tasks back.
+                let is_excused = last_outage.is_some_and(|end| at <= end + lease + 2 * TICK);
+                take_back(&node, store_time, is_excused);
                 None
             }
-            (_, waiting) => waiting,
+            (Some(_), Some(waiting)) if !was_interrupted => Some(waiting),
+            (Some(store_time), _) => Some(Sighting { at: Instant::now(), store_time }),
         };
     }
 }
 
-async fn sweep(node: Arc<Node>) {
-    let retention = node.settings.retention;
-    loop {
-        tokio::time::sleep(retention.unwrap_or(SWEEP_INTERVAL).clamp(TICK, SWEEP_INTERVAL)).await;
-        node.with_store(|store| store.sweep(UPLOAD_PATIENCE, retention));
-        while node.with_store(Store::purge) == Some(true) {
-            // Leaves the store to the jobs in between.
-            tokio::time::sleep(Duration::from_millis(10)).await;
+/// When ended leases were first seen.
+struct Sighting {
+    at: Instant,
+    store_time: i64,
+}
+
+fn take_back(node: &Node, ended_by: i64, is_excused: bool) {
+    if is_excused {
+        if let Some(tasks @ 1..) = node.with_store(|store| store.reap_without_blame(ended_by)) {
+            tracing::info!(tasks, "took back the tasks of a worker that left during the outage");
         }
+    } else if let Some(tasks @ 1..) = node.with_store(|store| store.reap(ended_by)) {
+        tracing::warn!(tasks, "took back the tasks of a worker that fell silent");
+        node.metrics.lost_leases.inc_by(tasks);
+    }
+}
+
+async fn sweep(node: Arc<Node>) {
+    let (retention, mut signals) = (node.settings.retention, node.store.signals());
+    let interval = retention.unwrap_or(SWEEP_INTERVAL).clamp(TICK, SWEEP_INTERVAL);
+    loop {
+        // A deletion stops its batch, and may be meant to free a full disk.
+        _ = tokio::time::timeout(interval, signals.wait(|signal| matches!(signal, Signal::Stop(_)))).await;
+        node.with_store(|store| store.sweep(LOOSE_PATIENCE));
+        if let Some(retention) = retention {
+            in_slices(&node, |store| store.expire(retention)).await;
+        }
+        in_slices(&node, Store::purge).await;
+        tokio::time::sleep(TICK / 2).await;
+    }
+}
+
+/// Repeats the work while it says that there is more, and leaves the store to the jobs in between.
+async fn in_slices(node: &Node, work: impl Fn(&Store) -> Result<bool, StoreError>) {
+    while node.with_store(&work) == Some(true) {
+        tokio::time::sleep(Duration::from_millis(10)).await;
     }
 }

@@ -40,7 +40,7 @@ impl Metrics {
             Report::Ended(Ending::Failed(_)) => "failed",
             Report::Ended(_) => "done",
             Report::Trials(_) => "trials",
-            Report::Released | Report::Lost => "abandoned",
+            Report::Released | Report::Paused(_) | Report::NeedsMemory(_) | Report::Lost => "abandoned",
         };
         self.runs.get_or_create(&[("outcome", outcome)]).inc();
         self.run_seconds.observe(time.as_secs_f64());

@@ -1,5 +1,6 @@
 //! The life of a job: the store that keeps it, and the workers that solve it.
 
+mod checkpoint;
 mod execute;
 mod heartbeat;
 mod identity;
@@ -11,6 +12,7 @@ mod node;
 mod pool;
 mod resources;
 mod running;
+mod scheduler;
 pub(crate) mod store;
 pub(crate) mod system_memory;
 #[cfg(test)]
@@ -25,7 +27,7 @@ pub(crate) use identity::digest;
 #[allow(unused_imports)]
 pub(crate) use memory::{MemoryBudget, Reservation};
 pub(crate) use node::{Crash, Node, Settings};
-pub(crate) use resources::{FreeCapacity, Resources};
+pub(crate) use resources::Resources;
 pub(crate) use upload::assemble;
 
 impl Node {

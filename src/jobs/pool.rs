@@ -1,4 +1,7 @@
 //! The solver threads: a fixed number, apart from the async runtime, that share a budget of threads and memory.
+//!
+//! Claimed tasks start in their order. A `Solve` call goes ahead of them, in its owner's turn and with the threads that
+//! are free. While calls keep coming, they and the queue alternate.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
@@ -6,35 +9,65 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::Notify;
 
+use super::lock;
+use super::memory::{MemoryBudget, Reservation};
+use super::resources::{FreeCapacity, Resources};
+use super::scheduler::{Occupant, Snapshot, Turns};
 use super::store::LeaseKey;
-use super::{FreeCapacity, Resources, lock};
 
 /// As much as the main thread has, so that what `treecut solve` can solve a worker can too.
 const STACK_BYTES: usize = 8 << 20;
+/// How long calls wait for the queue to use its turn. The store may be down.
+const QUEUE_TURN: Duration = Duration::from_millis(100);
+/// How often work that cannot start is looked at again. Nothing signals that calls have returned borrowed memory.
+const RECHECK: Duration = Duration::from_millis(25);
 
 /// Whose work an entry is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ticket {
     Task(LeaseKey),
-    /// A caller is waiting for it, so it goes ahead of all tasks.
     Call(u64),
 }
 
 struct Entry {
     ticket: Ticket,
-    grant: Resources,
+    /// Of a call.
+    owner: String,
+    need: Resources,
     since: Instant,
-    work: Box<dyn FnOnce() + Send>,
+    work: Box<dyn FnOnce(Resources) + Send>,
+}
+
+/// A call has ended while others wait, so the queue is next.
+struct QueueTurn {
+    since: Instant,
+    /// Whether the dispatcher has seen the room that the call left.
+    is_offered: bool,
 }
 
 #[derive(Default)]
 struct State {
-    waiting: VecDeque<Entry>,
-    running: Resources,
+    tasks: VecDeque<Entry>,
+    calls: Vec<Entry>,
+    running: Vec<(Ticket, Occupant)>,
+    turns: Turns,
+    queue_turn: Option<QueueTurn>,
+}
+
+/// What the waiting calls want.
+enum Calls {
+    Start {
+        index: usize,
+        grant: Resources,
+    },
+    /// One needs more memory than is free, and nothing may overtake it.
+    Idle,
+    Nothing,
 }
 
 pub(crate) struct Pool {
     pub capacity: Resources,
+    memory: Arc<MemoryBudget>,
     state: Mutex<State>,
     may_start: Condvar,
     /// Notified when work has ended or was withdrawn, after its room is free again.
@@ -43,11 +76,11 @@ pub(crate) struct Pool {
 
 impl Pool {
     /// The threads last as long as the process.
-    pub fn start(threads: u64, memory: Arc<super::MemoryBudget>) -> std::io::Result<Arc<Self>> {
+    pub fn start(threads: u64, memory: Arc<MemoryBudget>) -> std::io::Result<Arc<Self>> {
         let capacity = Resources { threads, memory: memory.total() - memory.call_share() };
-        let pool =
-            Arc::new(Self { capacity, state: Mutex::default(), may_start: Condvar::new(), has_room: Notify::new() });
-        for number in 0..capacity.threads {
+        let (state, may_start, has_room) = (Mutex::default(), Condvar::new(), Notify::new());
+        let pool = Arc::new(Self { capacity, memory, state, may_start, has_room });
+        for number in 0..threads {
             let pool = Arc::clone(&pool);
             std::thread::Builder::new()
                 .name(format!("solver-{number}"))
@@ -57,27 +90,28 @@ impl Pool {
         Ok(pool)
     }
 
-    /// Runs `work` in its turn, once its grant is free. The work must not panic.
-    pub fn push(&self, ticket: Ticket, _owner: &str, need: Resources, work: impl FnOnce(Resources) + Send + 'static) {
-        let grant = self.capacity.grant(need);
-        let work = move || work(grant);
-        let waiting = &mut lock(&self.state).waiting;
-        let place = match ticket {
-            Ticket::Task(_) => waiting.len(),
-            Ticket::Call(_) => waiting.partition_point(|entry| matches!(entry.ticket, Ticket::Call(_))),
-        };
-        waiting.insert(place, Entry { ticket, grant, since: Instant::now(), work: Box::new(work) });
+    /// Runs `work` in its turn, with what it is granted. The work must not panic.
+    pub fn push(&self, ticket: Ticket, owner: &str, need: Resources, work: impl FnOnce(Resources) + Send + 'static) {
+        let entry = Entry { ticket, owner: owner.into(), need, since: Instant::now(), work: Box::new(work) };
+        let mut state = lock(&self.state);
+        match ticket {
+            Ticket::Task(_) => state.tasks.push_back(entry),
+            Ticket::Call(_) => state.calls.push(entry),
+        }
         self.may_start.notify_one();
     }
 
     /// Takes out work that has not started, given its ticket and how long it has waited.
     pub fn withdraw(&self, is_chosen: impl Fn(Ticket, Duration) -> bool) -> Vec<Ticket> {
         let (mut tickets, now) = (Vec::new(), Instant::now());
-        lock(&self.state).waiting.retain(|entry| {
+        let mut stays = |entry: &Entry| {
             let is_chosen = is_chosen(entry.ticket, now.saturating_duration_since(entry.since));
             tickets.extend(is_chosen.then_some(entry.ticket));
             !is_chosen
-        });
+        };
+        let mut state = lock(&self.state);
+        state.tasks.retain(&mut stays);
+        state.calls.retain(&mut stays);
         if !tickets.is_empty() {
             self.may_start.notify_one();
             self.has_room.notify_one();
@@ -85,37 +119,111 @@ impl Pool {
         tickets
     }
 
-    pub(super) fn waiting(&self) -> u64 {
-        lock(&self.state).waiting.len() as u64
+    pub(super) fn waiting_tasks(&self) -> u64 {
+        lock(&self.state).tasks.len() as u64
     }
 
     pub(super) fn busy_threads(&self) -> u64 {
-        lock(&self.state).running.threads
+        lock(&self.state).running.iter().map(|(_, occupant)| occupant.grant.threads).sum()
     }
 
-    /// What neither running nor waiting work has.
-    pub(super) fn room(&self) -> FreeCapacity {
-        let state = lock(&self.state);
-        let taken = state.waiting.iter().fold(state.running, |sum, entry| sum.plus(entry.grant));
-        FreeCapacity { capacity: self.capacity, free: self.capacity.less(taken), spare: 0 }
+    /// What there is for further tasks. The dispatcher answers with [`decline`](Self::decline) or with tasks.
+    pub(super) fn offer(&self) -> Snapshot {
+        let mut state = lock(&self.state);
+        let mut snapshot = self.snapshot(&state);
+        if let Some(turn) = &mut state.queue_turn {
+            turn.is_offered = true;
+        } else if matches!(self.choose_call(&state), Calls::Idle) {
+            snapshot.free.free = Resources::default();
+        }
+        for task in &state.tasks {
+            snapshot.free.free = snapshot.free.free.less(self.capacity.grant(task.need));
+        }
+        snapshot
+    }
+
+    /// Gives the turn back to the calls, unless a task is waiting to use it.
+    pub(super) fn decline(&self) {
+        let mut state = lock(&self.state);
+        if state.tasks.is_empty() && state.queue_turn.take_if(|turn| turn.is_offered).is_some() {
+            self.may_start.notify_one();
+        }
+    }
+
+    fn free(&self, state: &State) -> FreeCapacity {
+        let mut free = state.running.iter().fold(self.capacity, |free, (_, occupant)| free.less(occupant.grant));
+        free.memory = free.memory.min(self.memory.total().saturating_sub(self.memory.used()));
+        FreeCapacity { capacity: self.capacity, free, spare: 0 }
+    }
+
+    fn snapshot(&self, state: &State) -> Snapshot {
+        let occupants = state.running.iter().map(|(_, occupant)| *occupant).collect();
+        Snapshot { now: Instant::now(), free: self.free(state), occupants, has_suspect_on_probation: false }
+    }
+
+    fn choose_call(&self, state: &State) -> Calls {
+        if state.calls.is_empty() || state.queue_turn.as_ref().is_some_and(|turn| turn.since.elapsed() < QUEUE_TURN) {
+            return Calls::Nothing;
+        }
+        let worker = self.snapshot(state);
+        let threads = worker.free.usable_threads();
+        let mut order: Vec<usize> = (0..state.calls.len()).collect();
+        order.sort_by_cached_key(|&index| state.turns.rank(&state.calls[index].owner));
+        for index in order.into_iter().take_while(|_| threads > 0) {
+            let call = &state.calls[index];
+            let need = Resources { threads: call.need.threads.min(threads), ..call.need };
+            let grant = self.capacity.grant(need);
+            if grant.fits_in(worker.free.free) {
+                return Calls::Start { index, grant };
+            } else if !worker.occupants.is_empty() && worker.should_idle_for(need, call.since) {
+                return Calls::Idle;
+            }
+        }
+        Calls::Nothing
+    }
+
+    /// Takes out the work that is next, if it can start now.
+    fn next(&self, state: &mut State) -> Option<(Entry, Resources, Reservation)> {
+        let started = match self.choose_call(state) {
+            Calls::Idle => return None,
+            Calls::Start { index, grant } => {
+                let memory = self.memory.try_grant(grant.memory)?;
+                state.turns.serve(&state.calls[index].owner);
+                (state.calls.remove(index), grant, memory)
+            }
+            Calls::Nothing => {
+                let grant = Some(self.capacity.grant(state.tasks.front()?.need));
+                let grant = grant.filter(|grant| grant.fits_in(self.free(state).free))?;
+                let memory = self.memory.try_grant(grant.memory)?;
+                (state.tasks.pop_front()?, grant, memory)
+            }
+        };
+        state.queue_turn = None;
+        Some(started)
     }
 
     fn serve(&self) {
         let mut state = lock(&self.state);
         loop {
-            let free = self.capacity.less(state.running);
-            let Some(Entry { grant, work, .. }) = state.waiting.pop_front_if(|entry| entry.grant.fits_in(free)) else {
-                state = self.may_start.wait(state).unwrap_or_else(PoisonError::into_inner);
+            let Some((Entry { ticket, work, .. }, grant, memory)) = self.next(&mut state) else {
+                state = match state.tasks.is_empty() && state.calls.is_empty() {
+                    true => self.may_start.wait(state).unwrap_or_else(PoisonError::into_inner),
+                    false => self.may_start.wait_timeout(state, RECHECK).unwrap_or_else(PoisonError::into_inner).0,
+                };
                 continue;
             };
-            state.running = state.running.plus(grant);
-            if !state.waiting.is_empty() && state.running.threads < self.capacity.threads {
+            state.running.push((ticket, Occupant { grant, since: Instant::now() }));
+            if state.tasks.len() + state.calls.len() > 0 && (state.running.len() as u64) < self.capacity.threads {
                 self.may_start.notify_one();
             }
             drop(state);
-            work();
+            work(grant);
+            drop(memory);
             state = lock(&self.state);
-            state.running = state.running.less(grant);
+            state.running.retain(|(other, _)| *other != ticket);
+            if matches!(ticket, Ticket::Call(_)) && !state.calls.is_empty() {
+                state.queue_turn.get_or_insert(QueueTurn { since: Instant::now(), is_offered: false });
+            }
             self.has_room.notify_one();
         }
     }

@@ -1,7 +1,4 @@
-//! Which tasks a worker can take on.
-
-/// Only a task with at most this much input is taken ahead of a free thread.
-const MAX_SPARE_BYTES: u64 = 64 << 10;
+//! Threads and memory: what a task needs, what it is granted, and what a worker has left.
 
 /// Threads, and bytes of memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,10 +14,6 @@ impl Resources {
 
     pub fn less(self, other: Self) -> Self {
         Self { threads: self.threads.saturating_sub(other.threads), memory: self.memory.saturating_sub(other.memory) }
-    }
-
-    pub fn plus(self, other: Self) -> Self {
-        Self { threads: self.threads + other.threads, memory: self.memory.saturating_add(other.memory) }
     }
 
     /// What a job gets of a worker with this capacity: its need, at least its threads' share of the memory, and at
@@ -45,23 +38,21 @@ pub(crate) struct FreeCapacity {
 }
 
 impl FreeCapacity {
-    pub fn is_idle(&self) -> bool {
-        self.free == self.capacity
+    /// The free threads that have their share of the memory.
+    pub fn usable_threads(&self) -> u64 {
+        self.free.threads.min(self.free.memory.checked_div(self.capacity.share()).unwrap_or(u64::MAX))
     }
 
     pub fn most_tasks(&self) -> u64 {
-        self.free.threads + self.spare
+        self.usable_threads() + self.spare
     }
 
-    /// Sets aside what a task gets, if it fits. A suspect gets everything.
-    pub fn take(&mut self, need: Resources, input_bytes: u64, is_suspect: bool) -> Option<Resources> {
-        let grant = if is_suspect { self.capacity } else { self.capacity.grant(need) };
-        if is_suspect {
-            self.spare = 0;
-        }
+    /// Sets aside what a task gets, if it fits. One that `may_wait` and needs no more than a thread's share can take a
+    /// spare place instead.
+    pub fn take(&mut self, need: Resources, may_wait: bool) -> Option<Resources> {
+        let grant = self.capacity.grant(need);
         if !grant.fits_in(self.free) {
-            let is_small =
-                input_bytes <= MAX_SPARE_BYTES && grant.threads == 1 && grant.memory <= self.capacity.share();
+            let is_small = may_wait && grant.threads == 1 && grant.memory <= self.capacity.share();
             self.spare = self.spare.checked_sub(1).filter(|_| is_small)?;
         }
         self.free = self.free.less(grant);
@@ -84,24 +75,17 @@ mod tests {
     #[test]
     fn grants_stay_within_the_budget() {
         let mut room = idle(0);
-        assert_eq!(room.take(need(1, 250), 0, false), Some(need(1, 250)));
-        assert_eq!(room.take(need(1, 10), 0, false), Some(need(1, 100)));
-        assert_eq!(room.take(need(1, 10), 0, false), None);
-        assert_eq!(idle(0).take(need(9, 900), 0, false), Some(need(4, 400)));
+        assert_eq!(room.take(need(1, 250), true), Some(need(1, 250)));
+        assert_eq!(room.take(need(1, 10), true), Some(need(1, 100)));
+        assert_eq!(room.take(need(1, 10), true), None);
+        assert_eq!(idle(0).take(need(9, 900), true), Some(need(4, 400)));
     }
 
     #[test]
     fn only_small_tasks_are_taken_ahead() {
         let mut room = FreeCapacity { free: need(0, 0), ..idle(1) };
-        assert_eq!(room.take(need(1, 10), 1 << 20, false), None);
-        assert_eq!(room.take(need(2, 10), 0, false), None);
-        assert!(room.take(need(1, 10), 0, false).is_some() && room.take(need(1, 10), 0, false).is_none());
-    }
-
-    #[test]
-    fn a_suspect_has_no_company() {
-        let (mut first, mut second) = (idle(9), idle(9));
-        assert!(first.take(need(1, 1), 0, true).is_some() && first.take(need(1, 1), 0, false).is_none());
-        assert!(second.take(need(1, 1), 0, false).is_some() && second.take(need(1, 1), 0, true).is_none());
+        assert_eq!(room.take(need(1, 10), false), None);
+        assert_eq!(room.take(need(2, 10), true), None);
+        assert!(room.take(need(1, 10), true).is_some() && room.take(need(1, 10), true).is_none());
     }
 }

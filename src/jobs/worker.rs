@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use super::node::Node;
 use super::pool::Ticket;
-use super::resources::FreeCapacity;
 use super::running::{RETRY_PAUSE, RunningTask, RunningTasks};
-use super::store::{Claim, Lease, LeaseKey, Report, Signal, Task};
-use super::{execute, heartbeat, lock};
+use super::scheduler::{Scheduler, Snapshot};
+use super::store::{Lease, LeaseKey, LeaseTerms, Report, Signal, Task};
+use super::{checkpoint, execute, heartbeat, lock, random};
 
 /// How often an idle worker looks at the queue, in case a signal was lost.
 const POLL: Duration = Duration::from_secs(1);
@@ -24,6 +24,8 @@ const MAX_WAIT: Duration = Duration::from_millis(100);
 const LINGER: Duration = Duration::from_millis(10);
 /// The longest that a worker ignores signals after others have kept getting to the queue first.
 const MAX_BACKOFF: Duration = Duration::from_millis(200);
+/// How long a drain waits for a solver to stop, however short the grace.
+const MIN_TIME_TO_STOP: Duration = Duration::from_millis(200);
 
 pub(super) struct Worker {
     node: Arc<Node>,
@@ -43,14 +45,17 @@ impl Worker {
     pub async fn run(node: Arc<Node>) {
         let worker = Arc::new(Self { node, held: Arc::default(), outbox: Mutex::default() });
         worker.node.spawn_vital("heartbeat", heartbeat::run(Arc::clone(&worker.node), Arc::clone(&worker.held)));
-        let mut dispatcher =
-            Dispatcher { worker, spare: 0, unconfirmed_claim: None, blocked_since: None, last_miss: None };
+        worker
+            .node
+            .spawn_vital("saver of checkpoints", checkpoint::run(Arc::clone(&worker.node), Arc::clone(&worker.held)));
+        let scheduler = Scheduler::new(random());
+        let mut dispatcher = Dispatcher { worker, scheduler, spare: 0, unconfirmed_claim: None, last_miss: None };
         dispatcher.work().await;
         dispatcher.drain().await;
     }
 
     fn start(self: &Arc<Self>, task: Task) {
-        let held = Arc::new(RunningTask::new(task.is_suspect));
+        let held = Arc::new(RunningTask::new(&task));
         lock(&self.held).insert(task.key, Arc::clone(&held));
         let worker = Arc::clone(self);
         self.node.pool.push(Ticket::Task(task.key), "", task.grant, move |_| {
@@ -80,12 +85,11 @@ impl Worker {
 
 struct Dispatcher {
     worker: Arc<Worker>,
+    scheduler: Scheduler,
     /// How many tasks to keep waiting for a thread.
     spare: u64,
     /// A claim that ended in an error, and may have been committed all the same.
     unconfirmed_claim: Option<Lease>,
-    /// Since when the head of the queue has not fitted.
-    blocked_since: Option<Instant>,
     /// When the latest claim found nothing, and for how long to ignore signals after it. That time doubles with each
     /// miss, so that only as many workers race for new tasks as tend to get some.
     last_miss: Option<(Instant, Duration)>,
@@ -97,17 +101,19 @@ impl Dispatcher {
         let mut signals = node.store.signals();
         while !node.draining.is_cancelled() {
             // Measured first: threads that are free by now have reported, so the ranges that they offer are seen.
-            let room = node.pool.room();
+            let offer = node.pool.offer();
             let is_stalled = self.worker.hand_back(MAX_WAIT);
             let is_stored = self.store_reports();
             if is_stalled {
                 self.spare = 0;
             }
-            if !(is_stored && self.claim(room)) {
+            let has_claimed = is_stored && self.claim(offer);
+            node.pool.decline();
+            if !has_claimed {
                 tokio::time::sleep(RETRY_PAUSE).await;
                 continue;
             }
-            let pause = if node.pool.waiting() > 0 { MAX_WAIT / 2 } else { POLL };
+            let pause = if node.pool.waiting_tasks() > 0 { MAX_WAIT / 2 } else { POLL };
             let backoff_until =
                 self.last_miss.map(|(time, backoff)| time + backoff).filter(|&end| end > Instant::now());
             let signalled = async {
@@ -124,24 +130,49 @@ impl Dispatcher {
                 () = tokio::time::sleep(pause) => if pause == POLL { (self.spare, self.last_miss) = (0, None) },
             }
             let start = Instant::now();
-            while node.pool.waiting() > self.spare / 2 + node.pool.capacity.threads && start.elapsed() < LINGER {
+            while node.pool.waiting_tasks() > self.spare / 2 + node.pool.capacity.threads && start.elapsed() < LINGER {
                 tokio::time::sleep(Duration::from_millis(1)).await;
             }
         }
     }
 
-    /// Lets running tasks go on for the first half of the grace time, and hands back the rest.
+    /// Lets running tasks go on for the first half of the grace time. Then it stops them, and hands them back with
+    /// what they have found.
     async fn drain(&mut self) {
-        let worker = Arc::clone(&self.worker);
-        let mut cutoff = Some(Instant::now() + worker.node.settings.grace / 2);
+        let (worker, grace) = (Arc::clone(&self.worker), self.worker.node.settings.grace);
         worker.hand_back(Duration::ZERO);
-        while !(self.store_reports() && lock(&worker.held).is_empty()) {
-            if cutoff.take_if(|cutoff| Instant::now() >= *cutoff).is_some() {
-                // A cancelled task is about to report its best cut.
-                let running = lock(&worker.held).clone().into_iter().filter(|(_, held)| !held.control.is_cancelled());
-                worker.release(running.inspect(|(_, held)| held.abandon()).map(|(key, _)| key));
+        if self.store_until_idle(grace / 2).await {
+            return;
+        }
+        // A cancelled task is about to report its best cut.
+        for task in lock(&worker.held).values().filter(|task| !task.control.is_cancelled()) {
+            task.abandon();
+        }
+        if self.store_until_idle((grace / 4).max(MIN_TIME_TO_STOP)).await {
+            return;
+        }
+        // A solver that is slow to stop leaves what it last handed over.
+        let slow = lock(&worker.held).clone();
+        for (key, task) in slow.into_iter().filter(|(_, task)| task.age().is_some()) {
+            let last =
+                worker.node.with_store(|store| checkpoint::prepare(store, key, &task, task.unsaved().as_deref()));
+            let report = last.map_or(Report::Released, |checkpoint| Report::Paused(Box::new(checkpoint)));
+            lock(&worker.outbox).reports.push((key, report));
+        }
+        self.store_until_idle(Duration::MAX).await;
+    }
+
+    /// Stores reports as they come. False if tasks are still held when the time is up.
+    async fn store_until_idle(&mut self, time: Duration) -> bool {
+        let start = Instant::now();
+        loop {
+            let is_stored = self.store_reports();
+            if is_stored && lock(&self.worker.held).is_empty() {
+                return true;
+            } else if start.elapsed() >= time {
+                return false;
             }
-            tokio::time::sleep(LINGER).await;
+            tokio::time::sleep(if is_stored { LINGER } else { RETRY_PAUSE }).await;
         }
     }
 
@@ -171,51 +202,22 @@ impl Dispatcher {
     }
 
     /// False if the store failed.
-    fn claim(&mut self, room: FreeCapacity) -> bool {
+    fn claim(&mut self, mut offer: Snapshot) -> bool {
         let node = &self.worker.node;
-        let has_suspect = lock(&self.worker.held).values().any(|held| held.is_suspect);
-        let room = FreeCapacity { spare: self.spare.saturating_sub(node.pool.waiting()), ..room };
-        if has_suspect || room.most_tasks() == 0 || node.draining.is_cancelled() {
+        offer.free.spare = self.spare.saturating_sub(node.pool.waiting_tasks());
+        if offer.free.most_tasks() == 0 || node.draining.is_cancelled() {
             return true;
         }
-        let may_overtake = self.blocked_since.is_some_and(|since| may_overtake(since.elapsed(), node.settings.lease));
-        let claim = Claim {
-            lease: Lease::new(),
-            duration: node.settings.lease,
-            worker: &node.settings.name,
-            room,
-            may_overtake,
-        };
-        let Some((tasks, is_blocked)) = node.with_store(|store| store.claim(&claim)) else {
-            self.unconfirmed_claim = Some(claim.lease);
+        offer.has_suspect_on_probation = lock(&self.worker.held).values().any(|task| task.is_on_probation());
+        let terms = LeaseTerms { lease: Lease::new(), duration: node.settings.lease, worker: &node.settings.name };
+        let Some(tasks) = node.with_store(|store| store.claim(&terms, |queue| self.scheduler.choose(queue, &offer)))
+        else {
+            self.unconfirmed_claim = Some(terms.lease);
             return false;
         };
-        if room.is_idle() || !(is_blocked || may_overtake) {
-            self.blocked_since = None;
-        }
-        if is_blocked {
-            self.blocked_since.get_or_insert_with(Instant::now);
-        }
         let backoff = self.last_miss.map_or(Duration::from_millis(1), |(_, last)| MAX_BACKOFF.min(2 * last));
         self.last_miss = tasks.is_empty().then(|| (Instant::now(), backoff));
         tasks.into_iter().for_each(|task| self.worker.start(task));
         true
-    }
-}
-
-/// A task that needs more than is free makes the worker wait and overtake by turns, each twice as long as the last.
-/// So that task is not starved by small ones, and they are not held up for as long as some other solve runs.
-fn may_overtake(blocked_for: Duration, first_turn: Duration) -> bool {
-    (blocked_for.div_duration_f64(first_turn) as u64).saturating_add(1).ilog2() % 2 == 1
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn waits_and_overtakes_by_turns_that_double() {
-        let turns = (0..9).map(|second| may_overtake(Duration::from_secs(second), Duration::from_secs(1)));
-        assert_eq!(turns.map(u8::from).collect::<Vec<_>>(), [0, 1, 1, 0, 0, 0, 0, 1, 1]);
     }
 }

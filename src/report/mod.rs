@@ -46,7 +46,7 @@ pub struct Report {
     /// The job's name, in a batch.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) job: Option<String>,
-    /// Why the job was rejected or failed. Then there is nothing else to report.
+    /// Why the job was rejected or failed. Then the rest is absent, or what the job had found by then.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<String>,
     #[serde(serialize_with = "write_status", deserialize_with = "read_status")]
@@ -158,8 +158,8 @@ impl Report {
             error: &'a str,
         }
         match &self.error {
-            Some(error) => json::write_line(out, &Failed { job: &self.job, error }),
-            None => json::write_line(out, self),
+            Some(error) if self.status.is_none() => json::write_line(out, &Failed { job: &self.job, error }),
+            _ => json::write_line(out, self),
         }
     }
 }

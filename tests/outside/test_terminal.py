@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import shutil
 import subprocess
 from pathlib import Path
@@ -27,6 +28,17 @@ def test_a_bar_shows_the_gap_and_ctrl_c_prints_the_best_cut(tmp_path):
     assert (result["status"], result["stop_reason"]) == ("feasible", "cancelled")
     (tmp_path / "result.json").write_text(json.dumps(result))
     run("verify", tmp_path / "hard.tmc", tmp_path / "result.json")
+
+
+def test_sigterm_prints_the_best_cut(tmp_path):
+    run("generate", "cover", 5000, "-o", tmp_path / "hard.tmc")
+    terminal = spawn("solve", tmp_path / "hard.tmc", "--json")
+    terminal.expect(r"weight \d+, bound \d+")
+    terminal.kill(signal.SIGTERM)
+    printed = terminal.read()
+    assert terminal.wait() == 130
+    result = json.loads(printed[printed.index("{") :])
+    assert (result["status"], result["stop_reason"]) == ("feasible", "cancelled")
 
 
 def test_a_terminal_gets_colour_and_the_start_of_a_long_cut(tmp_path):

@@ -5,8 +5,12 @@
 mod api;
 mod commands;
 mod database;
+mod fairness;
 mod faults;
 mod harness;
+mod long_jobs;
 mod operation;
+mod recovery;
 mod security;
 mod stats;
+mod upgrade;

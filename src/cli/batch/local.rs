@@ -23,7 +23,7 @@ impl LocalServer {
     pub async fn start(workers: Option<u32>) -> Result<(Self, Remote), Failure> {
         let fail = |cause: &dyn std::fmt::Display| Failure::Other(format!("cannot start a server: {cause}"));
         let folder = TempDir::with_prefix("treecut-").map_err(|error| fail(&error))?;
-        let node = node::start_node(Store::sqlite(folder.path())?, node::default_settings(workers))?;
+        let node = node::start_node(Store::temporary(folder.path())?, node::default_settings(workers))?;
         // Where open files can be removed, not even SIGKILL leaves the store behind.
         if cfg!(unix) {
             _ = std::fs::remove_dir_all(folder.path());

@@ -150,8 +150,9 @@ impl Printer {
 
 /// Of a job that is done or has failed.
 pub(in crate::cli) fn report(job: Job) -> Report {
-    match job.result {
-        Some(result) => Report { job: Some(job.name), ..result.into_report() },
-        None => Report::failed(job.name, job.error.unwrap_or_default().message),
-    }
+    let error = job.error.map(|error| error.message);
+    let Some(mut result) = job.result else { return Report::failed(job.name, error.unwrap_or_default()) };
+    // A failed job keeps what it had found, and repeats its error as a warning for older clients.
+    result.warnings.retain(|warning| Some(warning) != error.as_ref());
+    Report { job: Some(job.name), error, ..result.into_report() }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::sql::Parameter::{Int, Text};
-use super::sql::{Audience, Row, Transaction};
+use super::sql::{Access, Audience, Row, Transaction};
 use super::{JobId, Result, Signal, Store, StoreError};
 use crate::wire;
 
@@ -145,7 +145,7 @@ impl Transaction<'_> {
     }
 
     /// Takes a locked batch's name and its tasks. [`Store::purge`] removes the rest.
-    pub(super) fn delete(&mut self, batch: BatchId) -> Result<()> {
+    fn delete(&mut self, batch: BatchId) -> Result<()> {
         self.query("DELETE FROM task WHERE job > $1 AND job < $2", &[Int(batch.id(0)), Int(batch.end())])?;
         let sql = "UPDATE batch SET name = NULL, pending = 0, pending_bytes = 0, idle_since = NULL WHERE id = $1";
         self.query(sql, &[Int(batch.0)])?;
@@ -212,6 +212,6 @@ impl Store {
     }
 
     pub fn delete_batch(&self, batch: BatchId) -> Result<()> {
-        self.write(|tx| tx.lock(batch).and_then(|_| tx.delete(batch)))
+        self.transact(Access::Essential, |tx| tx.lock(batch).and_then(|_| tx.delete(batch)))
     }
 }

@@ -3,10 +3,20 @@
 //! A chunk never changes once it is stored. A blob is loose until a job or a result refers to it, and one that stays
 //! loose is swept away.
 
+use std::time::Duration;
+
+use prost::Message;
+use sha2::{Digest, Sha256};
+
 use super::sql::Parameter::{Bytes, Int, Text};
-use super::sql::{Transaction, signed};
+use super::sql::{Access, Transaction, millis, signed};
 use super::{BatchId, LeaseKey, Quota, Result, Store};
-use crate::wire::{PIECE_BYTES, Piece, Upload};
+use crate::wire::{PIECE_BYTES, Piece, SolveResult, Upload};
+
+/// A loose blob is swept away after this long without a new piece.
+pub(crate) const LOOSE_PATIENCE: Duration = Duration::from_secs(600);
+/// A cut that a better one has replaced stays this long, for those who are reading it.
+const SUPERSEDED_PATIENCE: Duration = Duration::from_secs(60);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct BlobKey(pub(super) Vec<u8>);
@@ -16,9 +26,11 @@ impl BlobKey {
         Self(batch.key(&[b"u", &upload.sha256[..], &upload.size.to_be_bytes()].concat()))
     }
 
-    /// Each run of a task has its own, so a worker that lost its lease cannot touch its successor's cut.
-    pub fn cut(key: LeaseKey) -> Self {
-        Self(BatchId::of(key.job).key(&[&b"c"[..], &key.task.to_be_bytes(), &key.lease.0.to_be_bytes()].concat()))
+    /// Each result of each run has its own, so a worker that lost its lease cannot touch its successor's cut.
+    pub(super) fn cut(key: LeaseKey, result: &SolveResult) -> Self {
+        let digest = Sha256::digest(result.encode_to_vec());
+        let name = [&b"c"[..], &key.task.to_be_bytes(), &key.lease.0.to_be_bytes(), &digest[..8]].concat();
+        Self(BatchId::of(key.job).key(&name))
     }
 
     fn chunk(&self, number: u32) -> Vec<u8> {
@@ -45,21 +57,13 @@ impl Store {
         })
     }
 
-    /// Stores a serialized piece of a cut.
-    pub fn put_cut_piece(&self, key: &BlobKey, number: u32, data: &[u8]) -> Result<()> {
-        self.write(|tx| {
-            let batch = tx.lock(BatchId::split_key(&key.0).0)?;
-            tx.put_chunk(key, (&batch.owner, 0), number, data)
-        })
-    }
-
     pub fn chunk(&self, key: &BlobKey, number: u32) -> Result<Option<Vec<u8>>> {
         self.read(|tx| tx.value("SELECT data FROM chunk WHERE key = $1", &[Bytes(&key.chunk(number))]))
     }
 
     /// Removes a blob that has been loose since `before` or earlier, and no other.
     pub fn discard(&self, key: &BlobKey, before: i64) -> Result<()> {
-        self.write(|tx| {
+        self.transact(Access::Essential, |tx| {
             tx.lock(BatchId::split_key(&key.0).0)?;
             let sql = "DELETE FROM blob WHERE key = $1 AND loose_since + 0 <= $2 RETURNING 1";
             if tx.value::<i64>(sql, &[Bytes(&key.0), Int(before)])?.is_some() {
@@ -72,7 +76,13 @@ impl Store {
 }
 
 impl Transaction<'_> {
-    fn put_chunk(&mut self, key: &BlobKey, (owner, size): (&str, u64), number: u32, data: &[u8]) -> Result<()> {
+    pub(super) fn put_chunk(
+        &mut self,
+        key: &BlobKey,
+        (owner, size): (&str, u64),
+        number: u32,
+        data: &[u8],
+    ) -> Result<()> {
         let sql = "INSERT INTO blob (key, owner, size, loose_since) VALUES ($1, $2, $3, now_ms())
             ON CONFLICT (key) DO UPDATE SET loose_since = now_ms() WHERE blob.loose_since IS NOT NULL RETURNING 1";
         if self.value::<i64>(sql, &[Bytes(&key.0), Text(owner), Int(signed(size))])?.is_some() {
@@ -92,6 +102,12 @@ impl Transaction<'_> {
     /// Keeps an upload for as long as its batch, if it is whole.
     pub(super) fn keep_upload(&mut self, key: &BlobKey, size: u64) -> Result<bool> {
         self.keep(key, size.div_ceil(PIECE_BYTES as u64))
+    }
+
+    /// Lets a kept cut be swept away soon.
+    pub(super) fn supersede(&mut self, cut: &BlobKey) -> Result<()> {
+        let sql = "UPDATE blob SET loose_since = now_ms() - $2 WHERE key = $1";
+        self.query(sql, &[Bytes(&cut.0), Int(millis(LOOSE_PATIENCE - SUPERSEDED_PATIENCE))]).map(drop)
     }
 
     pub(super) fn keep(&mut self, key: &BlobKey, chunks: u64) -> Result<bool> {

@@ -5,12 +5,15 @@ use std::collections::{HashMap, HashSet};
 use super::queue::WHOLE;
 use super::results::Run;
 use super::sql::Parameter::Int;
-use super::sql::{Transaction, ints};
-use super::{Ending, JobId, Lease, LeaseKey, Result, Signal, Store, StoreError, StoredCut, TrialsDone};
+use super::sql::{Transaction, ints, signed};
+use super::{Checkpoint, Ending, JobId, Lease, LeaseKey, Result, Signal, Store, StoreError, StoredCut, TrialsDone};
 use crate::wire::ErrorReason;
 
-/// A job that kills its worker would kill them all in turn.
-const MAX_LOST_LEASES: i64 = 3;
+/// A job that kills its worker would kill them all in turn. So a task that has lost this many leases is a suspect, and
+/// fails if it loses another on probation. One loss says little, since every task of a dead worker has it.
+const LOSSES_OF_A_SUSPECT: i64 = 2;
+/// A probation is twice as long as the run that was lost, and at least this long.
+const MIN_PROBATION_MS: i64 = 10_000;
 
 /// What became of a task.
 #[derive(Clone, Debug)]
@@ -20,6 +23,10 @@ pub(crate) enum Report {
     Trials(Box<TrialsDone>),
     /// The worker gives it back, and is not to blame.
     Released,
+    /// The same, after it has run.
+    Paused(Box<Checkpoint>),
+    /// Its input could not be read with less than this.
+    NeedsMemory(u64),
     /// Its worker fell silent.
     Lost,
 }
@@ -39,6 +46,7 @@ struct Leased {
     until: i64,
     part: i64,
     is_cancelled: bool,
+    probation: i64,
     run: Run,
 }
 
@@ -50,8 +58,8 @@ impl Store {
 
     /// Applies reports in one transaction. After a permanent error it takes them one by one, so that the report at
     /// fault fails its own job and holds up no other.
-    pub(super) fn apply_reports(&self, reports: &[(LeaseKey, Report)], lost_by: i64) -> Result<u64> {
-        let apply = |reports: &[_]| self.write(|tx| tx.finish(reports, lost_by));
+    pub(super) fn apply_reports(&self, reports: &[(LeaseKey, Report)], ended_by: i64) -> Result<u64> {
+        let apply = |reports: &[_]| self.write(|tx| tx.finish(reports, ended_by));
         match apply(reports) {
             Err(StoreError::Other(_)) => {}
             done => return done,
@@ -75,73 +83,82 @@ impl Store {
 }
 
 impl Transaction<'_> {
-    /// A task is lost only if its lease had ended by `lost_by`. Returns how many reports counted.
-    pub(super) fn finish(&mut self, reports: &[(LeaseKey, Report)], lost_by: i64) -> Result<u64> {
+    /// A report counts only if its lease had ended by `ended_by`. Returns how many did.
+    fn finish(&mut self, reports: &[(LeaseKey, Report)], ended_by: i64) -> Result<u64> {
         let mut batches = self.lock_all(reports.iter().map(|(key, _)| key.job))?;
         let mut leased = self.leased(reports)?;
-        let lost = Ending::Failed(ErrorReason::WorkersLost.because(format!(
-            "{MAX_LOST_LEASES} workers died or fell silent while they held this job; it may need more memory than they have"
-        )));
+        let workers_lost = Ending::Failed(ErrorReason::WorkersLost.because(
+            "three or more workers died or fell silent while they held this job; \
+             their logs tell whether it was the cause, as by exhausting their memory",
+        ));
         let (mut ended, mut dropped, mut requeued, mut counted) = (Vec::new(), Vec::new(), Vec::new(), 0);
         for (key, report) in reports {
-            let Some(Leased { until, part, is_cancelled, mut run }) = leased.remove(key) else { continue };
-            match report {
-                Report::Lost if until > lost_by => continue,
-                Report::Lost => run.lost_leases += 1,
-                _ => {}
-            }
+            let Some(mut task) = leased.remove(key).filter(|task| task.until <= ended_by) else { continue };
             counted += 1;
             // A large cut is swept away if its worker cannot reach the store for long. Then the task runs again.
-            let is_whole = match report.cut() {
-                Some(StoredCut::Pieces(blob, count)) => self.keep(blob, (*count).into())?,
-                _ => true,
-            };
+            let is_whole = report.cut().map_or(Ok(true), |cut| self.keep_cut(cut))?;
+            let mut is_to_blame = false;
             match report {
-                Report::Ended(ending) if is_whole => ended.push((run, ending)),
+                Report::Lost => is_to_blame = self.count_loss(*key, &mut task)?,
+                Report::Paused(checkpoint) => self.save_checkpoint(*key, checkpoint)?,
+                Report::NeedsMemory(bytes) => {
+                    self.query("UPDATE task SET memory = $2 WHERE id = $1", &[Int(key.task), Int(signed(*bytes))])?;
+                }
+                _ => {}
+            }
+            match report {
+                Report::Ended(ending) if is_whole => ended.push((task.run, ending)),
                 Report::Trials(done) if is_whole => {
-                    self.record_trials(*key, part, done, is_cancelled)?;
+                    self.record_trials(*key, task.part, done, task.is_cancelled)?;
                     dropped.push(key);
                 }
-                _ if is_cancelled => dropped.push(key),
-                _ if run.lost_leases >= MAX_LOST_LEASES => ended.push((run, &lost)),
-                _ => requeued.push((key.task, run.lost_leases)),
+                _ if task.is_cancelled => dropped.push(key),
+                _ if is_to_blame => ended.push((task.run, &workers_lost)),
+                _ => requeued.push(key),
             }
         }
-        self.query("DELETE FROM task WHERE id = ANY($1)", &[ints(&dropped, |key| key.task)])?;
-        self.requeue(&requeued)?;
+        let sql = "UPDATE task SET lease = NULL, worker = NULL, progress = NULL WHERE id = ANY($1)";
+        self.query(sql, &[ints(&requeued, |key| key.task)])?;
+        if !requeued.is_empty() {
+            self.signal(Signal::Queued);
+        }
+        let sql = "DELETE FROM task WHERE id = ANY($1) RETURNING job, deaths, started_at, worker";
+        let mut last_runs = Run::from_rows(self.query(sql, &[ints(&dropped, |key| key.task)])?);
         let ended_jobs: HashSet<JobId> = ended.iter().map(|(run, _)| run.job).collect();
-        let settled = self.settle(dropped.iter().map(|key| key.job).filter(|job| !ended_jobs.contains(job)))?;
+        last_runs.retain(|run| !ended_jobs.contains(&run.job));
+        let settled = self.settle(last_runs)?;
         ended.extend(settled.iter().map(|(run, ending)| (run.clone(), ending)));
         self.end_jobs(&mut batches, ended).map(|()| counted)
     }
 
+    /// True if the task was lost on probation.
+    fn count_loss(&mut self, key: LeaseKey, task: &mut Leased) -> Result<bool> {
+        // Its worker died before the lease's end. A store that was just opened takes back leases that have not ended.
+        let now: i64 = self.value("SELECT now_ms()", &[])?.unwrap_or(0);
+        let lasted = task.until.min(now) - task.run.started_at.unwrap_or(now);
+        task.run.lost_leases += 1;
+        let probation = if task.run.lost_leases < LOSSES_OF_A_SUSPECT { 0 } else { MIN_PROBATION_MS.max(2 * lasted) };
+        let sql = "UPDATE task SET deaths = $2, probation = $3 WHERE id = $1";
+        self.query(sql, &[key.task, task.run.lost_leases, probation].map(Int))?;
+        Ok(task.probation > 0 && lasted <= task.probation)
+    }
+
     fn leased(&mut self, reports: &[(LeaseKey, Report)]) -> Result<HashMap<LeaseKey, Leased>> {
-        let sql = "SELECT job, id, lease, lease_until, part, cancelled, deaths, started_at, worker
+        let sql = "SELECT job, id, lease, lease_until, part, cancelled, probation, deaths, started_at, worker
             FROM task WHERE id = ANY($1)";
-        let rows = self.query(sql, &[ints(reports, |(key, _)| key.task)])?.into_iter();
-        let leased = rows.map(|mut row| {
+        let mut leased = HashMap::with_capacity(reports.len());
+        for mut row in self.query(sql, &[ints(reports, |(key, _)| key.task)])? {
             let key = LeaseKey { job: row.take(), task: row.take(), lease: Lease(row.take()) };
-            let (job, until, part, is_cancelled) = (key.job, row.take(), row.take(), row.take());
+            let (until, part, is_cancelled, probation) = (row.take(), row.take(), row.take(), row.take());
             let run = Run {
-                job,
+                job: key.job,
                 is_split: part != WHOLE,
                 lost_leases: row.take(),
                 started_at: row.take(),
                 worker: row.take(),
             };
-            (key, Leased { until, part, is_cancelled, run })
-        });
-        Ok(leased.collect())
-    }
-
-    fn requeue(&mut self, tasks: &[(i64, i64)]) -> Result<()> {
-        for deaths in 0..MAX_LOST_LEASES {
-            let sql = "UPDATE task SET lease = NULL, worker = NULL, progress = NULL, deaths = $2 WHERE id = ANY($1)";
-            self.query(sql, &[ints(tasks.iter().filter(|task| task.1 == deaths), |task| task.0), Int(deaths)])?;
+            leased.insert(key, Leased { until, part, is_cancelled, probation, run });
         }
-        if !tasks.is_empty() {
-            self.signal(Signal::Queued);
-        }
-        Ok(())
+        Ok(leased)
     }
 }

@@ -7,15 +7,19 @@
 //! locks the job's batch row, so results are numbered without gaps and in the order of their commits. Claims and
 //! renewals lock tasks alone and skip those that are locked, so they wait for nobody and cannot deadlock.
 
+mod ballast;
 mod batches;
 mod blobs;
 mod cancel;
+mod checkpoints;
 mod finish;
+mod leases;
 mod postgres;
 mod queue;
 mod read;
 mod results;
 mod schema;
+mod solved;
 mod sql;
 mod sqlite;
 mod submit;
@@ -29,13 +33,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use batches::BatchId;
-pub(crate) use blobs::BlobKey;
+pub(crate) use blobs::{BlobKey, LOOSE_PATIENCE};
+pub(crate) use checkpoints::Checkpoint;
 pub(crate) use finish::Report;
+pub(crate) use leases::{Lease, LeaseKey};
 pub(crate) use postgres::{Address, Role};
-pub(crate) use queue::{Claim, Lease, LeaseKey, Part, Task};
-pub(crate) use results::{Ending, Solved, StoredCut};
+pub(crate) use queue::{Filter, LeaseTerms, Level, Part, Queue, QueuedTask, Task};
+pub(crate) use results::Ending;
+pub(crate) use solved::{Solved, StoredCut};
 use sql::{Access, Audience, Engine, Transaction};
-pub(crate) use submit::{Admission, NewJob, Quota, Standing};
+pub(crate) use submit::{Admission, NewJob, Standing};
 use tokio::sync::broadcast;
 pub(crate) use trials::TrialsDone;
 pub(crate) use upkeep::Depth;
@@ -44,6 +51,13 @@ use crate::wire::{self, ErrorReason};
 
 /// The batch's id in the upper half and the job's number in the lower, so that a batch's jobs are a range of keys.
 pub(crate) type JobId = i64;
+
+/// What one owner may have queued or running.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quota {
+    pub jobs: u64,
+    pub bytes: u64,
+}
 
 /// How many jobs one transaction of a batch-wide change takes. Between two, others get the batch's lock.
 const SLICE: i64 = if cfg!(test) { 3 } else { 2000 };
@@ -116,7 +130,16 @@ pub(crate) struct Store {
 impl Store {
     /// Opens the store in a folder, which one process can use at a time.
     pub fn sqlite(folder: &Path) -> Result<Self> {
-        let store = Self { engine: Arc::new(sqlite::Sqlite::open(folder)?), signals: channel() };
+        Self::embedded(sqlite::Sqlite::open(folder)?.with_ballast(folder))
+    }
+
+    /// Like [`sqlite`](Self::sqlite), for a store that ends with its process: it neither flushes nor keeps a ballast.
+    pub fn temporary(folder: &Path) -> Result<Self> {
+        Self::embedded(sqlite::Sqlite::open(folder)?.without_flushing()?)
+    }
+
+    fn embedded(engine: sqlite::Sqlite) -> Result<Self> {
+        let store = Self { engine: Arc::new(engine), signals: channel() };
         store.migrate()?;
         // Whoever held a lease has died. On a full disk the janitor takes it later, and results can still be read.
         match store.reap(i64::MAX) {

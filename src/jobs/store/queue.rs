@@ -1,34 +1,16 @@
-//! Claims tasks and keeps their leases. Only the database's clock decides when a lease ends.
+//! The queue as the scheduler sees it: a line of tasks for each priority and owner.
 
 use std::collections::HashMap;
 use std::ops::Range;
 use std::time::Duration;
 
 use super::sql::Parameter::{Int, Text};
-use super::sql::{Access, Audience, byte_strings, ints, signed};
-use super::{BatchId, JobId, Result, Signal, Store};
-use crate::jobs::{FreeCapacity, Resources};
+use super::sql::{Parameter, Transaction, ints, millis, signed};
+use super::{JobId, Lease, LeaseKey, Result, Store, StoreError, schema};
+use crate::jobs::Resources;
 
 /// The `task.part` of a whole job.
 pub(super) const WHOLE: i64 = 0;
-
-/// Names one claim. It is random, not a count, so that not even a failover that loses commits can give it out twice.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Lease(pub(super) i64);
-
-impl Lease {
-    pub fn new() -> Self {
-        Self(crate::jobs::random() as i64)
-    }
-}
-
-/// A worker's hold on a task. It counts only while the task still has this lease.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct LeaseKey {
-    pub job: JobId,
-    pub(super) task: i64,
-    pub lease: Lease,
-}
 
 /// What there is to do for a job.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,100 +20,183 @@ pub(crate) enum Part {
     Trials(Range<u64>),
 }
 
+#[derive(Clone, Debug)]
+pub(crate) struct QueuedTask {
+    id: i64,
+    job: JobId,
+    turn: i64,
+    pub need: Resources,
+    pub input_bytes: u64,
+    probation: Duration,
+    part: Part,
+    time_used: Duration,
+}
+
+impl QueuedTask {
+    pub fn is_suspect(&self) -> bool {
+        !self.probation.is_zero()
+    }
+}
+
+/// A claimed task.
 #[derive(Debug)]
 pub(crate) struct Task {
     pub key: LeaseKey,
     pub part: Part,
     /// What it may use of the worker.
     pub grant: Resources,
-    /// It has lost a lease, so it has the worker to itself: if that dies, it is known to be to blame.
-    pub is_suspect: bool,
+    /// For how long it is suspected of killing workers. Zero for most tasks.
+    pub probation: Duration,
+    /// What its earlier runs have used of the time limit.
+    pub time_used: Duration,
     /// Its `JobSpec`.
     pub spec: Vec<u8>,
 }
 
-pub(crate) struct Claim<'a> {
+pub(crate) struct LeaseTerms<'a> {
     pub lease: Lease,
     pub duration: Duration,
     pub worker: &'a str,
-    pub room: FreeCapacity,
-    /// Passes over tasks that do not fit now, rather than stopping at the first.
-    pub may_overtake: bool,
+}
+
+/// The owners that have queued tasks of one priority.
+pub(crate) struct Level {
+    pub priority: i64,
+    pub owners: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Filter {
+    /// The most that a task may need.
+    pub need: Resources,
+    pub admits_suspects: bool,
+}
+
+impl Filter {
+    pub const ALL: Self = Self { need: Resources { threads: u64::MAX, memory: u64::MAX }, admits_suspects: true };
+
+    /// The most threads, memory and probation.
+    fn bounds(self) -> [Parameter<'static>; 3] {
+        let probation = if self.admits_suspects { i64::MAX } else { 0 };
+        [signed(self.need.threads), signed(self.need.memory), probation].map(Int)
+    }
+}
+
+/// The queue during one claim. Tasks that other claims have locked are skipped, so no claim waits for another.
+pub(crate) struct Queue<'a, 't> {
+    tx: &'a mut Transaction<'t>,
+    terms: &'a LeaseTerms<'a>,
+    leased: Vec<Task>,
 }
 
 impl Store {
-    /// Takes tasks from the head of the queue while they fit. Also says whether free threads are left because the
-    /// next task does not fit.
-    pub fn claim(&self, claim: &Claim<'_>) -> Result<(Vec<Task>, bool)> {
+    /// Returns the tasks that `choose` has leased, in its order.
+    pub fn claim(
+        &self,
+        terms: &LeaseTerms<'_>,
+        mut choose: impl FnMut(&mut Queue<'_, '_>) -> Result<()>,
+    ) -> Result<Vec<Task>> {
         self.write(|tx| {
-            let mut room = claim.room;
-            let sql = "SELECT id, job, part, part_end, threads, memory, size, deaths > 0 FROM task
-                WHERE lease IS NULL AND ($2 = 0 OR (deaths = 0 AND threads <= $3 AND memory <= $4))
-                ORDER BY priority DESC, turn, job LIMIT $1 FOR UPDATE SKIP LOCKED";
-            let filter = claim.may_overtake && !room.is_idle();
-            let bounds = [room.most_tasks(), filter.into(), room.free.threads, room.free.memory];
-            let (mut tasks, mut is_blocked) = (Vec::new(), false);
-            for mut row in tx.query(sql, &bounds.map(|bound| Int(signed(bound))))? {
-                let key = LeaseKey { task: row.take(), job: row.take(), lease: claim.lease };
-                let part = match (row.take(), row.take()) {
-                    (WHOLE, _) => Part::Whole,
-                    (first, end) => Part::Trials(first as u64..end),
-                };
-                let (need, size, is_suspect) =
-                    (Resources { threads: row.take(), memory: row.take() }, row.take(), row.take());
-                let Some(grant) = room.take(need, size, is_suspect) else {
-                    is_blocked = room.free.threads > 0;
-                    break;
-                };
-                tasks.push(Task { key, part, grant, is_suspect, spec: Vec::new() });
-            }
-            let sql = "UPDATE task SET lease = $2, lease_until = now_ms() + $3, worker = $4,
-                    started_at = CASE WHEN part = 0 THEN now_ms() ELSE started_at END
-                WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job)";
-            let ids = ints(&tasks, |task| task.key.task);
-            let rows = tx.query(sql, &[ids, Int(claim.lease.0), millis(claim.duration), Text(claim.worker)])?;
-            let mut specs: HashMap<i64, Vec<u8>> = rows.into_iter().map(|mut row| (row.take(), row.take())).collect();
-            tasks.iter_mut().for_each(|task| task.spec = specs.remove(&task.key.task).unwrap_or_default());
-            Ok((tasks, is_blocked))
-        })
-    }
-
-    /// The tasks that these leases still hold, and whether each is cancelled. With a `renewal` it extends them too.
-    pub fn held_tasks(&self, leases: &[Lease], renewal: Option<Duration>) -> Result<HashMap<LeaseKey, bool>> {
-        self.transact(Access::Lease, |tx| {
-            let leases = || ints(leases, |lease| lease.0);
-            if let Some(duration) = renewal {
-                let sql = "UPDATE task SET lease_until = now_ms() + $2
-                    WHERE id IN (SELECT id FROM task WHERE lease = ANY($1) FOR UPDATE SKIP LOCKED)";
-                tx.query(sql, &[leases(), millis(duration)])?;
-            }
-            let rows = tx.query("SELECT job, id, lease, cancelled FROM task WHERE lease = ANY($1)", &[leases()])?;
-            let key =
-                |row: &mut super::sql::Row| LeaseKey { job: row.take(), task: row.take(), lease: Lease(row.take()) };
-            Ok(rows.into_iter().map(|mut row| (key(&mut row), row.take())).collect())
-        })
-    }
-
-    /// Stores each task's latest `Progress`.
-    pub fn set_progress(&self, updates: &[(LeaseKey, Vec<u8>)]) -> Result<()> {
-        self.transact(Access::Lease, |tx| {
-            let sql = "UPDATE task SET progress = new.data FROM (SELECT unnest($1) AS task, unnest($2) AS data) AS new
-                WHERE id = new.task
-                    AND id IN (SELECT id FROM task WHERE id = ANY($1) AND lease + 0 = ANY($3) FOR UPDATE SKIP LOCKED)";
-            let columns = [
-                ints(updates, |(key, _)| key.task),
-                byte_strings(updates, |(_, progress)| progress),
-                ints(updates, |(key, _)| key.lease.0),
-            ];
-            tx.query(sql, &columns)?;
-            updates
-                .iter()
-                .for_each(|(key, _)| tx.signal_to(Audience::ThisProcess, Signal::Changed(BatchId::of(key.job))));
-            Ok(())
+            let mut queue = Queue { tx, terms, leased: Vec::new() };
+            choose(&mut queue)?;
+            Ok(queue.leased)
         })
     }
 }
 
-fn millis(duration: Duration) -> super::sql::Parameter<'static> {
-    Int(duration.as_millis().min(u32::MAX.into()) as i64)
+impl Queue<'_, '_> {
+    /// The highest priority below this one at which a task passes the filter.
+    pub fn level_below(&mut self, priority: i64, filter: Filter) -> Result<Option<Level>> {
+        // Each step leaps along the index to the next owner.
+        let sql = "WITH RECURSIVE line (priority, owner) AS (
+                SELECT * FROM (SELECT priority, owner FROM task
+                    WHERE lease IS NULL AND priority < $1 AND threads <= $2 AND memory <= $3 AND probation <= $4
+                    ORDER BY priority DESC, owner DESC LIMIT 1) AS top
+                UNION ALL SELECT priority, (SELECT owner FROM task
+                    WHERE lease IS NULL AND task.priority = line.priority AND task.owner < line.owner
+                    ORDER BY task.owner DESC LIMIT 1)
+                FROM line WHERE owner IS NOT NULL)
+            SELECT priority, owner FROM line WHERE owner IS NOT NULL";
+        let [threads, memory, probation] = filter.bounds();
+        let mut level = None;
+        for mut row in self.tx.query(sql, &[Int(priority), threads, memory, probation])? {
+            level.get_or_insert(Level { priority: row.take(), owners: Vec::new() }).owners.push(row.take());
+        }
+        Ok(level)
+    }
+
+    /// Locks the first tasks of a line that pass the filter.
+    pub fn first(&mut self, priority: i64, owner: &str, filter: Filter, limit: u64) -> Result<Vec<QueuedTask>> {
+        let sql = "SELECT id, job, turn, threads, memory, input_bytes, probation, part, part_end, time_used FROM task
+            WHERE lease IS NULL AND priority = $1 AND owner = $2 AND threads <= $3 AND memory <= $4 AND probation <= $5
+            ORDER BY turn, job LIMIT $6 FOR UPDATE SKIP LOCKED";
+        let [threads, memory, probation] = filter.bounds();
+        let rows = self.tx.query(sql, &[Int(priority), Text(owner), threads, memory, probation, Int(signed(limit))])?;
+        let tasks = rows.into_iter().map(|mut row| QueuedTask {
+            id: row.take(),
+            job: row.take(),
+            turn: row.take(),
+            need: Resources { threads: row.take(), memory: row.take() },
+            input_bytes: row.take(),
+            probation: row.take(),
+            part: match (row.take(), row.take()) {
+                (WHOLE, _) => Part::Whole,
+                (first, end) => Part::Trials(first as u64..end),
+            },
+            time_used: row.take(),
+        });
+        Ok(tasks.collect())
+    }
+
+    /// Whether a task from an earlier claim is queued as it was then.
+    pub fn has(&mut self, task: &QueuedTask) -> Result<bool> {
+        let sql = "SELECT 1 FROM task
+            WHERE id = $1 AND lease + 0 IS NULL AND memory = $2 AND probation = $3 AND time_used = $4";
+        Ok(!self.tx.query(sql, &task.state())?.is_empty())
+    }
+
+    /// Like [`has`](Self::has), and locks it.
+    pub fn try_lock(&mut self, task: &QueuedTask) -> Result<bool> {
+        let sql = "SELECT 1 FROM task
+            WHERE id = $1 AND lease + 0 IS NULL AND memory = $2 AND probation = $3 AND time_used = $4
+            FOR UPDATE SKIP LOCKED";
+        Ok(!self.tx.query(sql, &task.state())?.is_empty())
+    }
+
+    /// New batches join a line behind its first task. This tells them how far the line has really come.
+    pub fn note_overtaking(&mut self, first: &QueuedTask, overtaker: &QueuedTask) -> Result<()> {
+        let sql = "UPDATE task SET overtaken_by = $2 WHERE id = $1 AND overtaken_by < $2";
+        self.tx.query(sql, &[Int(first.id), Int(overtaker.turn)]).map(drop)
+    }
+
+    /// Takes locked tasks, each with what it may use.
+    pub fn lease(&mut self, granted: Vec<(QueuedTask, Resources)>) -> Result<()> {
+        let sql = "UPDATE task SET lease = $2, lease_until = now_ms() + $3, worker = $4,
+                started_at = CASE WHEN part = 0 THEN now_ms() ELSE started_at END
+            WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job)";
+        let LeaseTerms { lease, duration, worker } = *self.terms;
+        let ids = ints(&granted, |(task, _)| task.id);
+        let rows = self.tx.query(sql, &[ids, Int(lease.0), Int(millis(duration)), Text(worker)])?;
+        if rows.len() != granted.len() {
+            return Err(StoreError::Other("a locked task is gone".into()));
+        }
+        // A newer release migrates the store before it queues anything. So if these tasks have fields that this one
+        // does not know, the version shows it by now.
+        if !rows.is_empty() {
+            schema::known_version(self.tx)?;
+        }
+        let mut specs: HashMap<i64, Vec<u8>> = rows.into_iter().map(|mut row| (row.take(), row.take())).collect();
+        for (QueuedTask { id, job, part, probation, time_used, .. }, grant) in granted {
+            let (key, spec) = (LeaseKey { job, task: id, lease }, specs.remove(&id).unwrap_or_default());
+            self.leased.push(Task { key, part, grant, probation, time_used, spec });
+        }
+        Ok(())
+    }
+}
+
+impl QueuedTask {
+    /// Its id, and what a run elsewhere can change.
+    fn state(&self) -> [Parameter<'static>; 4] {
+        [self.id, signed(self.need.memory), millis(self.probation), millis(self.time_used)].map(Int)
+    }
 }

@@ -8,7 +8,7 @@ use super::queue::WHOLE;
 use super::sql::Parameter::Int;
 use super::sql::{Row, Transaction, ints};
 use super::submit::job_name;
-use super::{BatchId, BlobKey, JobId, Result, Store};
+use super::{BatchId, BlobKey, JobId, Result, Solved, Store, StoredCut};
 use crate::wire::{self, JobState, PIECE_BYTES};
 
 const RESULTS_PER_PAGE: u64 = 1024;
@@ -43,10 +43,20 @@ impl Store {
         rows.first_mut().map(with_cut).transpose()
     }
 
-    /// Like [`result`](Self::result).
+    /// Like [`result`](Self::result). Of a pending job it gives the best so far, as a result with the cursor 0.
     #[allow(dead_code)]
     pub fn best_cut(&self, job: JobId) -> Result<Option<(wire::Job, Option<BlobKey>)>> {
-        self.result(job)
+        let so_far = self.read(|tx| match (tx.merge_ranges(job)?, tx.checkpoint(job)?) {
+            (Some((_, ranges)), Some(checkpoint)) => ranges.or_better(checkpoint).map(Some),
+            (ranges, checkpoint) => Ok(ranges.map(|(_, merged)| merged).or(checkpoint)),
+        })?;
+        // Last, so that a job that ends meanwhile is seen as ended.
+        if let Some(ended) = self.result(job)? {
+            return Ok(Some(ended));
+        }
+        let Some(Solved { mut result, cut }) = so_far else { return Ok(None) };
+        result.set_stop_reason(wire::StopReason::Unspecified);
+        attach_cut(wire::Job { result: Some(result), ..wire::Job::default() }, cut).map(Some)
     }
 
     /// Up to `limit` jobs of a batch from the one with this number, counted from 1, without their cuts.
@@ -82,8 +92,13 @@ impl Store {
                     job.start_time = Some(wire::timestamp(row.take()));
                 }
             }
-            for (id, progress) in tx.progress(first, end)? {
-                jobs.entry(id).and_modify(|job| job.progress = Some(progress));
+            let mut progress = tx.progress(first, end)?;
+            add_checkpoints(
+                &mut progress,
+                tx.query("SELECT job, record FROM checkpoint WHERE job >= $1 AND job < $2", &range)?,
+            );
+            for (id, progress) in &progress {
+                jobs.entry(*id).and_modify(|job| job.progress = Some(progress.into()));
             }
             // Last, so that a job that ends meanwhile is seen as ended.
             for mut row in tx.query("SELECT job, record FROM result WHERE job >= $1 AND job < $2", &range)? {
@@ -98,10 +113,13 @@ impl Store {
     pub fn progress(&self, batch: BatchId) -> Result<HashMap<JobId, wire::JobProgress>> {
         self.read(|tx| {
             let mut progress = tx.progress(batch.id(0), batch.end())?;
+            let sql = "SELECT job, record FROM checkpoint WHERE job = ANY($1)";
+            let checkpoints = tx.query(sql, &[ints(progress.keys(), |job| *job)])?;
+            add_checkpoints(&mut progress, checkpoints);
             let rows = tx.query("SELECT id, key FROM job WHERE id = ANY($1)", &[ints(progress.keys(), |job| *job)])?;
             let named = rows.into_iter().map(|mut row| {
                 let id = row.take();
-                (id, wire::JobProgress { job: job_name(row.take()), progress: progress.remove(&id) })
+                (id, wire::JobProgress { job: job_name(row.take()), progress: progress.get(&id).map(Into::into) })
             });
             Ok(named.collect())
         })
@@ -109,7 +127,7 @@ impl Store {
 }
 
 impl Transaction<'_> {
-    fn progress(&mut self, first: JobId, end: JobId) -> Result<HashMap<JobId, wire::Progress>> {
+    fn progress(&mut self, first: JobId, end: JobId) -> Result<HashMap<JobId, crate::Progress>> {
         // The sums keep the planner to the few leased tasks.
         let sql = "SELECT job, part, progress FROM task
                 WHERE lease IS NOT NULL AND job + 0 >= $1 AND job + 0 < $2 AND progress IS NOT NULL
@@ -121,7 +139,7 @@ impl Transaction<'_> {
             let part = crate::Progress::from(&wire::Progress::decode(&row.take::<Vec<u8>>()[..])?);
             jobs.entry(job).and_modify(|whole| add_range(whole, first_trial, part)).or_insert(part);
         }
-        Ok(jobs.iter().map(|(&job, progress)| (job, progress.into())).collect())
+        Ok(jobs)
     }
 }
 
@@ -135,11 +153,31 @@ fn add_range(whole: &mut crate::Progress, first_trial: u64, part: crate::Progres
     }
 }
 
-fn with_cut(row: &mut Row) -> Result<(wire::Job, Option<BlobKey>)> {
-    let mut job = wire::Job::decode(&row.take::<Vec<u8>>()[..])?;
-    let blob = Some(BlobKey(row.take())).filter(|key| !key.0.is_empty());
-    if let Some(result) = job.result.as_mut().filter(|result| result.weight.is_some() && blob.is_none()) {
-        result.cut = Some(Message::decode(&row.take::<Vec<u8>>()[..])?);
+/// A job that runs again shows no less than its earlier runs found. The rows have a job and its checkpoint's record.
+fn add_checkpoints(jobs: &mut HashMap<JobId, crate::Progress>, rows: Vec<Row>) {
+    for mut row in rows {
+        let job = row.take();
+        let Ok(record) = wire::SolveResult::decode(&row.take::<Vec<u8>>()[..]) else { continue };
+        let earlier = crate::Progress::from(&record.progress());
+        let whole = jobs.entry(job).or_insert(earlier);
+        whole.weight = whole.weight.into_iter().chain(earlier.weight).min();
+        whole.lower_bound = whole.lower_bound.max(earlier.lower_bound);
+        whole.elapsed = whole.elapsed.max(earlier.elapsed);
     }
-    Ok((job, blob))
+}
+
+/// From the columns `record`, `cut_key` and `cut`.
+fn with_cut(row: &mut Row) -> Result<(wire::Job, Option<BlobKey>)> {
+    attach_cut(wire::Job::decode(&row.take::<Vec<u8>>()[..])?, StoredCut::from_columns(row))
+}
+
+fn attach_cut(mut job: wire::Job, cut: StoredCut) -> Result<(wire::Job, Option<BlobKey>)> {
+    let bytes = match cut {
+        StoredCut::Pieces(blob, _) => return Ok((job, Some(blob))),
+        StoredCut::Inline(bytes) => bytes,
+    };
+    if let Some(result) = job.result.as_mut().filter(|result| result.weight.is_some()) {
+        result.cut = Some(Message::decode(&bytes[..])?);
+    }
+    Ok((job, None))
 }

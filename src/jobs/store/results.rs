@@ -1,15 +1,16 @@
 //! Gives jobs their results.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::time::Duration;
 
 use prost::Message;
 
 use super::batches::Batch;
 use super::sql::Parameter::Int;
-use super::sql::{Transaction, byte_strings, ints};
+use super::sql::{Row, Transaction, byte_strings, ints};
 use super::submit::job_name;
-use super::{BatchId, BlobKey, JobId, Result, Signal};
-use crate::wire::{self, JobState};
+use super::{BatchId, JobId, Result, Signal, Solved, StoreError, StoredCut};
+use crate::wire::{self, JobState, StopReason};
 
 /// The values of `result.kind`.
 pub(super) const DONE: i64 = 0;
@@ -20,33 +21,8 @@ pub(super) const FAILED: i64 = 2;
 pub(crate) enum Ending {
     Solved(Box<Solved>),
     Failed(wire::Error),
-    /// Cancelled with nothing to show.
-    Blank,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Solved {
-    /// Without its cut.
-    pub result: wire::SolveResult,
-    pub cut: StoredCut,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum StoredCut {
-    /// A serialized `Cut`; empty too where there is none.
-    Inline(Vec<u8>),
-    /// A blob of so many serialized pieces.
-    Pieces(BlobKey, u32),
-}
-
-impl StoredCut {
-    /// The values of `cut_key` and `cut`.
-    pub(super) fn columns(&self) -> [&[u8]; 2] {
-        match self {
-            Self::Inline(bytes) => [&[], bytes],
-            Self::Pieces(key, _) => [&key.0, &[]],
-        }
-    }
+    /// Before it could solve, and after this much time if it had begun to read.
+    Stopped(StopReason, Option<Duration>),
 }
 
 /// How a job ran.
@@ -60,6 +36,20 @@ pub(super) struct Run {
     pub worker: String,
 }
 
+impl Run {
+    /// From the columns `job`, `deaths`, `started_at` and `worker`.
+    pub fn from_rows(rows: Vec<Row>) -> Vec<Self> {
+        let run = |mut row: Row| Self {
+            job: row.take(),
+            is_split: false,
+            lost_leases: row.take(),
+            started_at: row.take(),
+            worker: row.take(),
+        };
+        rows.into_iter().map(run).collect()
+    }
+}
+
 impl Transaction<'_> {
     /// Replaces the tasks of these jobs by results. Of two endings for one job the first counts.
     pub(super) fn end_jobs(
@@ -69,20 +59,22 @@ impl Transaction<'_> {
     ) -> Result<()> {
         let mut seen = HashSet::new();
         ended.retain(|(run, _)| seen.insert(run.job));
-        self.query("DELETE FROM task WHERE job = ANY($1)", &[ints(&ended, |(run, _)| run.job)])?;
-        for (run, _) in ended.iter_mut().filter(|(run, _)| run.is_split) {
-            let deaths = self.column("DELETE FROM part WHERE job = $1 RETURNING deaths", &[Int(run.job)])?;
-            run.lost_leases += deaths.iter().sum::<i64>();
-            self.signal(Signal::Stop(BatchId::of(run.job)));
-        }
+        let ids: Vec<JobId> = ended.iter().map(|(run, _)| run.job).collect();
+        self.query("DELETE FROM task WHERE job = ANY($1)", &[ints(&ids, |job| *job)])?;
+        let mut checkpoints = self.take_checkpoints(&ids)?;
         let sql = "SELECT id, key, priority, submitted_at, size, blank FROM job WHERE id = ANY($1)";
-        let rows = self.query(sql, &[ints(&ended, |(run, _)| run.job)])?;
+        let rows = self.query(sql, &[ints(&ids, |job| *job)])?;
         let mut jobs: HashMap<JobId, _> = rows.into_iter().map(|mut row| (row.take(), row)).collect();
         let mut results = Vec::with_capacity(ended.len());
-        for (run, ending) in ended {
+        for (mut run, ending) in ended {
             let (Some(batch), Some(mut job)) = (batches.get_mut(&BatchId::of(run.job)), jobs.remove(&run.job)) else {
                 continue;
             };
+            let mut earlier = Vec::new();
+            if run.is_split {
+                earlier.extend(self.end_ranges(&mut run, ending)?);
+            }
+            earlier.extend(checkpoints.remove(&run.job));
             let mut record = wire::Job {
                 name: job_name(job.take()),
                 priority: job.take::<i64>() as i32,
@@ -95,41 +87,103 @@ impl Transaction<'_> {
                 ..wire::Job::default()
             };
             batch.pending_bytes -= job.take::<u64>();
-            let (mut cut_key, mut cut): (&[u8], &[u8]) = (&[], &[]);
-            match ending {
-                Ending::Solved(solved) => {
-                    record.result = Some(solved.result.clone());
-                    [cut_key, cut] = solved.cut.columns();
+            let mut cut = StoredCut::Inline(Vec::new());
+            if let Some(best) = self.best_of(ending, earlier, &job.take::<Vec<u8>>())? {
+                (record.result, cut) = (Some(best.result), best.cut);
+            }
+            if let Ending::Failed(error) = ending {
+                // A client that takes any result for success still shows its warnings.
+                if let Some(result) = &mut record.result {
+                    result.warnings.push(error.message.clone());
                 }
-                Ending::Failed(error) => record.error = Some(error.clone()),
-                Ending::Blank => record.result = Some(Message::decode(&job.take::<Vec<u8>>()[..])?),
+                record.error = Some(error.clone());
             }
             let kind = batch.count_result(&mut record);
-            results.push((batch.id.id(record.cursor), run.job, kind, cut_key, record.encode_to_vec(), cut));
+            results.push(NewResult {
+                id: batch.id.id(record.cursor),
+                job: run.job,
+                kind,
+                record: record.encode_to_vec(),
+                cut,
+            });
         }
+        self.insert_results(&results)?;
+        let changed: BTreeSet<BatchId> = results.iter().map(|result| BatchId::of(result.job)).collect();
+        changed.iter().try_for_each(|batch| self.save(&batches[batch]))
+    }
+
+    /// Removes a job's finished ranges. Returns what they found, unless the ending is made of them.
+    fn end_ranges(&mut self, run: &mut Run, ending: &Ending) -> Result<Option<Solved>> {
+        let found = match ending {
+            Ending::Solved(_) => None,
+            // The job may be failing because a range is damaged.
+            _ => self.merge_ranges(run.job).unwrap_or(None).map(|(_, merged)| merged),
+        };
+        let losses: Vec<i64> = self.column("DELETE FROM part WHERE job = $1 RETURNING deaths", &[Int(run.job)])?;
+        run.lost_leases += losses.iter().sum::<i64>();
+        self.signal(Signal::Stop(BatchId::of(run.job)));
+        Ok(found)
+    }
+
+    /// The result of a job that ends so, and that has found this before. `None` if it fails with nothing found.
+    fn best_of(
+        &mut self,
+        ending: &Ending,
+        mut earlier: Vec<Solved>,
+        cancelled_result: &[u8],
+    ) -> Result<Option<Solved>> {
+        let mut best = match ending {
+            Ending::Solved(solved) => Solved::clone(solved),
+            Ending::Stopped(reason, elapsed) => {
+                let mut stopped = Solved::without_a_run(cancelled_result, *reason)?;
+                stopped.result.elapsed = elapsed.map(wire::duration);
+                stopped
+            }
+            Ending::Failed(_) if earlier.is_empty() => return Ok(None),
+            Ending::Failed(_) => earlier.remove(0),
+        };
+        for earlier in earlier {
+            match self.keep_better(best.clone(), earlier) {
+                Ok(better) => best = better,
+                // Failing is the last resort, and must work.
+                Err(StoreError::Other(_)) if matches!(ending, Ending::Failed(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Some(best))
+    }
+
+    fn insert_results(&mut self, results: &[NewResult]) -> Result<()> {
         let sql = "INSERT INTO result (id, job, kind, cut_key, record, cut)
             SELECT unnest($1), unnest($2), unnest($3), unnest($4), unnest($5), unnest($6)";
         let columns = [
-            ints(&results, |result| result.0),
-            ints(&results, |result| result.1),
-            ints(&results, |result| result.2),
-            byte_strings(&results, |result| result.3),
-            byte_strings(&results, |result| &result.4),
-            byte_strings(&results, |result| result.5),
+            ints(results, |result| result.id),
+            ints(results, |result| result.job),
+            ints(results, |result| result.kind),
+            byte_strings(results, |result| result.cut.columns()[0]),
+            byte_strings(results, |result| &result.record),
+            byte_strings(results, |result| result.cut.columns()[1]),
         ];
-        self.query(sql, &columns)?;
-        let changed: BTreeSet<BatchId> = results.iter().map(|result| BatchId::of(result.1)).collect();
-        changed.iter().try_for_each(|batch| self.save(&batches[batch]))
+        self.query(sql, &columns).map(drop)
     }
+}
+
+/// A row of `result`.
+struct NewResult {
+    id: i64,
+    job: JobId,
+    kind: i64,
+    record: Vec<u8>,
+    cut: StoredCut,
 }
 
 impl Batch {
     /// Counts an ended job, sets its state, and returns the kind of its result.
     fn count_result(&mut self, record: &mut wire::Job) -> i64 {
         let kind = match &record.result {
-            Some(result) if result.stop_reason() == wire::StopReason::Cancelled => CANCELLED,
-            Some(_) => DONE,
-            None => FAILED,
+            _ if record.error.is_some() => FAILED,
+            Some(result) if result.stop_reason() == StopReason::Cancelled => CANCELLED,
+            _ => DONE,
         };
         record.set_state(if kind == FAILED { JobState::Failed } else { JobState::Done });
         self.pending -= 1;

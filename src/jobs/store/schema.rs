@@ -5,12 +5,15 @@ use super::sql::{Access, Transaction};
 use super::{Result, Store, StoreError};
 
 /// Migration `i` takes a store from version `i` to `i + 1`. A released one never changes.
-const MIGRATIONS: &[&str] = &[include_str!("migrations/1.sql")];
+///
+/// A release that adds a field to jobs adds a migration too, if only an empty one. That keeps older workers, which would
+/// drop the field and solve another instance, from claiming its jobs.
+const MIGRATIONS: &[&str] = &[include_str!("migrations/1.sql"), include_str!("migrations/2.sql")];
 pub(super) const VERSION: i64 = MIGRATIONS.len() as i64;
 
 impl Store {
     pub(super) fn migrate(&self) -> Result<()> {
-        self.write(|tx| {
+        self.transact(Access::Essential, |tx| {
             tx.connection.begin_migration()?;
             for (migration, version) in MIGRATIONS.iter().zip(1..).skip(known_version(tx)? as usize) {
                 tx.connection.script(migration)?;
@@ -26,7 +29,7 @@ impl Store {
     }
 }
 
-fn known_version(tx: &mut Transaction<'_>) -> Result<i64> {
+pub(super) fn known_version(tx: &mut Transaction<'_>) -> Result<i64> {
     match tx.value("SELECT version FROM meta", &[])?.unwrap_or(0) {
         version @ ..=VERSION => Ok(version),
         newer => Err(StoreError::TooNew(newer)),

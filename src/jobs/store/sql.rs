@@ -4,6 +4,8 @@
 //! runs the statement once for each entry instead. So all lists of one statement have the same length, and a statement
 //! with a list must mean the same either way.
 
+use std::time::Duration;
+
 use super::{Result, Signal};
 
 /// Runs transactions on a database.
@@ -20,6 +22,8 @@ pub(super) enum Access {
     /// Each statement may see a later state than the one before.
     Read,
     Write,
+    /// A write without which a full disk could not be freed. It may use room that is kept for it.
+    Essential,
     /// A write that does not queue behind writes that wait for locks.
     Lease,
 }
@@ -109,6 +113,11 @@ pub(super) fn signed(number: u64) -> i64 {
     number.try_into().unwrap_or(i64::MAX)
 }
 
+/// A span of time as the database holds it.
+pub(super) fn millis(span: Duration) -> i64 {
+    signed(span.as_millis().try_into().unwrap_or(u64::MAX))
+}
+
 pub(super) enum Value {
     Null,
     Int(i64),
@@ -141,6 +150,12 @@ impl FromValue for i64 {
 impl FromValue for u64 {
     fn from_value(value: Value) -> Self {
         i64::from_value(value).try_into().unwrap_or(0)
+    }
+}
+
+impl FromValue for Duration {
+    fn from_value(value: Value) -> Self {
+        Self::from_millis(u64::from_value(value))
     }
 }
 

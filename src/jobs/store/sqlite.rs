@@ -8,6 +8,7 @@ use std::sync::Mutex;
 use rusqlite::types::ValueRef;
 use rusqlite::{ErrorCode, ffi};
 
+use super::ballast::Ballast;
 use super::sql::{Access, Connection, Engine, Parameter, Row, Value};
 use super::{Result, StoreError};
 use crate::jobs::lock;
@@ -34,9 +35,13 @@ const DIALECT: [(&str, &str); 9] = [
     ("$", "?"),
 ];
 
+/// How many pages an essential write may add to a database that must not grow.
+const ESSENTIAL_PAGES: i64 = 256;
+
 pub(super) struct Sqlite {
     writer: Mutex<Session>,
     reader: Mutex<Session>,
+    ballast: Option<Mutex<Ballast>>,
     _exclusive: File,
 }
 
@@ -53,21 +58,40 @@ impl Sqlite {
             TryLockError::Error(error) => fail(&error),
         })?;
         let open = || Session::open(&folder.join("jobs.sqlite")).map(Mutex::new);
-        Ok(Self { writer: open()?, reader: open()?, _exclusive: exclusive })
+        Ok(Self { writer: open()?, reader: open()?, ballast: None, _exclusive: exclusive })
+    }
+
+    pub fn without_flushing(self) -> Result<Self> {
+        lock(&self.writer).script("PRAGMA synchronous = OFF")?;
+        Ok(self)
+    }
+
+    pub fn with_ballast(self, folder: &Path) -> Self {
+        Self { ballast: Some(Mutex::new(Ballast::new(folder))), ..self }
     }
 }
 
 impl Engine for Sqlite {
     fn transact(&self, access: Access, work: &mut dyn FnMut(&mut dyn Connection) -> Result<()>) -> Result<()> {
-        let (mut session, begin) = match access {
-            Access::Read => (lock(&self.reader), "BEGIN"),
-            Access::Write | Access::Lease => (lock(&self.writer), "BEGIN IMMEDIATE"),
-        };
-        session.roll_back();
-        session.query(begin, &[])?;
-        let done = work(&mut *session).and_then(|()| session.query("COMMIT", &[]).map(drop));
-        session.roll_back();
-        done
+        if access == Access::Read {
+            return lock(&self.reader).transact("BEGIN", work);
+        }
+        let mut writer = lock(&self.writer);
+        let done = writer.transact("BEGIN IMMEDIATE", work);
+        let (Err(StoreError::Full(_)), Some(ballast)) = (&done, &self.ballast) else { return done };
+
+        // The ballast's room goes to the log, which every write needs. The database must not take it, so until the
+        // ballast is back it stays as large as it is and reuses the pages of what is deleted.
+        let mut ballast = lock(ballast);
+        ballast.release();
+        _ = writer.script("PRAGMA wal_checkpoint(TRUNCATE)");
+        if ballast.try_restore() {
+            writer.limit_growth(u32::MAX.into())?;
+            return writer.transact("BEGIN IMMEDIATE", work);
+        }
+        writer.limit_growth(if access == Access::Essential { ESSENTIAL_PAGES } else { 0 })?;
+        let done = writer.transact("BEGIN IMMEDIATE", work);
+        writer.limit_growth(0).and(done)
     }
 }
 
@@ -82,6 +106,20 @@ impl Session {
         connection.set_prepared_statement_cache_capacity(128);
         connection.execute_batch(SETTINGS)?;
         Ok(Self { connection, translated: HashMap::new() })
+    }
+
+    fn transact(&mut self, begin: &'static str, work: &mut dyn FnMut(&mut dyn Connection) -> Result<()>) -> Result<()> {
+        self.roll_back();
+        self.query(begin, &[])?;
+        let done = work(self).and_then(|()| self.query("COMMIT", &[]).map(drop));
+        self.roll_back();
+        done
+    }
+
+    /// Lets the database grow by so many pages from now on.
+    fn limit_growth(&mut self, pages: i64) -> Result<()> {
+        let now: i64 = self.connection.pragma_query_value(None, "page_count", |row| row.get(0))?;
+        self.script(&format!("PRAGMA max_page_count = {}", now + pages))
     }
 
     /// Ends a transaction that an error or a panic left open.

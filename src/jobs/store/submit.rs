@@ -1,11 +1,12 @@
 //! Accepts jobs and gives them their place in the queue.
 
 use std::collections::{BTreeSet, HashMap};
+use std::time::Duration;
 
 use super::batches::Batch;
 use super::sql::Parameter::{Int, Text};
-use super::sql::{Transaction, byte_strings, ints, signed};
-use super::{BatchId, BlobKey, JobId, Result, Signal, Store};
+use super::sql::{Transaction, byte_strings, ints, millis, signed};
+use super::{BatchId, BlobKey, JobId, Quota, Result, Signal, Store};
 use crate::jobs::Resources;
 
 /// Job numbers and cursors take the lower half of an id. This leaves room for retries, which use cursors again.
@@ -27,13 +28,6 @@ pub(crate) struct NewJob {
     pub cancelled_result: Vec<u8>,
     /// Its `JobSpec`.
     pub spec: Vec<u8>,
-}
-
-/// What one owner may have queued or running.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Quota {
-    pub jobs: u64,
-    pub bytes: u64,
 }
 
 /// A job that the store has.
@@ -99,6 +93,7 @@ impl Store {
                 priority: new.priority.into(),
                 need: new.need,
                 size: new.size,
+                time_used: Duration::ZERO,
             });
             tx.enqueue(&mut batch, &entries.collect::<Vec<_>>())?;
             Ok(admissions)
@@ -117,6 +112,7 @@ pub(super) struct Entry {
     pub priority: i64,
     pub need: Resources,
     pub size: u64,
+    pub time_used: Duration,
 }
 
 impl Transaction<'_> {
@@ -172,18 +168,18 @@ impl Transaction<'_> {
 
     /// Gives each job a task, and saves the batch.
     ///
-    /// Tasks of one priority run in the order of their turns. A batch numbers its turns on from the head of the queue,
-    /// so the batches in the queue alternate, however many jobs each has.
+    /// An owner's tasks of one priority run in the order of their turns. A batch numbers its turns on from the one after
+    /// the first task's, so the batches alternate however many jobs each has, and new ones cannot keep an old one out.
     pub(super) fn enqueue(&mut self, batch: &mut Batch, entries: &[Entry]) -> Result<()> {
         for priority in entries.iter().map(|entry| entry.priority).collect::<BTreeSet<_>>() {
             let jobs: Vec<&Entry> = entries.iter().filter(|entry| entry.priority == priority).collect();
-            let sql =
-                "SELECT turn FROM task WHERE lease IS NULL AND priority = $1 ORDER BY priority DESC, turn LIMIT 1";
-            let head = self.value(sql, &[Int(priority)])?.unwrap_or(batch.next_turn);
-            let first = batch.next_turn.clamp(head, head + batch.pending as i64);
+            let sql = "SELECT CASE WHEN overtaken_by > turn THEN overtaken_by ELSE turn END + 1 FROM task
+                WHERE lease IS NULL AND priority = $1 AND owner = $2 ORDER BY turn LIMIT 1";
+            let next = self.value(sql, &[Int(priority), Text(&batch.owner)])?.unwrap_or(batch.next_turn);
+            let first = batch.next_turn.clamp(next, next + batch.pending as i64);
             batch.next_turn = first + jobs.len() as i64;
-            let sql = "INSERT INTO task (job, priority, turn, threads, memory, size)
-                SELECT unnest($1), $2, unnest($3), unnest($4), unnest($5), unnest($6)";
+            let sql = "INSERT INTO task (job, priority, turn, threads, memory, input_bytes, time_used, owner)
+                SELECT unnest($1), $2, unnest($3), unnest($4), unnest($5), unnest($6), unnest($7), $8";
             let columns = [
                 ints(&jobs, |entry| entry.job),
                 Int(priority),
@@ -191,6 +187,8 @@ impl Transaction<'_> {
                 ints(&jobs, |entry| signed(entry.need.threads)),
                 ints(&jobs, |entry| signed(entry.need.memory)),
                 ints(&jobs, |entry| signed(entry.size)),
+                ints(&jobs, |entry| millis(entry.time_used)),
+                Text(&batch.owner),
             ];
             self.query(sql, &columns)?;
         }

@@ -1,6 +1,6 @@
 //! The ranges of a randomized job's trials: each a task, and one result when none is left.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use prost::Message;
@@ -8,8 +8,8 @@ use prost::Message;
 use super::results::Run;
 use super::sql::Parameter::{Bytes, Int};
 use super::sql::{Audience, Transaction, ints};
-use super::{BatchId, BlobKey, Ending, JobId, LeaseKey, Result, Signal, Solved, StoredCut};
-use crate::wire::SolveResult;
+use super::{BatchId, Ending, JobId, LeaseKey, Result, Signal, Solved, StoredCut};
+use crate::wire::{SolveResult, StopReason};
 
 /// A range of trials has ended.
 #[derive(Clone, Debug)]
@@ -42,8 +42,9 @@ impl Transaction<'_> {
             self.signal(Signal::Stop(BatchId::of(key.job)));
         } else if !is_cancelled && !done.offers.is_empty() {
             // Each range takes a turn, so that other batches get theirs in between.
-            let sql = "INSERT INTO task (job, priority, threads, memory, size, started_at, part, part_end, turn)
-                SELECT job, priority, threads, memory, size, started_at, unnest($2), unnest($3), turn + unnest($4)
+            let sql = "INSERT INTO task (job, priority, owner, threads, memory, input_bytes, started_at, part, part_end, turn)
+                SELECT job, priority, owner, threads, memory, input_bytes, started_at, unnest($2), unnest($3),
+                    turn + unnest($4)
                 FROM task WHERE id = $1";
             let (firsts, ends) = (ints(&done.offers, |r| r.start as i64), ints(&done.offers, |r| r.end as i64));
             self.query(sql, &[Int(key.task), firsts, ends, ints(0..done.offers.len(), |turn| turn as i64)])?;
@@ -53,30 +54,37 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    /// Of jobs that have just lost tasks, how those end that have none left: with their ranges merged, or else blank.
-    pub(super) fn settle(&mut self, jobs: impl IntoIterator<Item = JobId>) -> Result<Vec<(Run, Ending)>> {
-        let mut bare: BTreeSet<JobId> = jobs.into_iter().collect();
-        for job in self.column("SELECT job FROM task WHERE job = ANY($1)", &[ints(&bare, |job| *job)])? {
+    /// Of jobs that have just lost these tasks, how those end that have none left: with their ranges merged, or else
+    /// as cancelled.
+    pub(super) fn settle(&mut self, removed: Vec<Run>) -> Result<Vec<(Run, Ending)>> {
+        let mut bare: BTreeMap<JobId, Run> = removed.into_iter().map(|run| (run.job, run)).collect();
+        for job in self.column("SELECT job FROM task WHERE job = ANY($1)", &[ints(bare.keys(), |job| *job)])? {
             bare.remove(&job);
         }
         let split: Vec<JobId> =
-            self.column("SELECT DISTINCT job FROM part WHERE job = ANY($1)", &[ints(&bare, |job| *job)])?;
-        let blank = |job| Ok((Run { job, ..Run::default() }, Ending::Blank));
-        bare.into_iter().map(|job| if split.contains(&job) { self.merge(job) } else { blank(job) }).collect()
+            self.column("SELECT DISTINCT job FROM part WHERE job = ANY($1)", &[ints(bare.keys(), |job| *job)])?;
+        let mut settled = Vec::with_capacity(bare.len());
+        for (job, run) in bare {
+            let merged = if split.contains(&job) { self.merge_ranges(job)? } else { None };
+            settled.push(match merged {
+                Some((run, merged)) => (run, Ending::Solved(Box::new(merged))),
+                None => (run, Ending::Stopped(StopReason::Cancelled, None)),
+            });
+        }
+        Ok(settled)
     }
 
-    fn merge(&mut self, job: JobId) -> Result<(Run, Ending)> {
+    /// What a job's finished ranges have found, if it has any, and the run that found the cut.
+    pub(super) fn merge_ranges(&mut self, job: JobId) -> Result<Option<(Run, Solved)>> {
         let mut parts = Vec::new();
         for mut row in self.query("SELECT first_trial, record FROM part WHERE job = $1", &[Int(job)])? {
             parts.push((row.take(), SolveResult::decode(&row.take::<Vec<u8>>()[..])?));
         }
-        let (result, best) = SolveResult::merge(&parts).expect("the job has a part");
+        let Some((result, best)) = SolveResult::merge(&parts) else { return Ok(None) };
         let sql = "SELECT started_at, worker, cut_key, cut FROM part WHERE job = $1 AND first_trial = $2";
-        let mut row = self.query(sql, &[Int(job), Int(best as i64)])?.remove(0);
-        let run = Run { job, is_split: true, lost_leases: 0, started_at: row.take(), worker: row.take() };
-        // The blob is kept already, so its pieces need no counting.
-        let key = Some(BlobKey(row.take())).filter(|key| !key.0.is_empty());
-        let cut = key.map_or_else(|| StoredCut::Inline(row.take()), |key| StoredCut::Pieces(key, 0));
-        Ok((run, Ending::Solved(Box::new(Solved { result, cut }))))
+        Ok(self.query(sql, &[Int(job), Int(best as i64)])?.first_mut().map(|row| {
+            let run = Run { job, is_split: true, lost_leases: 0, started_at: row.take(), worker: row.take() };
+            (run, Solved { result, cut: StoredCut::from_columns(row) })
+        }))
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use prost::Message;
 
 use super::*;
+use crate::jobs::scheduler::Occupant;
 use crate::wire::{JobState, PIECE_BYTES, Piece, Progress, Status, Trials, Upload};
 
 pub(super) fn run(stores: &Stores) {
@@ -12,9 +13,11 @@ pub(super) fn run(stores: &Stores) {
         a_job_is_its_name_and_its_content,
         owners_share_no_batch,
         priority_goes_first_and_batches_take_turns,
+        owners_take_turns_however_many_batches_they_have,
         a_full_queue_turns_jobs_away_but_leaves_room_for_a_small_batch,
-        a_large_task_is_waited_for_or_overtaken,
+        a_large_task_is_overtaken_and_then_waited_for,
         a_lost_lease_fences_its_worker_and_three_fail_the_job,
+        suspects_run_apart_and_one_that_outlasts_its_probation_is_not_blamed,
         a_renewed_lease_is_not_reaped,
         an_upload_counts_once_it_is_whole,
         ranges_of_trials_make_one_result,
@@ -24,15 +27,11 @@ pub(super) fn run(stores: &Stores) {
         retention_and_deletion_leave_nothing,
         racing_workers_and_cancels_give_one_result_each,
     ];
-    for case in cases {
+    for case in cases.iter().chain(checkpoints::CASES) {
         let store = stores.next();
         case(&store, store.open_batch("ann", "main").unwrap());
     }
     a_newer_store_is_refused_untouched(stores);
-}
-
-fn submit(store: &Store, batch: BatchId, names: &str) -> Vec<Admission> {
-    store.submit(batch, &names.split(' ').map(job).collect::<Vec<_>>(), NO_QUOTA).unwrap()
 }
 
 fn names(tasks: &[Task]) -> String {
@@ -42,7 +41,7 @@ fn names(tasks: &[Task]) -> String {
 fn rows(store: &Store) -> i64 {
     let sql = "SELECT (SELECT count(*) FROM batch) + (SELECT count(*) FROM job) + (SELECT count(*) FROM task)
         + (SELECT count(*) FROM part) + (SELECT count(*) FROM result) + (SELECT count(*) FROM blob)
-        + (SELECT count(*) FROM chunk)";
+        + (SELECT count(*) FROM chunk) + (SELECT count(*) FROM checkpoint)";
     store.read(|tx| tx.value(sql, &[])).unwrap().unwrap()
 }
 
@@ -69,11 +68,26 @@ fn priority_goes_first_and_batches_take_turns(store: &Store, huge: BatchId) {
     submit(store, huge, "h1 h2 h3 h4");
     submit(store, huge, "h5 h6");
     assert_eq!(names(&claim(store, 2)), "h1 h2");
-    let small = store.open_batch("bob", "small").unwrap();
+    let small = store.open_batch("ann", "small").unwrap();
     submit(store, small, "s1 s2");
     let ranked = [NewJob { priority: -1, ..job("idle") }, NewJob { priority: 1, ..job("urgent") }];
     store.submit(store.open_batch("bob", "ranked").unwrap(), &ranked, NO_QUOTA).unwrap();
-    assert_eq!(names(&claim(store, 99)), "urgent h3 s1 h4 s2 h5 h6 idle");
+    assert_eq!(names(&claim(store, 99)), "urgent h3 h4 s1 h5 s2 h6 idle");
+}
+
+fn owners_take_turns_however_many_batches_they_have(store: &Store, ann: BatchId) {
+    submit(store, ann, "a a2 a3 a4");
+    let (mut scheduler, mut owners) = (Scheduler::default(), String::new());
+    let mut take = |threads| {
+        let tasks = claim_in(store, &mut scheduler, &idle(threads));
+        owners.extend(tasks.iter().map(|task| char::from(task.spec[0])));
+    };
+    take(1);
+    for number in 0..9 {
+        submit(store, store.open_batch("bob", &number.to_string()).unwrap(), "b");
+    }
+    [1, 1, 1, 4].into_iter().for_each(take);
+    assert_eq!(owners, "ababaabb");
 }
 
 fn a_full_queue_turns_jobs_away_but_leaves_room_for_a_small_batch(store: &Store, huge: BatchId) {
@@ -89,26 +103,31 @@ fn a_full_queue_turns_jobs_away_but_leaves_room_for_a_small_batch(store: &Store,
     assert_eq!(store.depth().unwrap(), Depth { queued: 12, running: 0, bytes: 120 });
 }
 
-fn a_large_task_is_waited_for_or_overtaken(store: &Store, batch: BatchId) {
+fn a_large_task_is_overtaken_and_then_waited_for(store: &Store, batch: BatchId) {
     let large = NewJob { need: Resources { threads: 1, memory: 150 }, ..job("large") };
-    store.submit(batch, &[large, job("small")], NO_QUOTA).unwrap();
-    let half = FreeCapacity { free: Resources { threads: 1, memory: 100 }, ..idle(2) };
-    assert!(matches!(claim_in(store, half, false), (tasks, true) if tasks.is_empty()));
-    assert_eq!(names(&claim_in(store, half, true).0), "small");
-    assert_eq!(claim(store, 2)[0].grant, Resources { threads: 1, memory: 150 });
+    store.submit(batch, &[large, job("s1"), job("s2"), job("s3")], NO_QUOTA).unwrap();
+    let (mut scheduler, start) = (Scheduler::default(), Instant::now());
+    // At this second, with one of two threads busy since that one.
+    let mut claim_at = |now, busy_since| {
+        let [now, since] = [now, busy_since].map(|seconds| start + Duration::from_secs(seconds));
+        let (mut worker, grant) = (Snapshot { now, ..idle(2) }, Resources { threads: 1, memory: 100 });
+        worker.free.free = grant;
+        worker.occupants.push(Occupant { grant, since });
+        names(&claim_in(store, &mut scheduler, &worker))
+    };
+    assert_eq!([claim_at(0, 0), claim_at(1000, 0), claim_at(1001, 1000)], ["s1", "s2", ""]);
+    assert_eq!(claim_in(store, &mut scheduler, &idle(2))[0].grant, Resources { threads: 1, memory: 150 });
 }
 
 fn a_lost_lease_fences_its_worker_and_three_fail_the_job(store: &Store, batch: BatchId) {
     submit(store, batch, "killer");
     let mut stale = Vec::new();
-    for deaths in 0..3 {
-        // Handing back counts for nothing.
+    for losses in 0..3 {
+        // Neither handing back nor an outage counts.
         store.finish(&[(claim(store, 1)[0].key, Report::Released)]).unwrap();
-        if deaths == 2 {
-            submit(store, batch, "other");
-        }
+        assert_eq!((claim(store, 1).len(), store.reap_without_blame(i64::MAX).unwrap()), (1, 1));
         let tasks = claim(store, 4);
-        assert_eq!((names(&tasks), tasks[0].is_suspect), ("killer".into(), deaths > 0));
+        assert_eq!((names(&tasks), tasks[0].probation.is_zero()), ("killer".into(), losses < 2));
         store.finish(&stale).unwrap();
         assert_eq!(store.reap(i64::MAX).unwrap(), 1);
         assert!(store.held_tasks(&[tasks[0].key.lease], Some(LEASE)).unwrap().is_empty());
@@ -119,10 +138,30 @@ fn a_lost_lease_fences_its_worker_and_three_fail_the_job(store: &Store, batch: B
     assert_eq!((job.error.as_ref().unwrap().reason(), job.lost_leases), (ErrorReason::WorkersLost, 3));
 }
 
+fn suspects_run_apart_and_one_that_outlasts_its_probation_is_not_blamed(store: &Store, batch: BatchId) {
+    submit(store, batch, "innocent killer");
+    for _ in 0..2 {
+        assert_eq!((names(&claim(store, 4)), store.reap(i64::MAX).unwrap()), ("innocent killer".into(), 2));
+    }
+    submit(store, batch, "other");
+    let tasks = claim(store, 4);
+    assert_eq!(names(&tasks), "innocent other");
+    let on_probation = Snapshot { has_suspect_on_probation: true, ..idle(4) };
+    assert!(claim_in(store, &mut Scheduler::default(), &on_probation).is_empty());
+
+    let sql = "UPDATE task SET started_at = started_at - probation - 1 WHERE id = $1";
+    store.write(|tx| tx.query(sql, &[Int(tasks[0].key.task)])).unwrap();
+    assert_eq!((names(&claim(store, 4)), store.reap(i64::MAX).unwrap()), ("killer".into(), 3));
+    let states: Vec<JobState> = store.jobs(batch, 1, 3).unwrap().iter().map(wire::Job::state).collect();
+    assert_eq!(states, [JobState::Queued, JobState::Failed, JobState::Queued]);
+    assert!(claim(store, 1)[0].probation > 2 * tasks[0].probation);
+}
+
 fn a_renewed_lease_is_not_reaped(store: &Store, batch: BatchId) {
     submit(store, batch, "a");
     let lease = Lease::new();
-    store.claim(&Claim { lease, duration: Duration::ZERO, worker: "w", room: idle(1), may_overtake: false }).unwrap();
+    let terms = LeaseTerms { lease, duration: Duration::ZERO, worker: "w" };
+    store.claim(&terms, |queue| Scheduler::default().choose(queue, &idle(1))).unwrap();
     let time = postgres::wait_for("the lease to end", || store.overdue().unwrap());
     assert_eq!(store.held_tasks(&[lease], Some(LEASE)).unwrap().len(), 1);
     assert_eq!((store.reap(time).unwrap(), store.overdue().unwrap()), (0, None));
@@ -137,14 +176,14 @@ fn an_upload_counts_once_it_is_whole(store: &Store, batch: BatchId) {
     assert_eq!(put(piece(1, &bytes[PIECE_BYTES..]), upload.size - 1), 0);
     assert_eq!(put(piece(1, &bytes[PIECE_BYTES..]), upload.size), 1);
     assert_eq!(store.submit(batch, &new, NO_QUOTA).unwrap(), [Admission::UploadGone]);
-    store.sweep(Duration::ZERO, None).unwrap();
+    store.sweep(Duration::ZERO).unwrap();
     assert_eq!(rows(store), 1);
 
     put(piece(1, &bytes[PIECE_BYTES..]), upload.size);
     put(piece(0, &bytes[..PIECE_BYTES]), upload.size);
     assert_eq!(store.submit(batch, &new, NO_QUOTA).unwrap(), [Admission::New(batch.id(1))]);
     put(piece(1, b"wrong"), u64::MAX);
-    store.sweep(Duration::ZERO, None).unwrap();
+    store.sweep(Duration::ZERO).unwrap();
     assert_eq!(crate::jobs::assemble(store, batch, &upload).unwrap().unwrap(), bytes);
 }
 
@@ -169,7 +208,7 @@ fn end_range(store: &Store, task: &Task, done: TrialsDone) {
 }
 
 /// Leaves the ranges 1..10, 10..20 and 20..30 queued.
-fn split(store: &Store, batch: BatchId) {
+pub(super) fn split(store: &Store, batch: BatchId) {
     submit(store, batch, "random");
     let offers = vec![1..10, 10..20, 20..30];
     end_range(store, &claim(store, 1)[0], TrialsDone { offers, ..trials(1, 9, StopReason::TrialLimit) });
@@ -234,14 +273,19 @@ fn retention_and_deletion_leave_nothing(store: &Store, batch: BatchId) {
     let ended = store.open_batch("ann", "ended").unwrap();
     store.submit(ended, &[NewJob { priority: 1, ..job("large cut") }], NO_QUOTA).unwrap();
     let key = claim(store, 1)[0].key;
-    store.put_cut_piece(&BlobKey::cut(key), 0, b"piece").unwrap();
-    let solved = Solved { cut: StoredCut::Pieces(BlobKey::cut(key), 1), ..solved(1) };
+    let solved = store.stage(key, solved(1).result, [b"piece".into(), b"more".into()].into_iter()).unwrap();
     store.finish(&[(key, Report::Ended(Ending::Solved(Box::new(solved))))]).unwrap();
-    store.sweep(Duration::ZERO, Some(LEASE)).unwrap();
+    store.sweep(Duration::ZERO).unwrap();
+    store.expire(LEASE).unwrap();
     assert_eq!(store.chunk(&store.result(key.job).unwrap().unwrap().1.unwrap(), 0).unwrap().unwrap(), b"piece");
 
-    store.sweep(Duration::ZERO, Some(Duration::ZERO)).unwrap();
+    for number in 0..2 * SLICE {
+        store.open_batch("bob", &number.to_string()).unwrap();
+    }
+    while store.expire(Duration::ZERO).unwrap() {}
     assert_eq!((store.batch(ended).err(), store.batch(batch).err()), (Some(StoreError::BatchDeleted), None));
+    let checkpoint = Checkpoint { time_used: LEASE, best: None };
+    store.save_checkpoints(&[(claim(store, 1)[0].key, checkpoint)]).unwrap();
     store.delete_batch(batch).unwrap();
     while store.purge().unwrap() {}
     assert_eq!(rows(store), 0);
@@ -274,9 +318,12 @@ fn racing_workers_and_cancels_give_one_result_each(store: &Store, first: BatchId
 
 fn a_newer_store_is_refused_untouched(stores: &Stores) {
     let store = stores.next();
-    submit(&store, store.open_batch("", "b").unwrap(), "a");
+    submit(&store, store.open_batch("", "b").unwrap(), "a b");
     claim(&store, 1);
     set_version(&store, 99);
+    let terms = LeaseTerms { lease: Lease::new(), duration: LEASE, worker: "w" };
+    let refused = store.claim(&terms, |queue| Scheduler::default().choose(queue, &idle(1)));
+    assert_eq!(refused.err(), Some(StoreError::TooNew(99)));
     assert_eq!(store.check(), Err(StoreError::TooNew(99)));
     drop(store);
     let content = || match &stores.database {

@@ -1,19 +1,24 @@
 //! One contract suite and one model-based test, each run on both engines.
 
+mod checkpoints;
 mod contract;
 mod model;
 #[path = "../../../../tests/service/harness/postgres.rs"]
 mod postgres;
+mod simulation;
+mod upgrade;
 
 use std::cell::Cell;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use postgres::Database;
 use tempfile::TempDir;
 
 use super::sql::Parameter::Int;
 use super::*;
-use crate::jobs::{FreeCapacity, Resources};
+use crate::jobs::Resources;
+use crate::jobs::resources::FreeCapacity;
+use crate::jobs::scheduler::{Scheduler, Snapshot};
 use crate::wire::{SolveResult, StopReason};
 
 const LEASE: Duration = Duration::from_secs(600);
@@ -70,17 +75,24 @@ fn job(name: &str) -> NewJob {
     }
 }
 
-fn idle(threads: u64) -> FreeCapacity {
+fn idle(threads: u64) -> Snapshot {
     let capacity = Resources { threads, memory: 100 * threads };
-    FreeCapacity { capacity, free: capacity, spare: 0 }
+    let free = FreeCapacity { capacity, free: capacity, spare: 0 };
+    Snapshot { now: Instant::now(), free, occupants: Vec::new(), has_suspect_on_probation: false }
 }
 
-fn claim_in(store: &Store, room: FreeCapacity, may_overtake: bool) -> (Vec<Task>, bool) {
-    store.claim(&Claim { lease: Lease::new(), duration: LEASE, worker: "w", room, may_overtake }).unwrap()
+fn claim_in(store: &Store, scheduler: &mut Scheduler, worker: &Snapshot) -> Vec<Task> {
+    let terms = LeaseTerms { lease: Lease::new(), duration: LEASE, worker: "w" };
+    store.claim(&terms, |queue| scheduler.choose(queue, worker)).unwrap()
 }
 
+/// By a new and idle worker.
 fn claim(store: &Store, threads: u64) -> Vec<Task> {
-    claim_in(store, idle(threads), false).0
+    claim_in(store, &mut Scheduler::default(), &idle(threads))
+}
+
+fn submit(store: &Store, batch: BatchId, names: &str) -> Vec<Admission> {
+    store.submit(batch, &names.split(' ').map(job).collect::<Vec<_>>(), NO_QUOTA).unwrap()
 }
 
 fn solved(weight: u64) -> Solved {
@@ -132,7 +144,7 @@ fn a_folder_has_one_server_and_its_successor_takes_back_the_leases() {
     assert!(stores.reopen().err().unwrap().to_string().contains("another server uses this folder"));
     drop(store);
     let store = postgres::wait_for("the lock, which a forked test may key for a moment", || stores.reopen().ok());
-    assert!(claim(&store, 1)[0].is_suspect);
+    assert_eq!(store.job(claim(&store, 1)[0].key.job).unwrap().unwrap().lost_leases, 1);
 }
 
 #[test]
@@ -149,7 +161,8 @@ fn processes_that_start_at_once_migrate_once() {
             });
         }
     });
-    assert_eq!(database.sql("postgres", "SELECT count(*), max(version) FROM treecut.meta, treecut.batch"), "1|1");
+    let found = database.sql("postgres", "SELECT count(*), max(version) FROM treecut.meta, treecut.batch");
+    assert_eq!(found, format!("1|{}", schema::VERSION));
 }
 
 #[test]

@@ -152,14 +152,14 @@ impl Model {
     fn claim(&mut self) {
         let tasks = claim(&self.store, self.rng.random_range(1..4));
         assert_eq!(tasks.is_empty(), self.jobs().all(|job| job.state != State::Queued));
+        assert!(tasks.iter().filter(|task| !task.probation.is_zero()).count() <= 1);
         for task in &tasks {
             let batch = self.batches.iter_mut().find(|batch| batch.id == BatchId::of(task.key.job)).unwrap();
             let job = &mut batch.jobs[(task.key.job - batch.id.id(1)) as usize];
             assert_eq!(
-                (job.state, job.name.as_bytes(), task.is_suspect),
-                (State::Queued, &task.spec[..], job.lost_leases > 0)
+                (job.state, job.name.as_bytes(), !task.probation.is_zero()),
+                (State::Queued, &task.spec[..], job.lost_leases > 1)
             );
-            assert!(!task.is_suspect || tasks.len() == 1);
             job.state = State::Held { key: task.key, is_cancelled: false };
             self.keys.push(task.key);
         }

@@ -1,0 +1,118 @@
+//! A result with its cut as the store keeps them, and how the results of two runs of a job join.
+
+use prost::Message;
+
+use super::sql::{Row, Transaction};
+use super::{BatchId, BlobKey, LeaseKey, Result, Store, StoreError};
+use crate::Decimal;
+use crate::wire::{SolveResult, Status, StopReason};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Solved {
+    /// Without its cut.
+    pub result: SolveResult,
+    pub cut: StoredCut,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum StoredCut {
+    /// A serialized `Cut`; empty too where there is none.
+    Inline(Vec<u8>),
+    /// A blob of so many serialized pieces.
+    Pieces(BlobKey, u32),
+}
+
+impl StoredCut {
+    /// From the columns `cut_key` and `cut`. The blob is kept already, so its pieces need no counting.
+    pub(super) fn from_columns(row: &mut Row) -> Self {
+        let (blob, inline) = (BlobKey(row.take()), row.take());
+        if blob.0.is_empty() { Self::Inline(inline) } else { Self::Pieces(blob, 0) }
+    }
+
+    pub(super) fn blob(&self) -> Option<&BlobKey> {
+        if let Self::Pieces(blob, _) = self { Some(blob) } else { None }
+    }
+
+    /// The values of `cut_key` and `cut`.
+    pub(super) fn columns(&self) -> [&[u8]; 2] {
+        match self {
+            Self::Inline(bytes) => [&[], bytes],
+            Self::Pieces(key, _) => [&key.0, &[]],
+        }
+    }
+}
+
+impl Solved {
+    /// From the job's stored `cancelled_result`.
+    pub(super) fn without_a_run(cancelled_result: &[u8], reason: StopReason) -> Result<Self> {
+        let result = SolveResult { stop_reason: reason.into(), ..SolveResult::decode(cancelled_result)? };
+        Ok(Self { result, cut: StoredCut::Inline(Vec::new()) })
+    }
+
+    /// Joins the latest run of a job with an earlier one: the lighter cut, the higher bound, and the latest reason to
+    /// stop. Of two equally light cuts it takes the latest, so that an interrupted job ends like an undisturbed one.
+    pub(super) fn or_better(self, earlier: Self) -> Result<Self> {
+        let (new, old) = (self.result.clone(), earlier.result.clone());
+        let (new_weight, old_weight) = (decimal(&new.weight), decimal(&old.weight));
+        let refutes = |weight| new.status() == Status::Infeasible || decimal(&new.lower_bound) > Some(weight);
+        if old_weight.is_some_and(refutes) {
+            return Err(StoreError::Other("a run's lower bound exceeds the weight of an earlier run's cut".into()));
+        }
+        let is_earlier_lighter = old_weight.is_some_and(|old| new_weight.is_none_or(|new| old < new));
+        let Self { mut result, cut } = if is_earlier_lighter { earlier } else { self };
+        let weight = decimal(&result.weight);
+
+        // Cuts are verified and bounds are not, so a bound that a cut refutes is dropped.
+        let old_bound = decimal(&old.lower_bound).filter(|&bound| weight.is_none_or(|weight| bound <= weight));
+        let bound = decimal(&new.lower_bound).max(old_bound).filter(|_| new.status() != Status::Infeasible);
+        let (status, stop_reason) = match new.status() {
+            proven @ (Status::Optimal | Status::Infeasible) => (proven, new.stop_reason()),
+            _ if weight.is_none() => (Status::Unknown, new.stop_reason()),
+            _ if weight == bound => (Status::Optimal, StopReason::Finished),
+            _ => (Status::Feasible, new.stop_reason()),
+        };
+        result.set_status(status);
+        result.set_stop_reason(stop_reason);
+        result.lower_bound = bound.map(|bound| bound.to_string());
+        result.elapsed = old.elapsed.into_iter().chain(new.elapsed).max_by_key(|time| (time.seconds, time.nanos));
+        // Every run takes the same trials in the same order.
+        let old_trials = old.trials.filter(|_| new.stop_reason() != StopReason::Finished);
+        result.trials = old_trials.into_iter().chain(new.trials).max_by_key(|trials| trials.finished);
+        Ok(Self { result, cut })
+    }
+}
+
+fn decimal(text: &Option<String>) -> Option<Decimal> {
+    text.as_ref()?.parse().ok()
+}
+
+impl Store {
+    /// Readies a result for a report or a checkpoint. A large cut is stored piece by piece, and a small one goes with
+    /// the result. It is safe to repeat.
+    pub fn stage(&self, key: LeaseKey, result: SolveResult, pieces: impl Iterator<Item = Vec<u8>>) -> Result<Solved> {
+        let mut pieces = pieces.peekable();
+        let first = pieces.next().unwrap_or_default();
+        if pieces.peek().is_none() {
+            return Ok(Solved { result, cut: StoredCut::Inline(first) });
+        }
+        let (blob, mut count) = (BlobKey::cut(key, &result), 0);
+        for piece in std::iter::once(first).chain(pieces) {
+            self.write(|tx| {
+                let batch = tx.lock(BatchId::of(key.job))?;
+                tx.put_chunk(&blob, (&batch.owner, 0), count, &piece)
+            })?;
+            count += 1;
+        }
+        Ok(Solved { result, cut: StoredCut::Pieces(blob, count) })
+    }
+}
+
+impl Transaction<'_> {
+    /// Keeps a staged cut, if it is whole.
+    pub(super) fn keep_cut(&mut self, cut: &StoredCut) -> Result<bool> {
+        match cut {
+            StoredCut::Inline(_) => Ok(true),
+            StoredCut::Pieces(blob, count) => self.keep(blob, (*count).into()),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! A long job keeps its best cut, its bound and its time, whatever interrupts it.
+
+use std::time::Duration;
+
+use crate::harness::inputs::{hard, job};
+use crate::harness::wire::{self, Job, JobSpec, JobState, RetryBatchRequest, SolveResult, StopReason};
+use crate::harness::{Api, Database, Folder};
+
+const BATCH: &str = "batch";
+const JOB: &str = "hard";
+
+/// The weight and the lower bound that a pending job shows.
+fn shown(job: &Job) -> (u64, u64) {
+    let progress = job.progress.as_ref().unwrap();
+    (progress.weight().parse().unwrap(), progress.lower_bound.parse().unwrap())
+}
+
+/// Checks the cut with `treecut verify`, and that the result is no worse than this weight and bound.
+#[track_caller]
+fn assert_no_worse(folder: &Folder, result: &SolveResult, (weight, bound): (u64, u64)) {
+    assert!(result.weight().parse::<u64>().unwrap() <= weight, "{:?} against {weight}", result.weight);
+    assert!(result.lower_bound().parse::<u64>().unwrap() >= bound, "{:?} against {bound}", result.lower_bound);
+    let edges: Vec<&[u32]> = result.cut.as_ref().unwrap().edges.chunks(2).collect();
+    let weight: u64 = result.weight().parse().unwrap();
+    folder.write("hard.tmc", hard());
+    folder.write("cut.json", serde_json::json!({"weight": weight, "cut_edges": edges}).to_string());
+    folder.run("verify hard.tmc cut.json").exited(0);
+}
+
+fn cancelled(api: &Api) -> SolveResult {
+    api.cancel(BATCH, JOB).unwrap();
+    let result = api.job_when(BATCH, JOB, |job| job.cursor > 0).result.unwrap();
+    assert_eq!(result.stop_reason(), StopReason::Cancelled);
+    result
+}
+
+#[test]
+fn a_drain_a_cancel_and_a_retry_lose_nothing() {
+    let (folder, database) = (Folder::new(), Database::start());
+    let engine = format!("--engine {}", database.url("postgres"));
+    let server = folder.serve(&format!("{engine} --workers 0"));
+    let (api, worker) = (server.api(), folder.worker("leaving", &format!("{engine} --grace 10")));
+    api.submit(BATCH, vec![], vec![job(JOB, &hard())]).unwrap();
+    let seen = shown(&api.solving(BATCH, JOB));
+    worker.stop();
+    assert_eq!(api.job(BATCH, JOB).unwrap().state(), JobState::Queued);
+    let first = cancelled(&api);
+    assert_no_worse(&folder, &first, seen);
+
+    api.call(async |client| client.retry_batch(RetryBatchRequest { batch: BATCH.into(), reopen: false }).await)
+        .unwrap();
+    assert_eq!(cancelled(&api), first);
+}
+
+#[test]
+fn a_time_limit_counts_all_runs_together() {
+    let folder = Folder::new();
+    let limit = Duration::from_secs(6);
+    let options = Some(wire::Options { time_limit: Some(limit.try_into().unwrap()), ..wire::Options::default() });
+    let mut server = folder.serve("--workers 1 --grace 2");
+    server.api().submit(BATCH, vec![], vec![JobSpec { options, ..job(JOB, &hard()) }]).unwrap();
+    // Each drain lets it run for a second, so a clock that started anew would never get there.
+    for _ in 0..10 {
+        let job = server.api().job_when(BATCH, JOB, |job| job.state() != JobState::Queued);
+        if let Some(result) = job.result {
+            assert_eq!(result.stop_reason(), StopReason::TimeLimit);
+            assert!(result.weight.is_some());
+            return;
+        }
+        server.process.stop();
+        server = folder.serve("--workers 1 --grace 2");
+    }
+    panic!("it is still running");
+}
+
+/// A small file whose one group makes `leaves` squared over two pairs.
+fn groups(leaves: u32, options: wire::Options) -> JobSpec {
+    let names: Vec<String> = (0..leaves).map(|leaf| format!("a_{leaf}:1")).collect();
+    let read =
+        wire::ReadOptions { group_by: "regex:^(.+)_".into(), separate: "same".into(), ..wire::ReadOptions::default() };
+    let content = format!("({});", names.join(",")).into();
+    let file = wire::File { name: "a.nwk".into(), content, options: Some(read), ..wire::File::default() };
+    JobSpec { input: Some(wire::job_spec::Input::File(file)), options: Some(options), ..job(JOB, "") }
+}
+
+#[test]
+fn a_worker_reads_within_the_limits_of_the_job_and_its_own() {
+    let (folder, database) = (Folder::new(), Database::start());
+    let engine = format!("--engine {}", database.url("postgres"));
+    let server = folder.serve(&format!("{engine} --workers 0"));
+    let (api, _worker) = (server.api(), folder.worker("small", &format!("{engine} --memory 32M")));
+    let none = wire::Options::default();
+    let tight = wire::Options { memory_limit: Some(1 << 20), ..none.clone() };
+    let hurried = wire::Options { time_limit: Some(prost_types::Duration::default()), ..none.clone() };
+    for (batch, spec, reason) in [
+        ("the worker's memory", groups(4000, none), StopReason::MemoryLimit),
+        ("the job's memory", groups(1000, tight), StopReason::MemoryLimit),
+        ("the job's time", groups(1000, hurried), StopReason::TimeLimit),
+    ] {
+        assert_eq!(api.submit(batch, vec![], vec![spec]).unwrap().rejected, []);
+        let result = api.job_when(batch, JOB, |job| job.cursor > 0).result.unwrap();
+        assert_eq!((result.stop_reason(), result.weight), (reason, None), "{batch}");
+    }
+}
