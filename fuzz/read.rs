@@ -33,6 +33,15 @@ fn options<'a>(letters: &[u8], table: &'a [u8]) -> ReadOptions<'a> {
             b's' => options.weight = Some("support"),
             b'n' => options.names = Some("label"),
             b'v' => options.cut = Some(Mode::Vertex),
+            b'S' => options.weight = Some("support:2"),
+            b'i' => options.invert_weights = true,
+            b'U' => options.unrooted = true,
+            b'L' => options.format = Some("linkage"),
+            b'm' => options.missing = Some("0,NA"),
+            b'c' => options.edges_table.columns = Some("3,b,1"),
+            b'C' => options.groups_table.columns = Some("2,1"),
+            b'h' | b'H' => options.edges_table.header = Some(*letter == b'h'),
+            b'y' | b'Y' => options.pairs_table.header = Some(*letter == b'y'),
             b'1' | b'2' => options.tree = Some((letter - b'0').into()),
             _ => {}
         }
@@ -66,5 +75,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if letters.contains(&b'*') {
         let trees = formats::split_trees(Source::new("file", content), &options).unwrap_or_default();
         trees.iter().take(4).for_each(|tree| check(tree, &options));
+        let split = options.groups.and_then(|table| formats::split_groups(table, &trees, &options).ok());
+        assert!(split.is_none_or(|split| split.tables.len() == trees.len()));
     }
 });

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::slice;
 
-use super::flags::{ReadFlags, size_bound};
+use super::flags::size_bound;
 use super::output::OutputFile;
+use super::read_flags::ReadFlags;
 use super::{Failure, input};
 use crate::{Instance, SizeBound, formats};
 

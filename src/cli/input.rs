@@ -4,11 +4,18 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
-use super::flags::{ReadFlags, TreeChoice};
+use super::read_flags::{ReadFlags, TreeChoice};
 use super::{Failure, note};
-use crate::Instance;
-use crate::formats::{self, MAX_FILE_BYTES, ReadError, ReadOptions, Source};
+use crate::formats::{self, MAX_FILE_BYTES, ReadError, ReadOptions, ShouldStop, Source};
+use crate::{Instance, Options};
+
+/// Each tree of a file gets a table of groups that is no larger than this whole, and its own rows of a larger one.
+const MAX_SHARED_TABLE_BYTES: usize = 4 << 10;
+/// Reading may take this much whatever the limits, so that a small file always gets as far as a result.
+const LEAST_READING_TIME: Duration = Duration::from_secs(2);
+const LEAST_READING_MEMORY: u64 = 64 << 20;
 
 /// A file in memory.
 pub(super) struct Loaded {
@@ -67,17 +74,22 @@ fn cause(error: &io::Error) -> String {
 }
 
 /// The reader's flags with their side tables loaded.
-pub(super) struct Reading<'a> {
-    flags: &'a ReadFlags,
+pub(super) struct Reading {
+    flags: ReadFlags,
     pub pairs: Option<Loaded>,
     pub weights: Option<Loaded>,
     pub groups: Option<Loaded>,
 }
 
-impl<'a> Reading<'a> {
-    pub fn new(flags: &'a ReadFlags) -> Result<Self, ReadError> {
+impl Reading {
+    pub fn new(flags: &ReadFlags) -> Result<Self, ReadError> {
         let load = |path: &Option<PathBuf>| path.as_deref().map(Loaded::new).transpose();
-        Ok(Self { flags, pairs: load(&flags.pairs)?, weights: load(&flags.weights)?, groups: load(&flags.groups)? })
+        Ok(Self {
+            flags: flags.clone(),
+            pairs: load(&flags.pairs)?,
+            weights: load(&flags.weights)?,
+            groups: load(&flags.groups)?,
+        })
     }
 
     /// Under `--tree all` no tree is chosen: the options are for the files that [`trees`](Self::trees) returns.
@@ -93,26 +105,90 @@ impl<'a> Reading<'a> {
             weight: self.flags.weight.as_deref(),
             names: self.flags.names.as_deref(),
             tree: if let Some(TreeChoice::One(number)) = self.flags.tree { Some(number) } else { None },
+            invert_weights: self.flags.invert_weights,
+            unrooted: self.flags.unrooted,
+            missing: self.flags.missing.as_deref(),
+            edges_table: self.flags.table_options("edges"),
+            pairs_table: self.flags.table_options("pairs"),
+            weights_table: self.flags.table_options("weights"),
+            groups_table: self.flags.table_options("groups"),
             ..ReadOptions::default()
         }
     }
 
-    /// Under `--tree all`, a file `PATH#N` for each tree; otherwise the file itself.
-    pub fn trees(&self, file: Loaded) -> Result<Vec<Loaded>, ReadError> {
-        if self.flags.tree != Some(TreeChoice::All) {
-            return Ok(vec![file]);
+    /// A file `PATH#N` for each tree of a file.
+    pub fn trees(&self, name: &str, content: &[u8]) -> Result<Vec<Tree>, ReadError> {
+        let options = self.options();
+        let trees = formats::split_trees(Source::new(name, content), &options)?;
+        let mut tables = Vec::new().into_iter();
+        if let Some(table) =
+            self.groups.as_ref().filter(|table| table.content.len() > MAX_SHARED_TABLE_BYTES && trees.len() > 1)
+        {
+            let split = formats::split_groups(table.source(), &trees, &options)?;
+            warn(&table.name, &split.warnings);
+            tables = split.tables.into_iter();
         }
-        let trees = (1..).zip(formats::split_trees(file.source(), &self.options())?);
-        Ok(trees.map(|(number, content)| Loaded { name: format!("{}#{number}", file.name), content }).collect())
+        let tree = |(number, content)| Tree {
+            file: Loaded { name: format!("{name}#{number}"), content },
+            groups: tables.next(),
+        };
+        Ok((1..).zip(trees).map(tree).collect())
     }
+
+    /// Reads a file, unless the limits of a solve that began at `start` or `is_cancelled` end that first.
+    pub fn read_within(
+        &self,
+        tree: &Tree,
+        limits: &Options,
+        start: Instant,
+        is_cancelled: &dyn ShouldStop,
+    ) -> Result<Instance, ReadError> {
+        let deadline = limits.time_limit.and_then(|limit| start.checked_add(limit));
+        let deadline = deadline.map(|deadline| deadline.max(Instant::now() + LEAST_READING_TIME));
+        let should_stop = || is_cancelled() || deadline.is_some_and(|deadline| Instant::now() > deadline);
+        let mut options = self.options();
+        options.should_stop = Some(&should_stop);
+        options.memory_limit = limits.memory_limit.map(|limit| limit.max(LEAST_READING_MEMORY));
+        if let (Some(shared), Some(own)) = (&self.groups, &tree.groups) {
+            options.groups = Some(Source::new(&shared.name, own));
+        }
+        formats::read(tree.file.source(), &options).map_err(|mut error| {
+            if error.is_stopped() && !is_cancelled() {
+                error.cause = "the time limit passed while the file was being read".into();
+            }
+            error
+        })
+    }
+}
+
+/// A file of one tree.
+pub(super) struct Tree {
+    pub file: Loaded,
+    /// Its part of the table of groups, in place of the whole.
+    pub groups: Option<Vec<u8>>,
 }
 
 /// Reads the one instance that a subcommand works on. Its warnings are left to the caller.
 pub(super) fn read_instance(path: &Path, flags: &ReadFlags) -> Result<Instance, Failure> {
+    read_instance_within(path, flags, &Options::default(), Instant::now())
+}
+
+/// As [`read_instance`], within the time and memory limits of a solve that began at `start`.
+pub(super) fn read_instance_within(
+    path: &Path,
+    flags: &ReadFlags,
+    limits: &Options,
+    start: Instant,
+) -> Result<Instance, Failure> {
     if flags.tree == Some(TreeChoice::All) {
         return Err(Failure::Usage("this command takes one tree: give --tree a number".into()));
     }
-    Ok(formats::read(Loaded::new(path)?.source(), &Reading::new(flags)?.options())?)
+    let tree = Tree { file: Loaded::new(path)?, groups: None };
+    // Until the solve starts there is nothing to print, and Ctrl-C ends the process at once.
+    Reading::new(flags)?.read_within(&tree, limits, start, &|| false).map_err(|error| {
+        let is_past_a_limit = error.is_stopped() || error.is_over_memory_limit();
+        if is_past_a_limit { Failure::Other(error.to_string()) } else { error.into() }
+    })
 }
 
 /// What a picture calls an instance: its file's name, without the folder.
@@ -130,7 +206,8 @@ pub(super) fn warn(name: impl std::fmt::Display, warnings: &[String]) {
 }
 
 /// Replaces each folder by the instance files in it, in order of name, and drops repeated paths. Hidden files, inner
-/// folders and the side tables that `flags` names are no instances.
+/// folders and the side tables that `flags` names are no instances, and a warning names the others that
+/// are skipped.
 pub(super) fn expand_folders(paths: &[PathBuf], flags: &ReadFlags) -> Result<Vec<PathBuf>, ReadError> {
     let tables = [&flags.pairs, &flags.weights, &flags.groups];
     let tables: Vec<PathBuf> = tables.into_iter().flatten().filter_map(|path| path.canonicalize().ok()).collect();
@@ -142,21 +219,38 @@ pub(super) fn expand_folders(paths: &[PathBuf], flags: &ReadFlags) -> Result<Vec
             files.push(path.clone());
             continue;
         }
-        let first = files.len();
+        let (first, mut skipped) = (files.len(), Vec::new());
         for entry in fs::read_dir(path).map_err(|error| fail(cause(&error)))? {
             let entry = entry.map_err(|error| fail(cause(&error)))?;
             let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
-            let is_wanted = !name.starts_with('.') && (flags.format.is_some() || formats::is_instance_name(&name));
-            if is_wanted && !path.is_dir() && !is_table(&path) {
+            if name.starts_with('.') || is_table(&path) {
+                continue;
+            } else if path.is_dir() {
+                skipped.push(name + "/");
+            } else if flags.format.is_some() || formats::is_instance_name(&name) {
                 files.push(path);
+            } else {
+                skipped.push(name);
             }
         }
         if files.len() == first {
             return Err(fail("the folder holds no instance files; --format takes files of any name".into()));
         }
         files[first..].sort();
+        mention_skipped(path, skipped);
     }
     let mut seen = std::collections::HashSet::new();
     files.retain(|path| seen.insert(path.clone()));
     Ok(files)
+}
+
+fn mention_skipped(folder: &Path, mut names: Vec<String>) {
+    const SHOWN: usize = 8;
+    if names.is_empty() {
+        return;
+    }
+    names.sort();
+    let more = if names.len() > SHOWN { format!(" and {} more", names.len() - SHOWN) } else { String::new() };
+    let shown = names[..names.len().min(SHOWN)].join(", ");
+    warn(folder.display(), &[format!("skipped {shown}{more}; --format takes files of any name")]);
 }

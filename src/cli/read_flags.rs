@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::Mode;
+use crate::formats::TableOptions;
 
 /// How to read a file.
 #[derive(clap::Args, Clone, Debug)]
 #[command(about = None, long_about = None, next_help_heading = "Reading")]
 pub(super) struct ReadFlags {
-    /// tmc, csv, tsv, newick, nexus, graphml, gml, json, pace or dimacs [default: by name, else by content]
+    /// tmc, csv, tsv, newick, nexus, graphml, gml, json, linkage, pace or dimacs [default: by name, else by content]
     #[arg(long, value_name = "NAME")]
     pub format: Option<String>,
     /// What is cut [default: what is weighed; edges if nothing is]
@@ -31,15 +32,60 @@ pub(super) struct ReadFlags {
     /// Separate the members of different groups, or those of the same group
     #[arg(long, value_name = "WHICH", value_parser = ["different", "same"])]
     pub separate: Option<String>,
-    /// The costs: unit, length, support, or the name of an attribute or column
+    /// The costs: unit, length, support, support:N, or the name of an attribute or column
     #[arg(long, value_name = "NAME")]
     pub weight: Option<String>,
-    /// The attribute that names the vertices [default: the id or label]
+    /// Make each weight its inverse, so that long links are cheap to cut
+    #[arg(long)]
+    pub invert_weights: bool,
+    /// Make one edge of the two at a Newick root
+    #[arg(long)]
+    pub unrooted: bool,
+    /// The attribute that names the vertices, or `id` [default: what the tables use]
     #[arg(long, value_name = "ATTR")]
     pub names: Option<String>,
     /// Which tree of a file of several, from 1; `all` makes a job PATH#N of each
     #[arg(long, value_name = "N|all", value_parser = tree_choice)]
     pub tree: Option<TreeChoice>,
+    /// The columns to read, by title or from 1; TABLE is pairs, weights or groups, and without it the edge list is meant
+    #[arg(long, value_name = "[TABLE=]A,B")]
+    columns: Vec<String>,
+    /// Whether a table has a header
+    #[arg(long, value_name = "[TABLE=]yes|no", value_parser = header_choice)]
+    header: Vec<String>,
+    /// What stands between a table's cells: tab, space or a punctuation mark
+    #[arg(long, value_name = "[TABLE=]MARK")]
+    delimiter: Vec<String>,
+    /// The words for a missing parent or group, such as NA,-1; `none` leaves only the empty cell
+    #[arg(long, value_name = "WORDS", allow_negative_numbers = true)]
+    pub missing: Option<String>,
+}
+
+impl ReadFlags {
+    /// What the flags say about `edges`, `pairs`, `weights` or `groups`. The last of several holds.
+    pub fn table_options(&self, table: &str) -> TableOptions<'_> {
+        fn last<'a>(values: &'a [String], table: &str) -> Option<&'a str> {
+            values.iter().map(|value| split_table(value)).rfind(|&(name, _)| name == table).map(|(_, value)| value)
+        }
+        TableOptions {
+            columns: last(&self.columns, table),
+            header: last(&self.header, table).map(|word| word == "yes"),
+            delimiter: last(&self.delimiter, table),
+        }
+    }
+}
+
+/// The table that a flag's value is for, and the rest of the value.
+fn split_table(value: &str) -> (&str, &str) {
+    let split = value.split_once('=').filter(|(table, _)| ["edges", "pairs", "weights", "groups"].contains(table));
+    split.unwrap_or(("edges", value))
+}
+
+fn header_choice(text: &str) -> Result<String, &'static str> {
+    match split_table(text) {
+        (_, "yes" | "no") => Ok(text.into()),
+        _ => Err("expected `yes` or `no`, for a side table after `pairs=`, `weights=` or `groups=`"),
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,7 +12,7 @@ use super::output::{OutputFile, Summary};
 use super::progress::Bars;
 use super::report::write_stats;
 use super::{Failure, cut, input, note, output};
-use crate::{Instance, Options, Outcome, Report, SolveError, formats};
+use crate::{Instance, Options, Outcome, Report, SolveError};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -53,7 +53,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     if args.read.tree == Some(TreeChoice::All) {
         return run_each_tree(args, &options, table.as_ref(), &interrupt);
     }
-    let instance = input::read_instance(&args.file, &args.read)?;
+    let instance = input::read_instance_within(&args.file, &args.read, &options, start)?;
     let name = args.file.to_string_lossy();
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
     let report = Report::new(&instance, &options, &outcome);
@@ -105,10 +105,15 @@ fn run_each_tree(
     let reading = Reading::new(&args.read)?;
     let (mut summary, mut has_failed) = (Summary::default(), false);
     let mut out = output::beside(table);
-    for tree in reading.trees(Loaded::new(&args.file)?)?.into_iter().take_while(|_| interrupt.check().is_ok()) {
+    let file = Loaded::new(&args.file)?;
+    for tree in reading.trees(&file.name, &file.content)? {
         let start = Instant::now();
-        let instance = formats::read(tree.source(), &reading.options()).map_err(|error| error.to_string());
-        let result = instance.and_then(|instance| {
+        let instance = reading.read_within(&tree, options, start, &|| interrupt.check().is_err());
+        if interrupt.check().is_err() {
+            break;
+        }
+        let tree = tree.file;
+        let result = instance.map_err(|error| error.to_string()).and_then(|instance| {
             let outcome = solve_since(start, &tree.name, &instance, options, interrupt);
             outcome.map(|outcome| Report::new(&instance, options, &outcome)).map_err(|error| error.to_string())
         });

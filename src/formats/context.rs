@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use regex_lite::{Regex, RegexBuilder};
 
 use super::error::quote;
-use super::{ReadError, ReadOptions};
+use super::{ReadError, ReadOptions, TableOptions};
 
 /// About what an instance and its builder take for each vertex and each pair.
 pub(super) const VERTEX_BYTES: u64 = 80;
@@ -60,6 +60,30 @@ impl<'a> Context<'a> {
         })
     }
 
+    /// Fails on an option that could have no effect, since the user must have meant something else.
+    pub fn check_options_for(&self, is_phylogeny: bool, is_table: bool) -> Result<(), ReadError> {
+        let options = self.options;
+        if options.unrooted && !is_phylogeny {
+            return Err(self.refuse("--unrooted is for Newick and NEXUS trees"));
+        }
+        let tables = [
+            (
+                options.edges_table,
+                is_table,
+                "this file is no table; for a side table start the value with its name, as in pairs=",
+            ),
+            (options.pairs_table, options.pairs.is_some(), "there is no --pairs"),
+            (options.weights_table, options.weights.is_some(), "there is no --weights"),
+            (options.groups_table, options.groups.is_some(), "there is no --groups"),
+        ];
+        match tables.iter().find(|(choices, is_there, _)| *choices != TableOptions::default() && !is_there) {
+            Some((_, _, cause)) => {
+                Err(self.refuse(format!("--columns, --header or --delimiter is given, but {cause}")))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// A fault of the main file as a whole, or of the options for it.
     pub fn refuse(&self, cause: impl Into<String>) -> ReadError {
         ReadError::new(self.name, None, cause)
@@ -108,6 +132,14 @@ impl<'a> Context<'a> {
 
     pub fn warn(&self, warning: impl Into<String>) {
         self.warnings.borrow_mut().push(warning.into());
+    }
+
+    /// Does something whose warnings are not wanted.
+    pub fn quietly<T>(&self, work: impl FnOnce() -> T) -> T {
+        let before = self.warnings.take();
+        let result = work();
+        self.warnings.replace(before);
+        result
     }
 
     pub fn take_warnings(&self) -> Vec<String> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::ReadError;
 use super::error::quote;
-use super::graph::{Attributes, Graph, Owner};
+use super::graph::{Attributes, EdgeId, Graph, Owner, Position};
 use super::text::Text;
 
 pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
@@ -34,10 +34,11 @@ fn elements(lexer: &mut Lexer<'_>, graph: &mut Graph<'_>) -> Result<(), ReadErro
             }
             Value::List if key.eq_ignore_ascii_case("edge") => {
                 let ([source, target], attributes) = element(lexer, graph, Owner::Edge, ["source", "target"], at)?;
-                let ends = [graph.mention(&source, at)?, graph.mention(&target, at)?];
-                graph.add_edge(ends, at, attributes)?;
+                let ends = [graph.refer_to(&source, at)?, graph.refer_to(&target, at)?];
+                graph.add_edge(ends, at, attributes, EdgeId::OWN)?;
             }
             Value::List => lexer.skip_list()?,
+            Value::Text(value) if key.eq_ignore_ascii_case("directed") => graph.is_directed = value != "0",
             Value::Text(_) => {}
         }
     }
@@ -53,17 +54,22 @@ fn element<'a, const N: usize>(
     at: usize,
 ) -> Result<([Cow<'a, str>; N], Attributes), ReadError> {
     let (mut values, mut attributes) = ([const { None }; N], Attributes::default());
-    let text = graph.text;
+    let (text, mut x) = (graph.text, None);
     let fail = |problem: &str, key: &str| {
         text.fail(at, format!("this {} {problem} `{key}`", ["node", "edge"][owner as usize]))
     };
     while let Some((key, value)) = lexer.entry(true)? {
         match (value, required.iter().position(|name| name.eq_ignore_ascii_case(key))) {
-            (Value::List, _) => lexer.skip_list()?,
+            (Value::List, _) => nested(key, lexer, graph, owner, &mut attributes)?,
             (Value::Text(_), Some(index)) if values[index].is_some() => {
                 return Err(fail("has more than one", required[index]));
             }
             (Value::Text(value), Some(index)) => values[index] = Some(value),
+            // networkx writes a list by repeating its key.
+            (Value::Text(value), None) if key == "pos" && !value.contains(',') => match x.replace(value.clone()) {
+                Some(x) => graph.offer(&mut attributes, owner, key, &format!("{x},{value}")),
+                None => graph.offer(&mut attributes, owner, key, &value),
+            },
             (Value::Text(value), None) => graph.offer(&mut attributes, owner, key, &value),
         }
     }
@@ -71,6 +77,53 @@ fn element<'a, const N: usize>(
         return Err(fail("has no", required[index]));
     }
     Ok((values.map(Option::unwrap_or_default), attributes))
+}
+
+/// Reads a list inside a node or an edge. Its values are attributes such as `data.weight`, and `graphics` has the
+/// position on the screen.
+fn nested(
+    list: &str,
+    lexer: &mut Lexer<'_>,
+    graph: &mut Graph<'_>,
+    owner: Owner,
+    attributes: &mut Attributes,
+) -> Result<(), ReadError> {
+    let is_drawing = list.to_ascii_lowercase().ends_with("graphics");
+    while let Some((key, value)) = lexer.entry(true)? {
+        match (value, key) {
+            (Value::List, _) => lexer.skip_list()?,
+            (Value::Text(value), _) if !is_drawing => graph.offer_nested(attributes, owner, list, key, &value),
+            (Value::Text(_), _) if owner == Owner::Edge || !list.eq_ignore_ascii_case("graphics") => {}
+            (Value::Text(x), "x") => attributes.place(Position::on_screen(x.parse().ok(), None)),
+            (Value::Text(y), "y") => attributes.place(Position::on_screen(None, y.parse().ok())),
+            (Value::Text(_), _) => {}
+        }
+    }
+    Ok(())
+}
+
+/// Resolves the entities of XML and of ISO 8859-1, which are GML's. Many files have a bare `&`, as in a URL.
+fn unescape(string: &str) -> Cow<'_, str> {
+    /// From U+00A0 on.
+    const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg macr deg plusmn \
+        sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 iquest Agrave Aacute Acirc Atilde \
+        Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave Iacute Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde \
+        Ouml times Oslash Ugrave Uacute Ucirc Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig \
+        ccedil egrave eacute ecirc euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide \
+        oslash ugrave uacute ucirc uuml yacute thorn yuml";
+    let resolve = |name: &str| match LATIN_1.split(' ').position(|known| known == name) {
+        Some(place) => Some(char::from(0xA0 + place as u8).to_string()),
+        None => quick_xml::escape::unescape(&format!("&{name};")).ok().map(String::from),
+    };
+    let mut parts = string.split('&');
+    let mut plain = Cow::from(parts.next().unwrap_or_default());
+    for part in parts {
+        match part.split_once(';').and_then(|(name, rest)| Some((resolve(name)?, rest))) {
+            Some((character, rest)) => plain.to_mut().extend([&character, rest]),
+            None => plain.to_mut().extend(["&", part]),
+        }
+    }
+    plain
 }
 
 enum Value<'a> {
@@ -123,8 +176,7 @@ impl<'a> Lexer<'a> {
             "[" => Value::List,
             "" | "]" => return Err(self.fail(key, format!("the key {} has no value", quote(key)))),
             token => Value::Text(match token.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-                // Many files have a bare `&`, as in a URL.
-                Some(string) => quick_xml::escape::unescape(string).unwrap_or(string.into()),
+                Some(string) => unescape(string),
                 None => token.into(),
             }),
         };

@@ -8,7 +8,8 @@ use quick_xml::events::{BytesRef, BytesStart, Event};
 
 use super::ReadError;
 use super::error::quote;
-use super::graph::{Attributes, Graph, Owner};
+use super::graph::{Attributes, EdgeId, Graph, Owner, Position};
+use super::guess::other_xml;
 
 const MAX_DEPTH: usize = 256;
 /// About what a declared key takes, apart from its text.
@@ -21,7 +22,7 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let mut reader = Reader { graph, xml, at: 0, depth: 0, keys: HashMap::new(), defaults: Default::default() };
     match reader.next_child()? {
         Some(root) if is(&root, "graphml") => reader.document()?,
-        Some(root) => return Err(reader.fail(format!("this XML is not GraphML: its root is {}", quote(root.name().0)))),
+        Some(root) => return Err(reader.fail(other_xml(root.local_name().into_inner()))),
         None => return Err(reader.fail("expected `<graphml>`")),
     }
     if reader.next_child()?.is_some() {
@@ -85,9 +86,32 @@ impl<'a> Reader<'_, 'a> {
 
     /// All the text up to the end of the open element, trimmed.
     fn content(&mut self) -> Result<String, ReadError> {
+        self.content_and_drawing(None)
+    }
+
+    /// As [`content`](Self::content). yEd keeps a label and a position in elements of its own, which go to `drawn`.
+    fn content_and_drawing(&mut self, mut drawn: Option<(Owner, &mut Attributes)>) -> Result<String, ReadError> {
         let (depth, mut content) = (self.depth, String::new());
         while self.depth >= depth {
             match self.event()? {
+                Event::Start(element) => match &mut drawn {
+                    Some((owner, drawn)) if is(&element, "NodeLabel") || is(&element, "EdgeLabel") => {
+                        let label = self.content()?;
+                        let mut own = Attributes::default();
+                        if !label.is_empty() {
+                            self.graph.offer(&mut own, *owner, "label", &label);
+                        }
+                        **drawn = std::mem::take(*drawn).or(&own);
+                        content += &label;
+                    }
+                    Some((Owner::Vertex, drawn)) if is(&element, "Geometry") => {
+                        let numbers = self.fields(&element, ["x", "y", "width", "height"], |_, _, _| {})?;
+                        let [x, y, width, height] = numbers.map(|number| number?.parse::<f64>().ok());
+                        let centre = |start: Option<f64>, size: Option<f64>| Some(start? + size.unwrap_or(0.0) / 2.0);
+                        drawn.place(Position::on_screen(centre(x, width), centre(y, height)));
+                    }
+                    _ => {}
+                },
                 Event::Text(text) => content += &text.xml10_content(),
                 Event::CData(text) => content += &text.xml10_content(),
                 Event::GeneralRef(reference) => content += &self.resolve(&reference)?,
@@ -129,7 +153,12 @@ impl<'a> Reader<'_, 'a> {
                 (true, _) if has_graph => return Err(self.fail("a `<key>` must come before the graph")),
                 (true, _) => self.key(&element)?,
                 (_, true) if has_graph => return Err(self.fail("a second graph; the file must hold one")),
-                (_, true) => has_graph = self.elements().map(|()| true)?,
+                (_, true) => {
+                    let [direction] = self.fields(&element, ["edgedefault"], |_, _, _| {})?;
+                    self.graph.is_directed = direction.is_none_or(|direction| direction != "undirected");
+                    self.elements()?;
+                    has_graph = true;
+                }
                 _ => _ = self.content()?,
             }
         }
@@ -144,8 +173,10 @@ impl<'a> Reader<'_, 'a> {
         self.graph.admit(self.at, [name.as_str()])?;
         while let Some(child) = self.next_child()? {
             let value = self.content()?;
+            // yEd writes an empty default for every attribute that has none.
+            let is_default = is(&child, "default") && !value.is_empty();
             for (owner, word) in [(Owner::Vertex, "node"), (Owner::Edge, "edge")] {
-                if is(&child, "default") && domain.as_deref().is_none_or(|domain| domain == word || domain == "all") {
+                if is_default && domain.as_deref().is_none_or(|domain| domain == word || domain == "all") {
                     self.graph.offer(&mut self.defaults[owner as usize], owner, &name, &value);
                 }
             }
@@ -173,9 +204,9 @@ impl<'a> Reader<'_, 'a> {
                 let [Some(source), Some(target)] = self.fields(&element, ["source", "target"], offer)? else {
                     return Err(self.fail("an `<edge>` lacks its source or its target"));
                 };
-                let ends = [self.graph.mention(&source, at)?, self.graph.mention(&target, at)?];
+                let ends = [self.graph.refer_to(&source, at)?, self.graph.refer_to(&target, at)?];
                 let attributes = self.data(Owner::Edge, attributes)?;
-                self.graph.add_edge(ends, at, attributes)?;
+                self.graph.add_edge(ends, at, attributes, EdgeId::OWN)?;
             } else if is(&element, "hyperedge") {
                 return Err(self.fail("a tree has no hyperedges"));
             } else {
@@ -191,7 +222,9 @@ impl<'a> Reader<'_, 'a> {
                 return Err(self.fail("a graph inside a node or an edge; ungroup it first"));
             }
             let [key] = self.fields(&child, ["key"], |_, _, _| {})?;
-            let value = self.content()?;
+            let mut drawn = Attributes::default();
+            let value = self.content_and_drawing(Some((owner, &mut drawn)))?;
+            attributes = attributes.or(&drawn);
             if let Some(key) = key.filter(|_| is(&child, "data")) {
                 self.graph.offer(&mut attributes, owner, self.keys.get(&key).unwrap_or(&key), &value);
             }

@@ -1,5 +1,5 @@
-//! Reads instances from files: `.tmc`, edge lists, Newick and NEXUS, GraphML, GML, node-link JSON, and vertex cover
-//! graphs, any of them gzipped.
+//! Reads instances from files: `.tmc`, edge lists, Newick and NEXUS, GraphML, GML, node-link JSON, linkage
+//! matrices and vertex cover graphs, any of them gzipped.
 //!
 //! ```
 //! use treecut::formats::{self, ReadOptions, Source};
@@ -15,15 +15,18 @@ mod context;
 mod cover;
 mod edge_list;
 mod error;
-mod format;
 mod gml;
 mod graph;
 mod graphml;
+mod guess;
+mod json;
+mod linkage;
 mod lp;
 pub(crate) mod names;
 mod node_link;
 mod number;
 mod phylogeny;
+mod split;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -36,8 +39,9 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use context::Context;
 pub use error::ReadError;
-use format::Format;
 use graph::Graph;
+use guess::Format;
+pub use split::{SplitGroups, split_groups, split_trees};
 use text::Text;
 
 use crate::{Instance, Mode};
@@ -77,17 +81,43 @@ pub struct ReadOptions<'a> {
     pub group_by: Option<&'a str>,
     /// Which members of groups are pairs: `different` or `same`.
     pub separate: Option<&'a str>,
-    /// The costs: `unit`, `length`, `support` or an attribute's name.
+    /// The costs: `unit`, `length`, `support`, `support:N` or an attribute's name.
     pub weight: Option<&'a str>,
     /// The attribute that names the vertices.
     pub names: Option<&'a str>,
     /// Which tree of a file of several, from 1.
     pub tree: Option<u32>,
+    /// Makes each weight its inverse, so that long links are cheap to cut.
+    pub invert_weights: bool,
+    /// Makes one edge of the two at a Newick root with two children.
+    pub unrooted: bool,
+    /// The words that stand for a missing parent or group, with commas between, or `none`.
+    pub missing: Option<&'a str>,
+    /// How to read the file itself, if it is a table.
+    pub edges_table: TableOptions<'a>,
+    /// How to read [`pairs`](Self::pairs).
+    pub pairs_table: TableOptions<'a>,
+    /// How to read [`weights`](Self::weights).
+    pub weights_table: TableOptions<'a>,
+    /// How to read [`groups`](Self::groups).
+    pub groups_table: TableOptions<'a>,
     /// Refuses, before the memory is spent, a file that would take more than about this many bytes to read.
     pub memory_limit: Option<u64>,
     /// Asked about every millisecond. Once it returns true, reading ends with an error that
     /// [`is_stopped`](ReadError::is_stopped).
     pub should_stop: Option<&'a dyn ShouldStop>,
+}
+
+/// Choices for one table. What they leave open is told from the table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TableOptions<'a> {
+    /// The two columns to read, and for edges perhaps that of the weights: titles or numbers from 1, with commas between.
+    pub columns: Option<&'a str>,
+    /// Whether the table has a header.
+    pub header: Option<bool>,
+    /// `tab`, `space` or one punctuation mark.
+    pub delimiter: Option<&'a str>,
 }
 
 // The callback is only ever asked, so a panic leaves nothing of it half done.
@@ -118,6 +148,7 @@ fn read_in(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadEr
     if let Some(number) = options.tree.filter(|&number| number != 1 && format != Format::Phylogeny) {
         return Err(context.refuse(format!("there is no tree {number}; the file holds one")));
     }
+    context.check_options_for(format == Format::Phylogeny, matches!(format, Format::EdgeList | Format::Linkage))?;
     let read_graph = match format {
         Format::Tmc => {
             let instance = tmc::read(Source::new(source.name, &bytes), context)?;
@@ -125,6 +156,7 @@ fn read_in(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadEr
         }
         Format::Cover => return graph::amend(cover::read(Source::new(source.name, &bytes), context)?, true, context),
         Format::EdgeList => edge_list::read,
+        Format::Linkage => linkage::read,
         Format::Phylogeny => phylogeny::read,
         Format::GraphMl => graphml::read,
         Format::Gml => gml::read,
@@ -132,22 +164,11 @@ fn read_in(source: Source<'_>, context: &Context<'_>) -> Result<Instance, ReadEr
     };
     let mut text = Text::new(source.name, bytes, context);
     if format == Format::NodeLink {
-        node_link::quote_non_finite(&mut text);
+        json::quote_non_finite(&mut text);
     }
-    let mut graph = Graph::new(&text, context);
+    let mut graph = Graph::new(&text);
     read_graph(&mut graph)?;
     graph.into_instance()
-}
-
-/// Splits a Newick or NEXUS file into files of one tree each, in one pass. Errors in them point at the lines of the
-/// whole file. A file in another format comes back as it is.
-pub fn split_trees(source: Source<'_>, options: &ReadOptions<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
-    let context = Context::new(source.name, options)?;
-    let bytes = text::unpack(source, &context)?;
-    match Format::choose(source.name, &bytes, options.format)? {
-        Format::Phylogeny => phylogeny::split(&Text::new(source.name, bytes, &context), &context),
-        _ => Ok(vec![source.content.to_vec()]),
-    }
 }
 
 /// A file's bytes without gzip, UTF-16 or a byte order mark, which a shell's `>` may have added.
@@ -159,7 +180,7 @@ pub(crate) fn unpack(source: Source<'_>) -> Result<std::borrow::Cow<'_, [u8]>, R
 /// Whether a file's name ends as that of an instance does.
 #[cfg(feature = "cli")]
 pub(crate) fn is_instance_name(name: &str) -> bool {
-    Format::by_file_name(name).is_some()
+    Format::is_instance_name(name)
 }
 
 /// Writes a `.tmc` file. Names, which that format lacks, go into comments.

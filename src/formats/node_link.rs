@@ -1,45 +1,20 @@
-//! Node-link JSON, as networkx and D3 write it. What else an instance needs may stand in `graph.treecut`.
+//! Node-link JSON, as networkx, D3, rustworkx and Gephi write it.
+//!
+//! What else an instance needs may stand in `graph.treecut`.
 
-use std::borrow::Cow;
-use std::fmt;
 use std::io::{self, Write};
 
-use serde::de::{self, Deserializer as _, MapAccess, SeqAccess};
 use serde_json::value::RawValue;
 
 use super::ReadError;
 use super::context::PAIR_BYTES;
 use super::error::quote;
-use super::graph::{Attributes, Graph, MAX_VALUE_BYTES, Owner};
-use super::text::Text;
+use super::graph::{Attributes, EdgeId, Graph, Owner};
+use super::json::Json;
 use crate::{Instance, Mode, Weight};
 
 /// Of what stands in `graph.treecut`.
 const VERSION: u64 = 1;
-
-/// Python writes `Infinity` and `NaN`, which JSON lacks. They become strings, on the same lines.
-pub(super) fn quote_non_finite(text: &mut Text<'_>) {
-    const WORDS: [&str; 3] = ["-Infinity", "Infinity", "NaN"];
-    let (mut mended, mut copied) = (String::new(), 0);
-    let (mut is_in_string, mut is_escaped) = (false, false);
-    for (at, byte) in text.content.bytes().enumerate() {
-        if is_in_string {
-            is_in_string = is_escaped || byte != b'"';
-            is_escaped = !is_escaped && byte == b'\\';
-        } else if byte == b'"' {
-            is_in_string = true;
-        } else if at >= copied
-            && matches!(byte, b'-' | b'I' | b'N')
-            && let Some(word) = WORDS.into_iter().find(|word| text.content[at..].starts_with(word))
-        {
-            mended.extend([&text.content[copied..at], "\"", word, "\""]);
-            copied = at + word.len();
-        }
-    }
-    if copied > 0 {
-        text.content = (mended + &text.content[copied..]).into();
-    }
-}
 
 pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let text = graph.text;
@@ -47,26 +22,24 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let root = serde_json::from_str(&text.content)
         .map_err(|error| ReadError::new(text.name, Some(error.line().max(1)), format!("invalid JSON: {error}")))?;
     let root = Json { text, raw: root };
-    let [nodes, links, edges, about] = root.fields(["nodes", "links", "edges", "graph"], |_, _| Ok(()))?;
-    let nodes = nodes.ok_or_else(|| root.fail("this is not node-link JSON: it has no `nodes`"))?;
-    let edges = match (links, edges) {
-        (Some(_), Some(edges)) => return Err(edges.fail("the file has both `links` and `edges`; it must have one")),
-        (links, edges) => links.or(edges).ok_or_else(|| root.fail("the file has neither `links` nor `edges`"))?,
+    if !root.is_object() {
+        return Err(root.fail(other_json(root)));
+    }
+    let keys = ["nodes", "links", "edges", "graph", "directed", "multigraph"];
+    let [nodes, links, edges, about, directed, multigraph] = root.fields(keys, |_, _| Ok(()))?;
+    let (nodes, edges) = match (nodes, links, edges) {
+        (Some(_), Some(_), Some(edges)) => {
+            return Err(edges.fail("the file has both `links` and `edges`; it must have one"));
+        }
+        (Some(nodes), Some(edges), None) | (Some(nodes), None, Some(edges)) => (nodes, edges),
+        _ => return Err(root.fail(other_json(root))),
     };
-    nodes.each_item(|node| {
-        let ([id], attributes) = element(node, graph, Owner::Vertex, ["id"])?;
-        let position = || Ok(graph.vertices.len().to_string().into());
-        graph.declare(&id.map_or_else(position, Json::name)?, node.offset(), attributes)
-    })?;
-    edges.each_item(|edge| {
-        let ([Some(source), Some(target)], attributes) = element(edge, graph, Owner::Edge, ["source", "target"])?
-        else {
-            return Err(edge.fail("an edge lacks its `source` or its `target`"));
-        };
-        let ends = [graph.mention(&source.name()?, source.offset())?, graph.mention(&target.name()?, target.offset())?];
-        graph.add_edge(ends, edge.offset(), attributes)
-    })?;
-    if let Some(about) = about.filter(|about| about.raw.get().starts_with('{'))
+    let [directed, multigraph] = [directed, multigraph].map(|flag| flag.is_some_and(|flag| flag.raw.get() == "true"));
+    graph.is_directed = directed;
+    let links_by_name = links_by_name(edges);
+    nodes.each_item(|node| read_node(node, links_by_name, graph))?;
+    edges.each_item(|edge| read_edge(edge, multigraph, graph))?;
+    if let Some(about) = about.filter(|about| about.is_object())
         && let [Some(problem)] = about.fields(["treecut"], |_, _| Ok(()))?
     {
         read_problem(problem, graph)?;
@@ -74,18 +47,86 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     graph.check_declared()
 }
 
-fn element<'a, const N: usize>(
-    object: Json<'a>,
-    graph: &mut Graph<'_>,
-    owner: Owner,
-    keys: [&str; N],
-) -> Result<([Option<Json<'a>>; N], Attributes), ReadError> {
-    let mut attributes = Attributes::default();
-    let fields = object.fields(keys, |key, value| {
-        graph.offer(&mut attributes, owner, key, &value.as_text()?);
-        Ok(())
+/// Why JSON without both nodes and edges is refused.
+fn other_json(root: Json<'_>) -> String {
+    let keys = ["elements", "children", "adjacency", "tree", "nodes"];
+    let format = match root.fields(keys, |_, _| Ok(())).unwrap_or_default().map(|value| value.is_some()) {
+        [true, ..] => "Cytoscape JSON",
+        [_, true, ..] => "a nested tree, as D3's hierarchy and networkx's tree_data write it",
+        [_, _, true, ..] => "networkx's adjacency_data",
+        [_, _, _, true, _] => "a nested tree, as Nextstrain writes it",
+        [.., true] => return "the file has neither `links` nor `edges`".into(),
+        _ => return "this is not node-link JSON: it is no object with `nodes`".into(),
+    };
+    format!("this is {format}, which treecut does not read; save it as node-link JSON or GraphML")
+}
+
+/// Whether the first edge gives its source as text. With a number, D3 means a node's place in the list.
+fn links_by_name(edges: Json<'_>) -> bool {
+    let mut is_text = false;
+    // The error only ends the walk. A real one shows when the edges are read.
+    _ = edges.each_item(|edge| {
+        let [source, from] = edge.fields(["source", "from"], |_, _| Ok(()))?;
+        is_text = source.or(from).is_some_and(|source| source.raw.get().starts_with('"'));
+        Err(ReadError::new("", None, ""))
+    });
+    is_text
+}
+
+/// A node's id is its `id`, or graphology's `key`. Without either it is its name if edges use names, or else its place.
+fn read_node(node: Json<'_>, links_by_name: bool, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    let (mut attributes, mut key, mut name) = (Attributes::default(), None, None);
+    let [id] = node.fields(["id"], |title, value| {
+        match title {
+            "key" => key = Some(value),
+            "name" if links_by_name => name = Some(value),
+            "label" if links_by_name => name = name.or(Some(value)),
+            _ => {}
+        }
+        offer(title, value, Owner::Vertex, &mut attributes, graph)
     })?;
-    Ok((fields, attributes))
+    let place = || Ok(graph.vertices.len().to_string().into());
+    let id = id.or(key.filter(|key| links_by_name || !key.raw.get().starts_with('"'))).or(name);
+    graph.declare(&id.map_or_else(place, Json::name)?, node.offset(), attributes)
+}
+
+fn read_edge(edge: Json<'_>, is_multigraph: bool, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    let (mut attributes, mut ids, mut other_ends) = (Attributes::default(), [""; 2], [None; 2]);
+    let ends = edge.fields(["source", "target"], |title, value| {
+        match title {
+            "id" => ids[0] = value.raw.get(),
+            "key" => ids[1] = value.raw.get(),
+            "from" => other_ends[0] = Some(value),
+            "to" => other_ends[1] = Some(value),
+            _ => {}
+        }
+        offer(title, value, Owner::Edge, &mut attributes, graph)
+    })?;
+    let (([Some(source), Some(target)], _) | ([None, None], [Some(source), Some(target)])) = (ends, other_ends) else {
+        return Err(edge.fail("an edge lacks its `source` or its `target`"));
+    };
+    let ends = [graph.refer_to(&source.name()?, source.offset())?, graph.refer_to(&target.name()?, target.offset())?];
+    let id = if is_multigraph { EdgeId::OWN } else { EdgeId::of(ids.into_iter().filter(|id| !id.is_empty())) };
+    graph.add_edge(ends, edge.offset(), attributes, id)
+}
+
+/// Offers an attribute or, if it is an object, its members.
+fn offer(
+    key: &str,
+    value: Json<'_>,
+    owner: Owner,
+    attributes: &mut Attributes,
+    graph: &mut Graph<'_>,
+) -> Result<(), ReadError> {
+    if value.is_object() && !key.eq_ignore_ascii_case("weight") {
+        value.fields([], |inner, value| {
+            graph.offer_nested(attributes, owner, key, inner, &value.as_text()?);
+            Ok(())
+        })?;
+    } else {
+        graph.offer(attributes, owner, key, &value.as_text()?);
+    }
+    Ok(())
 }
 
 fn read_problem(problem: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadError> {
@@ -120,119 +161,6 @@ fn read_problem(problem: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadErro
     })?;
     graph.pairs = Some(list);
     Ok(())
-}
-
-/// A value that is known to be valid JSON, and its place in the file.
-#[derive(Clone, Copy)]
-struct Json<'a> {
-    text: &'a Text<'a>,
-    raw: &'a RawValue,
-}
-
-impl<'a> Json<'a> {
-    fn offset(self) -> usize {
-        self.text.offset_of(self.raw.get())
-    }
-
-    fn fail(self, cause: impl Into<String>) -> ReadError {
-        self.text.fail(self.offset(), cause)
-    }
-
-    /// What a string holds; any other value as it is written.
-    fn as_text(self) -> Result<Cow<'a, str>, ReadError> {
-        let raw = self.raw.get();
-        match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
-            Some(inside) if inside.contains('\\') => serde_json::from_str::<String>(raw)
-                .map(Cow::from)
-                .map_err(|_| self.fail("a string has an invalid escape")),
-            inside => Ok(inside.unwrap_or(raw).into()),
-        }
-    }
-
-    /// An id. A tuple of networkx is named without the spaces that its depth in the file gave it.
-    fn name(self) -> Result<Cow<'a, str>, ReadError> {
-        match self.raw.get() {
-            tuple if tuple.starts_with('[') && tuple.len() <= MAX_VALUE_BYTES => {
-                let value: serde_json::Value = serde_json::from_str(tuple).map_err(|_| self.fail("this is no id"))?;
-                Ok(value.to_string().into())
-            }
-            _ => self.as_text(),
-        }
-    }
-
-    fn whole(self) -> Result<u64, ReadError> {
-        self.as_text()?
-            .parse()
-            .map_err(|_| self.fail(format!("{} is not a whole number from 0 up", quote(self.raw.get()))))
-    }
-
-    /// The values of these keys of an object, in any letter case. Its other members go to `other`; nulls are absent.
-    fn fields<const N: usize>(
-        self,
-        keys: [&str; N],
-        mut other: impl FnMut(&str, Self) -> Result<(), ReadError>,
-    ) -> Result<[Option<Self>; N], ReadError> {
-        let mut values = [None; N];
-        let mut is_exact = [false; N];
-        self.walk('{', "an object", |key, value| {
-            let key = key.map_or(Ok("".into()), Self::as_text)?;
-            match keys.iter().position(|known| known.eq_ignore_ascii_case(key.trim())) {
-                _ if value.raw.get() == "null" => Ok(()),
-                Some(index) if is_exact[index] && key == keys[index] => Err(value.fail(format!("a second `{key}`"))),
-                Some(index) if !is_exact[index] => {
-                    (values[index], is_exact[index]) = (Some(value), key == keys[index]);
-                    Ok(())
-                }
-                _ => other(key.trim(), value),
-            }
-        })?;
-        Ok(values)
-    }
-
-    fn each_item(self, mut visit: impl FnMut(Self) -> Result<(), ReadError>) -> Result<(), ReadError> {
-        self.walk('[', "a list", |_, item| visit(item))
-    }
-
-    fn walk(
-        self,
-        opening: char,
-        what: &str,
-        mut visit: impl FnMut(Option<Self>, Self) -> Result<(), ReadError>,
-    ) -> Result<(), ReadError> {
-        let expected = || self.fail(format!("expected {what} and found {}", quote(self.raw.get())));
-        if !self.raw.get().starts_with(opening) {
-            return Err(expected());
-        }
-        let mut fault = None;
-        let walker = Walker(|key: Option<&'a RawValue>, raw| {
-            let polled = self.text.context.poll(0);
-            fault = polled.and_then(|()| visit(key.map(|raw| Self { raw, ..self }), Self { raw, ..self })).err();
-            fault.is_none()
-        });
-        let walked = serde_json::Deserializer::from_str(self.raw.get()).deserialize_any(walker);
-        fault.map_or_else(|| walked.map_err(|_| expected()), Err)
-    }
-}
-
-/// Hands on the members of an object or the items of a list, one at a time, until the function returns false.
-struct Walker<F>(F);
-
-impl<'a, F: FnMut(Option<&'a RawValue>, &'a RawValue) -> bool> de::Visitor<'a> for Walker<F> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object or a list")
-    }
-
-    fn visit_map<A: MapAccess<'a>>(mut self, mut members: A) -> Result<(), A::Error> {
-        while members.next_entry()?.is_some_and(|(key, value)| self.0(Some(key), value)) {}
-        Ok(())
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(mut self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element()?.is_some_and(|item| self.0(None, item)) {}
-        Ok(())
-    }
 }
 
 pub(super) fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {

@@ -122,7 +122,7 @@ impl<'a> Text<'a> {
             |&byte: &u8| WINDOWS_1252.get(usize::from(byte).wrapping_sub(0x80)).copied().unwrap_or(byte.into());
         let text = with(bytes.iter().map(decode).collect());
         let line = 1 + line_breaks(&bytes[..valid]);
-        context.warn(format!("{}: this is not UTF-8; the file was read as Windows-1252", text.place(line, context)));
+        context.warn(format!("{}: this is not UTF-8; the file was read as Windows-1252", text.place(line)));
         text
     }
 
@@ -146,12 +146,17 @@ impl<'a> Text<'a> {
         ReadError::new(self.name, Some(self.line(offset)), cause)
     }
 
-    pub fn warn(&self, offset: usize, warning: impl AsRef<str>, context: &Context<'_>) {
-        context.warn(format!("{}: {}", self.place(self.line(offset), context), warning.as_ref()));
+    pub fn warn(&self, offset: usize, warning: impl AsRef<str>) {
+        self.context.warn(format!("{}: {}", self.place(self.line(offset)), warning.as_ref()));
     }
 
-    fn place(&self, line: usize, context: &Context<'_>) -> String {
-        if self.name == context.name { format!("line {line}") } else { format!("{}:{line}", self.name) }
+    fn place(&self, line: usize) -> String {
+        if self.name == self.context.name { format!("line {line}") } else { format!("{}:{line}", self.name) }
+    }
+
+    /// Whether a cell of a table stood in double quotes.
+    pub fn is_quoted(&self, cell: &str) -> bool {
+        self.offset_of(cell).checked_sub(1).and_then(|before| self.content.as_bytes().get(before)) == Some(&b'"')
     }
 
     /// Where a slice of the content starts.

@@ -54,6 +54,7 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
     if !text.ends_with(b"\n") && !text.ends_with(b"\r") {
         builder.warn("the last line has no line break; the file may be truncated");
     }
+    builder.count_from_one();
     builder.build().map_err(|error| ReadError::new(source.name, line_at_fault(text, mode, &error), describe(error)))
 }
 

@@ -2,7 +2,12 @@
 
 use super::disjoint_sets::DisjointSets;
 use super::weight::MAX_DECIMALS;
-use super::{Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, WEIGHT_LIMIT, Weight};
+use super::{
+    Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT, Weight,
+};
+
+/// How many characters of a name a warning shows.
+const NAME_SHOWN: usize = 80;
 
 /// Builds an [`Instance`]. Vertices are numbered from 0, and every weight is 1 until it is set.
 #[derive(Clone, Debug)]
@@ -19,6 +24,8 @@ pub struct InstanceBuilder {
     names: Option<Vec<String>>,
     positions: Option<Vec<[f64; 2]>>,
     warnings: Vec<String>,
+    /// What a warning calls vertex 0 if there are no names.
+    first_number: u32,
 }
 
 impl InstanceBuilder {
@@ -38,6 +45,7 @@ impl InstanceBuilder {
             names: None,
             positions: None,
             warnings: Vec::new(),
+            first_number: 0,
         })
     }
 
@@ -116,6 +124,11 @@ impl InstanceBuilder {
         self.positions = Some(positions);
     }
 
+    /// Numbers the vertices in warnings as a file does.
+    pub(crate) fn count_from_one(&mut self) {
+        self.first_number = 1;
+    }
+
     pub(crate) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
     }
@@ -139,10 +152,29 @@ impl InstanceBuilder {
         })?;
         let trees = self.vertex_count - self.edges.len();
         if trees > 1 {
-            self.warn(format!("the graph has {trees} components; a pair in two of them is separated already"));
+            self.warn(format!("the graph has {trees} components; {}", self.pairs_apart(&forest)));
         }
         let Self { mode, edges, weights, pairs, max_size, names, positions, warnings, .. } = self;
         Ok(Instance { mode, edges, weights, decimals, pairs, max_size, names, positions, warnings, forest })
+    }
+
+    /// Says how many pairs lie in two components, which may be the sign of a misspelled name.
+    fn pairs_apart(&self, forest: &Forest) -> String {
+        let mut root = vec![0; forest.len()];
+        for (node, &parent) in (0..).zip(&forest.parent) {
+            root[node as usize] = if parent == NONE { node } else { root[parent as usize] };
+        }
+        let root_of = |vertex: u32| root[forest.node[vertex as usize] as usize];
+        let mut apart = self.pairs.iter().filter(|&&[s, t]| root_of(s) != root_of(t));
+        let Some(first) = apart.next() else { return "no pair lies in two of them".into() };
+        let [s, t] = first.map(|vertex| match &self.names {
+            Some(names) => {
+                format!("`{}`", names[vertex as usize].chars().take(NAME_SHOWN).collect::<String>().escape_debug())
+            }
+            None => (vertex + self.first_number).to_string(),
+        });
+        let (count, all) = (1 + apart.count(), self.pairs.len());
+        format!("a pair in two of them is separated already: {count} of the {all} pairs, such as {s} and {t}")
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use prost::bytes::Bytes;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
 use super::{Error, ErrorReason, File, Input, Instance, Mode, Table, input};
-use crate::formats::{self, ReadOptions, ShouldStop, Source};
+use crate::formats::{self, ReadOptions, ShouldStop, Source, TableOptions};
 use crate::{Decimal, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Weight};
 
 /// So that any one element of a cut fits in a message.
@@ -81,10 +81,47 @@ fn mode(number: i32, field: &str) -> Result<Option<crate::Mode>, Error> {
     }
 }
 
-fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
-    fn text(text: &str) -> Option<&str> {
-        Some(text).filter(|text| !text.is_empty())
+fn text(text: &str) -> Option<&str> {
+    Some(text).filter(|text| !text.is_empty())
+}
+
+fn table_options(choices: Option<&super::TableOptions>) -> TableOptions<'_> {
+    choices.map_or_else(TableOptions::default, |choices| TableOptions {
+        columns: text(&choices.columns),
+        header: choices.header,
+        delimiter: text(&choices.delimiter),
+    })
+}
+
+impl From<&ReadOptions<'_>> for super::ReadOptions {
+    /// An option that is not set takes no bytes, so that it leaves a job's digest as it is.
+    fn from(options: &ReadOptions<'_>) -> Self {
+        let text = |text: Option<&str>| text.unwrap_or_default().to_owned();
+        let table = |choices: TableOptions<'_>| {
+            let TableOptions { columns, header, delimiter } = choices;
+            let message = super::TableOptions { columns: text(columns), header, delimiter: text(delimiter) };
+            (choices != TableOptions::default()).then_some(message)
+        };
+        Self {
+            format: text(options.format),
+            cut: options.cut.map(Mode::from).unwrap_or_default().into(),
+            group_by: text(options.group_by),
+            separate: text(options.separate),
+            weight: text(options.weight),
+            names: text(options.names),
+            tree: options.tree.unwrap_or(0),
+            invert_weights: options.invert_weights,
+            unrooted: options.unrooted,
+            missing: text(options.missing),
+            edges_table: table(options.edges_table),
+            pairs_table: table(options.pairs_table),
+            weights_table: table(options.weights_table),
+            groups_table: table(options.groups_table),
+        }
     }
+}
+
+fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
     let name = text(&file.name).unwrap_or("file");
     let tables =
         [("pairs", &file.pairs), ("weights", &file.weights), ("groups", &file.groups)].map(|(field, table)| {
@@ -103,6 +140,13 @@ fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
         weight: text(&choices.weight),
         names: text(&choices.names),
         tree: Some(choices.tree).filter(|&tree| tree > 0),
+        invert_weights: choices.invert_weights,
+        unrooted: choices.unrooted,
+        missing: text(&choices.missing),
+        edges_table: table_options(choices.edges_table.as_ref()),
+        pairs_table: table_options(choices.pairs_table.as_ref()),
+        weights_table: table_options(choices.weights_table.as_ref()),
+        groups_table: table_options(choices.groups_table.as_ref()),
         memory_limit: limits.memory,
         should_stop: limits.should_stop,
     };
@@ -301,6 +345,27 @@ mod tests {
         assert_eq!(reason(ReadLimits::default()), None);
         assert_eq!(reason(ReadLimits { memory: Some(100), should_stop: None }), Some(ErrorReason::LimitExceeded));
         assert_eq!(reason(ReadLimits { memory: None, should_stop: Some(&|| true) }), Some(ErrorReason::Unavailable));
+    }
+
+    #[test]
+    fn reading_options_cross_the_wire_and_take_no_bytes_unless_set() {
+        assert_eq!(crate::wire::ReadOptions::from(&ReadOptions::default()).encoded_len(), 0);
+        let options = ReadOptions {
+            invert_weights: true,
+            missing: Some("0"),
+            edges_table: TableOptions { columns: Some("2,3,1"), header: Some(false), delimiter: Some(":") },
+            pairs_table: TableOptions { header: Some(true), ..TableOptions::default() },
+            ..ReadOptions::default()
+        };
+        let file = File {
+            content: "1:0:a\n4:a:b\n".into(),
+            pairs: Some(Table { content: "a,a\na,b\n".into(), ..Table::default() }),
+            options: Some((&options).into()),
+            ..File::default()
+        };
+        let instance = read(&file, ReadLimits::default()).unwrap();
+        assert_eq!((instance.vertex_count(), instance.pairs()), (2, &[[0, 1]][..]));
+        assert_eq!(instance.weight(0).unwrap().to_string(), "0.25");
     }
 
     #[test]

@@ -4,6 +4,7 @@ mod bad_input;
 mod convert;
 mod draw;
 mod frontier;
+mod inputs;
 mod inspect;
 mod known_faults;
 mod solve;

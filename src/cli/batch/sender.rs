@@ -11,8 +11,8 @@ use tokio_stream::wrappers::ReceiverStream;
 
 use crate::cli::Failure;
 use crate::cli::flags::{ReadFlags, TreeChoice};
-use crate::cli::input::{Loaded, Reading};
-use crate::formats::{self, ReadError, ReadOptions, Source};
+use crate::cli::input::{Loaded, Reading, Tree};
+use crate::formats::ReadError;
 use crate::jobs::lock;
 use crate::wire::solve_batch_request::Request;
 use crate::wire::{self, JobSpec, OpenBatch, PIECE_BYTES, Piece, SolveBatchRequest, Upload, input, job_spec};
@@ -83,6 +83,7 @@ pub(in crate::cli) struct Plan {
     priority: i32,
     /// The tables and reader options of every file.
     template: wire::File,
+    reading: Reading,
     splits_trees: bool,
     /// What cannot be read twice, such as standard input.
     piped: Mutex<HashMap<PathBuf, Result<Bytes, ReadError>>>,
@@ -118,12 +119,14 @@ impl Plan {
     ) -> Result<Self, Failure> {
         let suffix =
             |one: &crate::Options| if options.len() > 1 { format!("@{}", one.algorithm) } else { String::new() };
+        let reading = Reading::new(flags)?;
         Ok(Self {
             open,
             files,
             variants: options.iter().map(|one| (suffix(one), one.into())).collect(),
             priority,
-            template: template(Reading::new(flags)?),
+            template: template(&reading),
+            reading,
             splits_trees: flags.tree == Some(TreeChoice::All),
             piped: Mutex::default(),
             ledger: Mutex::default(),
@@ -200,15 +203,14 @@ impl Plan {
         if !self.splits_trees {
             return Ok(vec![wire::File { name, content, ..self.template.clone() }]);
         }
-        let format = self.template.options.as_ref().map(|options| &options.format[..]).filter(|name| !name.is_empty());
-        let trees =
-            formats::split_trees(Source::new(&name, &content), &ReadOptions { format, ..ReadOptions::default() })?;
-        let file = |(tree, number): (Vec<u8>, u32)| wire::File {
-            name: format!("{name}#{number}"),
-            content: tree.into(),
-            ..self.template.clone()
+        let file = |Tree { file, groups }| {
+            let mut file = wire::File { name: file.name, content: file.content.into(), ..self.template.clone() };
+            if let (Some(table), Some(own)) = (&mut file.groups, groups) {
+                table.content = own.into();
+            }
+            file
         };
-        Ok(trees.into_iter().zip(1..).map(file).collect())
+        Ok(self.reading.trees(&name, &content)?.into_iter().map(file).collect())
     }
 
     /// A file goes in pieces if it is large, or if several jobs share it.
@@ -236,13 +238,11 @@ impl Plan {
     }
 }
 
-fn template(reading: Reading<'_>) -> wire::File {
-    let ReadOptions { format, cut, group_by, separate, weight, names, tree, .. } = reading.options();
-    let [format, group_by, separate, weight, names] =
-        [format, group_by, separate, weight, names].map(|text| text.unwrap_or_default().to_owned());
-    let cut = cut.map(wire::Mode::from).unwrap_or_default().into();
-    let options = wire::ReadOptions { format, cut, group_by, separate, weight, names, tree: tree.unwrap_or(0) };
-    let [pairs, weights, groups] = [reading.pairs, reading.weights, reading.groups]
-        .map(|table| table.map(|Loaded { name, content }| wire::Table { name, content: content.into() }));
-    wire::File { pairs, weights, groups, options: Some(options), ..wire::File::default() }
+fn template(reading: &Reading) -> wire::File {
+    let [pairs, weights, groups] = [&reading.pairs, &reading.weights, &reading.groups].map(|table| {
+        table
+            .as_ref()
+            .map(|Loaded { name, content }| wire::Table { name: name.clone(), content: content.clone().into() })
+    });
+    wire::File { pairs, weights, groups, options: Some((&reading.options()).into()), ..wire::File::default() }
 }

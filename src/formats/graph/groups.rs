@@ -1,12 +1,13 @@
 //! Makes pairs from groups.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::naming::{self, Naming};
-use super::{Owner, side_table};
+use super::{Graph, Owner, side_table};
 use crate::formats::ReadError;
 use crate::formats::context::{GroupBy, PAIR_BYTES, Separate};
-use crate::formats::error::quote;
+use crate::formats::error::{quote, quote_list};
+use crate::formats::guess::MissingGroups;
 use crate::formats::names::spelling;
 use crate::{InstanceBuilder, InstanceError, MAX_PAIRS};
 
@@ -35,7 +36,8 @@ pub(super) fn add_pairs(
     builder.reserve(0, count as usize);
     let in_order = groups.concat();
     let mut start = 0;
-    for end in groups.iter().scan(0, |end, group| Some(std::mem::replace(end, *end + group.len()) + group.len())) {
+    for group in &groups {
+        let end = start + group.len();
         for place in start..end {
             let partners = if separate == Separate::Same { place + 1..end } else { end..in_order.len() };
             context.poll(partners.len())?;
@@ -66,6 +68,17 @@ fn collect(members: &[(u32, String)], naming: &Naming<'_>) -> Vec<Vec<u32>> {
 }
 
 /// A pattern's group is its first capture, or all of the match if it has none.
+fn group_of<'g>(vertex: u32, rule: &GroupBy<'_>, graph: &'g Graph<'_>) -> Option<&'g str> {
+    let group = match rule {
+        GroupBy::Attribute(_) => graph.vertices[vertex as usize].attributes.details().group.as_deref()?,
+        GroupBy::Pattern(pattern) => {
+            let found = pattern.captures(naming::label(graph, vertex)?)?;
+            found.iter().skip(usize::from(found.len() > 1)).flatten().next()?.as_str()
+        }
+    };
+    Some(group.trim())
+}
+
 fn group_leaves(rule: &GroupBy<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, String)>, ReadError> {
     let graph = naming.graph;
     // An edge may be listed twice, so it is the neighbours that are counted.
@@ -75,22 +88,38 @@ fn group_leaves(rule: &GroupBy<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, Str
         let (first, has_several) = &mut neighbours[at as usize];
         *has_several |= *first.get_or_insert(other) != other || graph.is_rooted && at == 0;
     }
-    let (mut members, mut others) = (Vec::new(), Vec::new());
-    for leaf in (0..naming.names().len() as u32).filter(|&vertex| !neighbours[vertex as usize].1) {
-        graph.context.poll(naming.names()[leaf as usize].len())?;
-        let group = match rule {
-            GroupBy::Attribute(_) => graph.vertices[leaf as usize].attributes.group.as_deref(),
-            GroupBy::Pattern(pattern) => {
-                let found = naming::label(graph, leaf).and_then(|label| pattern.captures(label));
-                found
-                    .and_then(|found| found.iter().skip(usize::from(found.len() > 1)).flatten().next())
-                    .map(|m| m.as_str())
-            }
-        };
-        match group.map(str::trim).filter(|group| !group.is_empty()) {
-            Some(group) => members.push((leaf, group.into())),
-            None => others.push(leaf),
+    let is_leaf = |vertex: u32| !neighbours[vertex as usize].1;
+    let (mut matches, mut markers) = (Vec::new(), MissingGroups::default());
+    for vertex in 0..naming.names().len() as u32 {
+        graph.context.poll(naming.names()[vertex as usize].len())?;
+        let group = group_of(vertex, rule, graph).unwrap_or_default();
+        if is_leaf(vertex) && matches!(rule, GroupBy::Attribute(_)) {
+            markers.see(group, false);
         }
+        matches.push(group);
+    }
+    let missing = markers.decide(graph.context);
+    let (mut members, mut others, mut inner) = (Vec::new(), Vec::new(), Vec::new());
+    for (vertex, group) in (0..).zip(matches) {
+        match (is_leaf(vertex), missing.contains(group)) {
+            (true, false) => members.push((vertex, group.to_owned())),
+            (true, true) => others.push(vertex),
+            (false, false) if naming::label(graph, vertex).is_some() => inner.push((vertex, group)),
+            (false, _) => {}
+        }
+    }
+    if graph.is_rooted && matches!(rule, GroupBy::Attribute(_)) {
+        // A gene tree gives its inner vertices the ancestral species, and those are no samples.
+        let groups: HashSet<&str> = members.iter().map(|(_, group)| group.as_str()).collect();
+        inner.retain(|(_, group)| groups.contains(group));
+    }
+    if !inner.is_empty() {
+        let names = quote_list(inner.iter().take(3).map(|&(vertex, _)| &naming.names()[vertex as usize]));
+        graph.context.warn(format!(
+            "--group-by groups leaves only, and left out {} inner vertices that match, such as {names}; \
+             a table of --groups may name any vertex",
+            inner.len()
+        ));
     }
     let Some(example) = others.first().map(|&leaf| quote(&naming.names()[leaf as usize])) else { return Ok(members) };
     if !members.is_empty() {

@@ -1,23 +1,31 @@
 //! What the readers of named vertices produce, and how that and the side tables become an instance.
 
+mod attributes;
 mod groups;
+mod labels;
 mod naming;
+mod numbered;
 mod positions;
+mod repeats;
 mod side_table;
 mod weights;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
+pub(super) use attributes::{Attributes, Owner};
 use naming::Naming;
-use positions::Position;
+pub(super) use numbered::amend;
+pub(super) use positions::Position;
+pub(super) use repeats::EdgeId;
 use smol_str::SmolStr;
+use std::collections::HashMap;
 
 use super::ReadError;
-use super::context::{Context, GroupBy, PAIR_BYTES, VERTEX_BYTES};
+use super::context::{Context, VERTEX_BYTES};
 use super::error::{quote, quote_list};
 use super::number::parse_weight;
 use super::text::Text;
-use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode, Weight};
+use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode};
 
 /// The longest name, group or weight. A default or a translation may repeat one for every vertex.
 pub(super) const MAX_VALUE_BYTES: usize = 1024;
@@ -25,8 +33,9 @@ pub(super) const MAX_VALUE_BYTES: usize = 1024;
 const MAX_EDGES: usize = 2 * MAX_VERTICES;
 /// How many names of attributes are kept for messages.
 const MAX_ATTRIBUTES_SEEN: usize = 64;
-/// About what a [`Vertex`] or an [`Edge`] takes, with its place in the tables of names.
+/// About what a [`Vertex`] takes, with its place in the tables of names, and what an [`Edge`] takes.
 const RECORD_BYTES: u64 = 192;
+const EDGE_BYTES: u64 = 64;
 
 pub(super) struct Graph<'a> {
     pub text: &'a Text<'a>,
@@ -43,6 +52,14 @@ pub(super) struct Graph<'a> {
     pub is_rooted: bool,
     /// Whether the file has other trees, whose names a table may hold too.
     pub has_siblings: bool,
+    /// Whether two opposite arcs are one edge.
+    pub is_directed: bool,
+    /// Under `--unrooted`: the edge at the root that cannot be cut, nor can the root.
+    pub dropped_root_edge: Option<usize>,
+    /// What to add to a message about a cycle or a repeated edge.
+    pub cycle_hint: Option<&'static str>,
+    /// Which of [`attributes::LABEL_KEYS`] names the vertices in place of their ids.
+    named_by: Option<usize>,
     /// For a file of numbered vertices: how many of them a table may name.
     numbered: Option<usize>,
     by_id: HashMap<SmolStr, u32>,
@@ -62,44 +79,18 @@ pub(super) struct Edge {
     pub at: usize,
     pub ends: [u32; 2],
     pub weight: Option<SmolStr>,
-}
-
-/// The values of the attributes that the options ask for. They stay text until it is known that they are used.
-#[derive(Clone, Default)]
-pub(super) struct Attributes {
-    pub weight: Option<SmolStr>,
-    pub name: Option<SmolStr>,
-    pub group: Option<SmolStr>,
-    pub position: Position,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Owner {
-    Vertex,
-    Edge,
-}
-
-impl Attributes {
-    fn values(&self) -> impl Iterator<Item = &str> {
-        [&self.weight, &self.name, &self.group].into_iter().filter_map(Option::as_deref)
-    }
-
-    /// Fills the gaps from `defaults`.
-    pub fn or(self, defaults: &Self) -> Self {
-        Self {
-            weight: self.weight.or_else(|| defaults.weight.clone()),
-            name: self.name.or_else(|| defaults.name.clone()),
-            group: self.group.or_else(|| defaults.group.clone()),
-            position: self.position.or(defaults.position),
-        }
-    }
+    id: EdgeId,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(text: &'a Text<'a>, context: &'a Context<'a>) -> Self {
+    pub fn new(text: &'a Text<'a>) -> Self {
         Self {
             text,
-            context,
+            context: text.context,
+            is_directed: false,
+            dropped_root_edge: None,
+            cycle_hint: None,
+            named_by: None,
             vertices: Vec::new(),
             edges: Vec::new(),
             mode: None,
@@ -108,28 +99,41 @@ impl<'a> Graph<'a> {
             is_rooted: false,
             has_siblings: false,
             numbered: None,
-            by_id: HashMap::new(),
+            by_id: HashMap::default(),
             seen: Default::default(),
         }
     }
 
-    /// Keeps an attribute's value if an option asks for it. Its letter case matters only between two that both match.
+    /// Makes room for a tree of so many edges.
+    pub fn reserve(&mut self, edges: usize) -> Result<(), ReadError> {
+        let most = self.context.bytes_left() / (EDGE_BYTES + RECORD_BYTES + VERTEX_BYTES);
+        let edges = edges.min(MAX_VERTICES).min(most.try_into().unwrap_or(usize::MAX));
+        self.edges.reserve(edges);
+        self.vertices.reserve(edges + 1);
+        self.by_id.reserve(edges + 1);
+        self.context.poll_now()
+    }
+
+    /// Keeps an attribute's value if it may matter, and its key for messages.
     pub fn offer(&mut self, attributes: &mut Attributes, owner: Owner, key: &str, value: &str) {
         let seen = &mut self.seen[owner as usize];
         if seen.len() < MAX_ATTRIBUTES_SEEN && !seen.contains_key(key) {
             seen.insert(key.into(), parse_weight(value).is_ok());
         }
-        attributes.position.offer(key, value);
-        let options = self.context.options;
-        let group = if let Some(GroupBy::Attribute(name)) = self.context.group_by { Some(name) } else { None };
-        let [name, group] = [options.names, group].map(|wanted| wanted.filter(|_| owner == Owner::Vertex));
-        let weight = if self.context.weighs_by("unit") { "weight" } else { options.weight.unwrap_or("weight") };
-        for (wanted, slot) in
-            [(Some(weight), &mut attributes.weight), (name, &mut attributes.name), (group, &mut attributes.group)]
-        {
-            if wanted.is_some_and(|wanted| wanted == key || slot.is_none() && wanted.eq_ignore_ascii_case(key)) {
-                *slot = Some(value.into());
-            }
+        attributes.offer(owner, key, value, self.context);
+    }
+
+    /// Offers the member of an attribute that is itself a list of attributes, as `list.key`. Programs that keep all
+    /// attributes in one such list have it offered as `key` alone, unless the element has that too.
+    pub fn offer_nested(&mut self, attributes: &mut Attributes, owner: Owner, list: &str, key: &str, value: &str) {
+        let is_asked_in_full =
+            || self.context.options.weight.and_then(|weight| weight.split_once('.')) == Some((list, key));
+        if ["data", "attributes", "attrs", "properties", "metadata"].contains(&list) && !is_asked_in_full() {
+            let mut inner = Attributes::default();
+            self.offer(&mut inner, owner, key, value);
+            *attributes = std::mem::take(attributes).or(&inner);
+        } else if list.len() <= MAX_VALUE_BYTES {
+            self.offer(attributes, owner, &format!("{list}.{key}"), value);
         }
     }
 
@@ -155,9 +159,15 @@ impl<'a> Graph<'a> {
 
     /// Gives a vertex its label and attributes.
     pub fn fill(&mut self, vertex: u32, label: Option<SmolStr>, attributes: Attributes) -> Result<(), ReadError> {
-        let at = self.vertices[vertex as usize].at;
-        self.admit(at, attributes.values().chain(label.as_deref()))?;
-        self.vertices[vertex as usize] = Vertex { at, label, attributes, is_declared: false };
+        self.admit(self.vertices[vertex as usize].at, label.as_deref())?;
+        self.vertices[vertex as usize].label = label;
+        self.describe(vertex, attributes)
+    }
+
+    pub fn describe(&mut self, vertex: u32, attributes: Attributes) -> Result<(), ReadError> {
+        self.admit(self.vertices[vertex as usize].at, attributes.values())?;
+        self.context.spend(attributes.bytes())?;
+        self.vertices[vertex as usize].attributes = attributes;
         Ok(())
     }
 
@@ -171,24 +181,28 @@ impl<'a> Graph<'a> {
             return Ok(vertex);
         }
         let vertex = self.add_vertex(at)?;
-        self.fill(vertex, Some(id.into()), Attributes::default())?;
+        self.admit(at, [id])?;
+        self.vertices[vertex as usize].label = Some(id.into());
         self.by_id.insert(id.into(), vertex);
         Ok(vertex)
     }
 
-    pub fn declare(&mut self, id: &str, at: usize, mut attributes: Attributes) -> Result<(), ReadError> {
-        if self.context.options.names == Some("id") {
-            attributes.name.get_or_insert_with(|| id.into());
-        }
-        self.admit(at, attributes.values())?;
-        let index = self.mention(id, at)? as usize;
-        let vertex = &mut self.vertices[index];
+    /// As [`mention`](Self::mention), in a format that lists its vertices. To Python `1` and `1.0` are one vertex, and
+    /// networkx writes each as it was given.
+    pub fn refer_to(&mut self, id: &str, at: usize) -> Result<u32, ReadError> {
+        let known = naming::look_up(id, |id| self.by_id.get(id).copied());
+        known.map_or_else(|| self.mention(id, at), Ok)
+    }
+
+    pub fn declare(&mut self, id: &str, at: usize, attributes: Attributes) -> Result<(), ReadError> {
+        let index = self.mention(id, at)?;
+        let vertex = &mut self.vertices[index as usize];
         if vertex.is_declared {
             let line = self.text.line(vertex.at);
             return Err(self.text.fail(at, format!("the id {} is also that of the vertex on line {line}", quote(id))));
         }
-        (vertex.at, vertex.attributes, vertex.is_declared) = (at, attributes, true);
-        Ok(())
+        (vertex.at, vertex.is_declared) = (at, true);
+        self.describe(index, attributes)
     }
 
     /// For a format that lists its vertices: fails if an edge or a pair has mentioned another.
@@ -198,13 +212,13 @@ impl<'a> Graph<'a> {
         Err(self.text.fail(unknown.at, naming::unknown_vertex(unknown.label.as_deref().unwrap_or_default(), declared)))
     }
 
-    pub fn add_edge(&mut self, ends: [u32; 2], at: usize, attributes: Attributes) -> Result<(), ReadError> {
+    pub fn add_edge(&mut self, ends: [u32; 2], at: usize, attributes: Attributes, id: EdgeId) -> Result<(), ReadError> {
         if self.edges.len() == MAX_EDGES {
             return Err(self.text.fail(at, format!("more than the limit of {MAX_EDGES} edges")));
         }
         self.admit(at, attributes.values())?;
-        self.context.spend(RECORD_BYTES)?;
-        self.edges.push(Edge { at, ends, weight: attributes.weight });
+        self.context.spend(EDGE_BYTES)?;
+        self.edges.push(Edge { at, ends, id, weight: attributes.weight });
         Ok(())
     }
 
@@ -218,20 +232,33 @@ impl<'a> Graph<'a> {
         }
     }
 
+    /// Every name by which a table may mean a vertex, repeated labels included.
+    pub fn into_names(self) -> Result<Vec<String>, ReadError> {
+        let mut names = Naming::new(&self, HashMap::default())?.into_names();
+        let labels = (0..self.vertices.len() as u32).filter_map(|vertex| naming::label(&self, vertex));
+        names.extend(labels.map(String::from));
+        Ok(names)
+    }
+
     pub fn into_instance(mut self) -> Result<Instance, ReadError> {
         let by_id = std::mem::take(&mut self.by_id);
         if self.vertices.is_empty() && self.numbered.is_none() {
             return Err(self.context.refuse("the file holds no vertices"));
         }
+        self.named_by = labels::choose(&self)?;
         let naming = Naming::new(&self, by_id)?;
         let mode = weights::mode(&self)?;
         let mut builder = InstanceBuilder::new(mode, self.vertices.len()).map_err(|error| self.locate(&error, mode))?;
         weights::add_edges_and_weights(&self, mode, &mut builder)?;
+        repeats::check(&self, mode)?;
         let tables = self.apply_tables(&naming, &mut builder);
+        builder.count_from_one();
         if self.numbered.is_none() {
             builder.set_names(naming.into_names()).map_err(|error| self.locate(&error, mode))?;
         }
-        if let Some(positions) = positions::of_all(self.vertices.iter().map(|vertex| vertex.attributes.position)) {
+        if let Some(positions) =
+            positions::of_all(self.vertices.iter().map(|vertex| vertex.attributes.details().position))
+        {
             builder.set_positions(positions);
         }
         self.max_size.into_iter().for_each(|bound| builder.set_max_size(bound));
@@ -262,44 +289,14 @@ impl<'a> Graph<'a> {
     fn locate(&self, error: &InstanceError, mode: Mode) -> ReadError {
         let cause =
             error.describe(|vertex| naming::label(self, vertex).map_or(format!("#{}", vertex + 1), String::from));
+        let hint = self.cycle_hint.unwrap_or_default();
         match *error {
             InstanceError::Cycle { edge, .. } => {
-                self.text.fail(self.edges[edge].at, format!("this is no tree: {cause}"))
+                self.text.fail(self.edges[edge].at, format!("this is no tree: {cause}{hint}"))
             }
-            InstanceError::ConflictingEdge { edge, .. } => self.text.fail(self.edges[edge].at, cause),
+            InstanceError::ConflictingEdge { edge, .. } => self.text.fail(self.edges[edge].at, cause + hint),
             InstanceError::TooHeavy { element } if mode == Mode::Edge => self.text.fail(self.edges[element].at, cause),
             _ => self.context.refuse(cause),
         }
     }
-}
-
-/// Applies the options to an instance of numbered vertices. No table may name the centre of a vertex cover's star.
-pub(super) fn amend(instance: Instance, has_centre: bool, context: &Context<'_>) -> Result<Instance, ReadError> {
-    let options = context.options;
-    weights::agree(instance.mode(), context)?;
-    if options.names.is_some() || options.weight.is_some() && !context.weighs_by("unit") {
-        return Err(context.refuse("this format has no attributes for --names or --weight to choose from"));
-    } else if options.pairs.or(options.weights).is_none() && options.weight.is_none() && context.separate.is_none() {
-        return Ok(instance);
-    }
-    let text = Text::new(context.name, b"".into(), context);
-    let mut graph = Graph::new(&text, context);
-    let weight_in = |mode: Mode, element: u32| {
-        let weight = instance.weight(element).filter(|_| mode == instance.mode());
-        Attributes { weight: weight.as_ref().map(Weight::to_string).map(Into::into), ..Attributes::default() }
-    };
-    for _ in 0..instance.vertex_count() {
-        let vertex = graph.add_vertex(0)?;
-        graph.fill(vertex, Some((vertex + 1).to_string().into()), weight_in(Mode::Vertex, vertex))?;
-    }
-    (0..).zip(instance.edges()).try_for_each(|(edge, &ends)| graph.add_edge(ends, 0, weight_in(Mode::Edge, edge)))?;
-    context.spend(instance.pairs().len() as u64 * PAIR_BYTES)?;
-    (graph.mode, graph.max_size) = (Some(instance.mode()), instance.max_size());
-    graph.pairs = Some(instance.pairs().to_vec());
-    graph.numbered = Some(instance.vertex_count() - usize::from(has_centre));
-    // The builder will count the components again.
-    let trees = instance.vertex_count() - instance.edges().len();
-    let warnings = instance.warnings();
-    warnings[..warnings.len() - usize::from(trees > 1)].iter().for_each(|warning| context.warn(warning));
-    graph.into_instance()
 }

@@ -1,24 +1,42 @@
 //! Gives every vertex one name of its own, and finds the vertex that a table means.
 
-use std::collections::HashMap;
+use std::cell::Cell;
 
 use smol_str::SmolStr;
+use std::collections::HashMap;
 
+use super::attributes::LABEL_KEYS;
 use super::{Graph, MAX_VALUE_BYTES, Owner};
 use crate::formats::ReadError;
 use crate::formats::error::{quote, quote_list};
+use crate::formats::guess::KnownNames;
 use crate::formats::names::spelling;
+use crate::formats::number::whole;
 
 /// How many pairs of characters the search for a near name may compare.
 const SEARCH_STEPS: usize = 30_000_000;
 /// In place of the vertex, for a name that does not tell which is meant.
-const REPEATED: u32 = u32::MAX;
+pub(super) const REPEATED: u32 = u32::MAX;
 
 /// What the file calls a vertex, under `--names` too. Other vertices may be called the same.
 pub(super) fn label<'g>(graph: &'g Graph<'_>, vertex: u32) -> Option<&'g str> {
     let vertex = &graph.vertices[vertex as usize];
-    let label = if graph.context.options.names.is_some() { &vertex.attributes.name } else { &vertex.label };
+    let details = vertex.attributes.details();
+    let label = match (graph.context.options.names, graph.named_by) {
+        (Some("id"), _) if details.name.is_none() => &vertex.label,
+        (Some(_), _) => &details.name,
+        (None, Some(index)) => &details.labels[index],
+        (None, None) => &vertex.label,
+    };
     label.as_deref().filter(|label| !label.is_empty())
+}
+
+/// What `find` gives for the name or, if that is a whole number, for its other spelling: pandas and NumPy write `3` as
+/// `3.0` as soon as it stands beside a float or a gap.
+#[inline]
+pub(super) fn look_up(name: &str, find: impl Fn(&str) -> Option<u32>) -> Option<u32> {
+    find(name)
+        .or_else(|| whole(name).and_then(|number| find(&number.to_string()).or_else(|| find(&format!("{number}.0")))))
 }
 
 pub(super) struct Naming<'a> {
@@ -26,6 +44,7 @@ pub(super) struct Naming<'a> {
     /// Each vertex's label or, where that is missing or repeated, `#N` by its place in the file.
     all_names: Vec<String>,
     by_name: HashMap<SmolStr, u32>,
+    has_respelled: Cell<bool>,
 }
 
 impl<'a> Naming<'a> {
@@ -33,7 +52,11 @@ impl<'a> Naming<'a> {
     pub fn new(graph: &'a Graph<'a>, by_id: HashMap<SmolStr, u32>) -> Result<Self, ReadError> {
         let vertices = 0..graph.vertices.len() as u32;
         let (mut by_name, mut unnamed) = (by_id, Vec::new());
-        if by_name.is_empty() || by_name.contains_key("") || graph.context.options.names.is_some() {
+        if by_name.is_empty()
+            || by_name.contains_key("")
+            || graph.context.options.names.is_some()
+            || graph.named_by.is_some()
+        {
             by_name.clear();
             by_name.reserve(vertices.len());
             for vertex in vertices.clone().take(graph.numbered.unwrap_or(usize::MAX)) {
@@ -60,7 +83,7 @@ impl<'a> Naming<'a> {
                 unnamed.push(std::mem::replace(bearer, REPEATED));
             }
         }
-        Ok(Self { graph, all_names, by_name })
+        Ok(Self { graph, all_names, by_name, has_respelled: Cell::new(false) })
     }
 
     /// By vertex: the names that a table may use.
@@ -68,23 +91,30 @@ impl<'a> Naming<'a> {
         &self.all_names[..self.graph.numbered.unwrap_or(self.all_names.len())]
     }
 
+    fn names_until_stopped(&self) -> impl Iterator<Item = &str> {
+        self.names().iter().map(String::as_str).take_while(|name| self.graph.context.poll(4 * name.len()).is_ok())
+    }
+
     pub fn into_names(self) -> Vec<String> {
         self.all_names
     }
 
-    pub fn knows(&self, name: &str) -> bool {
-        self.by_name.contains_key(name)
-    }
-
-    /// Whether the text is a name, or a slip of the hand away from one.
-    pub fn resembles(&self, text: &str) -> bool {
-        let near = nearest(text, self.names().iter().map(String::as_str));
-        near.is_some_and(|(distance, _)| 4 * distance <= text.chars().count())
+    #[cold]
+    fn respelled(&self, name: &str) -> Option<u32> {
+        let vertex = look_up(name, |name| self.by_name.get(name).copied())?;
+        if let Some(own) = self.all_names.get(vertex as usize).filter(|_| !self.has_respelled.replace(true)) {
+            self.graph.context.warn(format!(
+                "{} was taken for the vertex {}, and others alike",
+                quote(name),
+                quote(own)
+            ));
+        }
+        Some(vertex)
     }
 
     pub fn vertex(&self, name: &str) -> Result<u32, String> {
-        match (self.by_name.get(name), self.graph.numbered) {
-            (Some(&vertex), _) if vertex != REPEATED => Ok(vertex),
+        match (self.by_name.get(name).copied().or_else(|| self.respelled(name)), self.graph.numbered) {
+            (Some(vertex), _) if vertex != REPEATED => Ok(vertex),
             (Some(_), _) => {
                 let bearers =
                     (0..).zip(self.names()).filter(|&(v, own)| own == name || label(self.graph, v) == Some(name));
@@ -98,15 +128,28 @@ impl<'a> Naming<'a> {
                 Err(format!("there is no vertex {}; vertices are numbered 1 to {count}", quote(name)))
             }
             (None, None) => {
-                let mut cause = unknown_vertex(name, self.names().iter().map(String::as_str));
+                let mut cause = unknown_vertex(name, self.names_until_stopped());
                 let others = self.graph.seen[Owner::Vertex as usize].keys();
-                let mut others = others.filter(|key| ["label", "name"].contains(&key.to_lowercase().as_str()));
-                if let Some(key) = others.next().filter(|_| self.graph.context.options.names.is_none()) {
+                let mut others = others.filter(|key| LABEL_KEYS.contains(&key.to_lowercase().as_str()));
+                if let Some(index) = self.graph.named_by {
+                    cause += &format!("; the table's other names are those of the attribute `{}`", LABEL_KEYS[index]);
+                } else if let Some(key) = others.next().filter(|_| self.graph.context.options.names.is_none()) {
                     cause += &format!("; --names {key} takes the names from that attribute");
                 }
                 Err(cause)
             }
         }
+    }
+}
+
+impl KnownNames for Naming<'_> {
+    fn knows(&self, name: &str) -> bool {
+        look_up(name, |name| self.by_name.get(name).copied()).is_some()
+    }
+
+    fn resembles(&self, text: &str) -> bool {
+        let near = nearest(text, self.names_until_stopped());
+        near.is_some_and(|(distance, _)| 4 * distance <= text.chars().count())
     }
 }
 

@@ -6,8 +6,9 @@ use super::naming::Naming;
 use crate::InstanceBuilder;
 use crate::formats::context::PAIR_BYTES;
 use crate::formats::error::{quote, quote_list};
-use crate::formats::number::parse_weight;
-use crate::formats::table::{Kind, Row, Table, is_number, titles};
+use crate::formats::guess::{GroupTable, KnownNames, Numbers, Side, SideTable, is_total};
+use crate::formats::number::{inverse, parse_weight};
+use crate::formats::table::{Row, Table};
 use crate::formats::text::Text;
 use crate::formats::{ReadError, Source};
 
@@ -18,27 +19,19 @@ pub(super) fn read_pairs(
 ) -> Result<(), ReadError> {
     let context = naming.graph.context;
     let text = Text::of_table(source, context)?;
-    let table = open(&text, naming, |row| {
-        let are_names = |columns: &[usize; 2]| columns.iter().all(|&column| naming.knows(row.cell(column)));
-        let could_be_meant = |columns: &[usize; 2]| columns.iter().any(|&column| naming.resembles(row.cell(column)));
-        let titled = titles::ends(row).filter(|columns| !are_names(columns));
-        titled.or_else(|| titles::doubtful_ends(row).filter(|columns| !could_be_meant(columns)))
-    })?;
-    if !table.has_header() && titles::ends(&table.first).is_some() {
-        text.warn(table.first.at, "this row looks like a header, but names two vertices and counts as a pair", context);
-    }
+    let SideTable { table, columns, is_titled } = SideTable::new(&text, Side::Pairs, naming)?;
     let mut is_empty = true;
     for row in table.rows() {
         let row = row?;
-        let [s, t] = table.columns().map(|column| vertex(&table, &row, column, naming));
+        let [s, t] = columns.map(|column| vertex(&table, &row, column, naming));
         context.spend(PAIR_BYTES)?;
         builder.add_pair(s?, t?).map_err(|error| text.fail(row.at, error.to_string()))?;
         is_empty = false;
     }
-    if is_empty && titles::ends(&table.first).is_none() {
-        vertex(&table, &table.first, table.columns()[0], naming)?;
+    if is_empty && !is_titled {
+        vertex(&table, &table.first, columns[0], naming)?;
     } else if is_empty {
-        text.warn(table.first.at, "the table has a header and no pairs", context);
+        table.warn("the table has a header and no pairs");
     }
     Ok(())
 }
@@ -50,18 +43,19 @@ pub(super) fn read_weights(
 ) -> Result<(), ReadError> {
     let context = naming.graph.context;
     let text = Text::of_table(source, context)?;
-    let table = open(&text, naming, |row| {
-        let has_no_number = !row.cells.iter().any(|cell| is_number(cell));
-        name_and_value(row, titles::WEIGHT).filter(|_| has_no_number)
-    })?;
-    let [names, weights] = table.columns();
-    let numbers = table.numbers(weights)?;
+    let SideTable { table, columns: [names, weights], .. } = SideTable::new(&text, Side::Weights, naming)?;
+    let numbers = Numbers::of_column(&table, weights)?;
     let mut is_listed = vec![false; naming.names().len()];
-    for row in table.rows() {
-        let row = row?;
+    let mut rows = table.rows().peekable();
+    while let Some(row) = rows.next().transpose()? {
+        if rows.peek().is_none() && !naming.knows(row.cell(names)) && row.cells.iter().any(|cell| is_total(cell)) {
+            text.warn(row.at, "the row of totals was skipped");
+            break;
+        }
         let vertex = vertex(&table, &row, names, naming)?;
         let cell = table.required(&row, weights, "weight")?;
         let weight = parse_weight(&numbers.plain(cell))
+            .and_then(|weight| if context.options.invert_weights { inverse(weight) } else { Ok(weight) })
             .map_err(|error| text.fail(row.at, format!("the weight {} {error}", quote(cell))))?;
         let earlier = builder.vertex_weight(vertex);
         if std::mem::replace(&mut is_listed[vertex as usize], true) && earlier != weight {
@@ -83,22 +77,20 @@ pub(super) fn read_weights(
 
 /// Each listed vertex with its group, in the table's order.
 pub(super) fn read_groups(source: Source<'_>, naming: &Naming<'_>) -> Result<Vec<(u32, String)>, ReadError> {
-    let context = naming.graph.context;
-    let text = Text::of_table(source, context)?;
-    let table = open(&text, naming, |row| {
-        name_and_value(row, titles::GROUP).filter(|&[name, _]| !naming.knows(row.cell(name)))
-    })?;
-    let [names, groups] = table.columns();
+    let text = Text::of_table(source, naming.graph.context)?;
+    let groups = GroupTable::new(&text, naming)?;
+    let (table, names) = (&groups.table, groups.names);
     let (mut members, mut places) = (Vec::<(u32, String)>::new(), HashMap::new());
     let (mut strangers, mut first_stranger) = (0, None);
     for row in table.rows() {
         let row = row?;
+        let Some(group) = groups.group(&row)? else { continue };
         if naming.graph.has_siblings && !naming.knows(row.cell(names)) {
             strangers += 1;
             first_stranger.get_or_insert(row);
             continue;
         }
-        let (vertex, group) = (vertex(&table, &row, names, naming)?, table.required(&row, groups, "group")?);
+        let vertex = vertex(table, &row, names, naming)?;
         naming.graph.admit(row.at, [group])?;
         let place = *places.entry(vertex).or_insert(members.len());
         match members.get(place) {
@@ -111,52 +103,11 @@ pub(super) fn read_groups(source: Source<'_>, naming: &Naming<'_>) -> Result<Vec
         }
     }
     if members.is_empty() {
-        return Err(text.fail(table.first.at, "the table puts no vertex of this tree in a group"));
+        return Err(table.fail("the table puts no vertex of this tree in a group"));
     } else if let Some(row) = first_stranger {
-        text.warn(
-            row.at,
-            format!("{} is not in this tree ({strangers} of the names in all)", quote(row.cell(names))),
-            context,
-        );
+        text.warn(row.at, format!("{} is not in this tree ({strangers} of the names in all)", quote(row.cell(names))));
     }
     Ok(members)
-}
-
-/// The columns of names and of values, if the latter has one of these titles.
-fn name_and_value(row: &Row<'_>, words: &[&str]) -> Option<[usize; 2]> {
-    let values = titles::find(row, words)?;
-    Some([titles::find(row, &[""]).or_else(|| row.filled().find(|&column| column != values))?, values])
-}
-
-/// Opens a table whose rows name vertices, which is what tells them from a header in unknown words.
-fn open<'a>(
-    text: &'a Text<'a>,
-    naming: &Naming<'_>,
-    header: impl Fn(&Row<'_>) -> Option<[usize; 2]>,
-) -> Result<Table<'a>, ReadError> {
-    let context = naming.graph.context;
-    let mut table = Table::new(text, |row| match header(row) {
-        Some(columns) => Kind::Header(columns),
-        None if row.filled().take(2).any(|column| naming.knows(row.cell(column))) => Kind::Data,
-        None => Kind::Unsure,
-    })?;
-    let (columns, width) = (table.columns(), table.first.filled().count());
-    let cells = columns.map(|column| table.first.cell(column));
-    let is_a_title = |cell: &&str| !is_number(cell) && !naming.resembles(cell);
-    if matches!(table.kind, Kind::Unsure) && table.later_rows().next().is_some() && cells.iter().all(is_a_title) {
-        text.warn(
-            table.first.at,
-            format!("{} name no vertex and were taken for the header", quote_list(cells)),
-            context,
-        );
-        table.kind = Kind::Header(columns);
-    } else if !table.has_header() && width > 2 {
-        return Err(
-            text.fail(table.first.at, format!("expected two columns and found {width}, with no header to choose by"))
-        );
-    }
-    table.mention_preamble(context);
-    Ok(table)
 }
 
 fn vertex(table: &Table<'_>, row: &Row<'_>, column: usize, naming: &Naming<'_>) -> Result<u32, ReadError> {

@@ -6,7 +6,7 @@ use super::{Graph, Owner};
 use crate::formats::ReadError;
 use crate::formats::context::Context;
 use crate::formats::error::{quote, quote_list};
-use crate::formats::number::parse_weight;
+use crate::formats::number::{inverse, parse_weight};
 use crate::{InstanceBuilder, Mode, Weight};
 
 fn noun(mode: Mode) -> &'static str {
@@ -61,36 +61,39 @@ pub(super) fn add_edges_and_weights(
         explain_unit_weights(graph, mode)?;
     }
     let (mut missing, mut first_missing) = (0, None);
-    let mut weight = |value: &Option<SmolStr>, at: usize| match value
-        .as_deref()
-        .map(|value| (value, parse_weight(value)))
-    {
-        // In a file that says what is cut, `inf` belongs to the problem and not to the costs.
-        Some((_, Ok(Weight::Infinite))) if graph.mode.is_some() => Ok(Weight::Infinite),
-        _ if is_unit || !has_weights => Ok(1.into()),
-        Some((value, parsed)) => parsed.map_err(|error| text.fail(at, format!("the weight {} {error}", quote(value)))),
-        None => {
-            missing += 1;
-            first_missing.get_or_insert(at);
-            Ok(1.into())
+    let mut weight = |value: &Option<SmolStr>, at: usize| {
+        let Some(value) = value else {
+            missing += usize::from(has_weights && !is_unit);
+            first_missing = first_missing.or((missing > 0).then_some(at));
+            return Ok(1.into());
+        };
+        match parse_weight(value) {
+            // In a file that says what is cut, `inf` belongs to the problem and not to the costs.
+            Ok(Weight::Infinite) if graph.mode.is_some() => Ok(Weight::Infinite),
+            _ if is_unit => Ok(1.into()),
+            Ok(weight) if context.options.invert_weights => inverse(weight),
+            parsed => parsed,
         }
+        .map_err(|error| text.fail(at, format!("the weight {} {error}", quote(&**value))))
     };
-    for edge in &graph.edges {
+    for (number, edge) in graph.edges.iter().enumerate() {
         context.poll(0)?;
         let [u, v] = edge.ends;
         let added = match mode {
             Mode::Vertex => builder.add_edge(u, v),
+            Mode::Edge if graph.dropped_root_edge == Some(number) => builder.add_weighted_edge(u, v, Weight::Infinite),
             Mode::Edge => builder.add_weighted_edge(u, v, weight(&edge.weight, edge.at)?),
         };
         added.map_err(|error| text.fail(edge.at, graph.locate(&error, mode).cause))?;
     }
     for (number, vertex) in (0..).zip(&graph.vertices).filter(|_| mode == Mode::Vertex) {
         context.poll(0)?;
-        let weight = weight(&vertex.attributes.weight, vertex.at)?;
+        let is_dropped = number == 0 && graph.dropped_root_edge.is_some();
+        let weight = if is_dropped { Weight::Infinite } else { weight(&vertex.attributes.weight, vertex.at)? };
         builder.set_vertex_weight(number, weight).map_err(|error| graph.locate(&error, mode))?;
     }
     if let Some(at) = first_missing {
-        text.warn(at, format!("a weight is missing and counts as 1 ({missing} of the {} in all)", noun(mode)), context);
+        text.warn(at, format!("a weight is missing and counts as 1 ({missing} of the {} in all)", noun(mode)));
     }
     Ok(())
 }
@@ -99,7 +102,7 @@ pub(super) fn add_edges_and_weights(
 fn explain_unit_weights(graph: &Graph<'_>, mode: Mode) -> Result<(), ReadError> {
     let context = graph.context;
     let (owner, other) = if mode == Mode::Vertex { (Owner::Vertex, Mode::Edge) } else { (Owner::Edge, Mode::Vertex) };
-    let is_cost = |key: &str| !["id", "key", "label", "name", "support"].contains(&key);
+    let is_cost = |key: &str| !["id", "key", "label", "name", "support", "x", "y"].contains(&key);
     let numeric: Vec<&String> = graph.seen[owner as usize]
         .iter()
         .filter(|&(key, &is_number)| is_number && is_cost(key))

@@ -1,8 +1,14 @@
 //! Files of phylogenetic trees: Newick, or Newick inside NEXUS.
 
+mod network;
 mod newick;
 mod nexus;
+mod root;
 mod scanner;
+mod support;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use nexus::Taxa;
 use scanner::Scanner;
@@ -10,11 +16,13 @@ use scanner::Scanner;
 use super::context::Context;
 use super::graph::Graph;
 use super::text::{Text, line_breaks};
-use super::{MAX_FILE_BYTES, ReadError};
+use super::{MAX_FILE_BYTES, ReadError, ReadOptions};
 
 /// Opens the comment in which a tree that was split off keeps the number of its line.
 const LINE_MARK: &str = "[&treecut:line=";
 const MAX_SPLIT_TREES: usize = 1_000_000;
+/// A list of taxa that is so many times as long as a tree is cut down to that tree's, which keeps splitting linear.
+const MAX_TAXA_PER_TREE_BYTE: usize = 16;
 
 /// One tree's text, without its `;`.
 #[derive(Clone)]
@@ -27,7 +35,7 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let (text, context) = (graph.text, graph.context);
     let wanted = context.options.tree;
     let (mut count, mut chosen) = (0u64, None);
-    each_tree(text, context, |tree| {
+    each_tree(text, |tree| {
         count += 1;
         if count == u64::from(wanted.unwrap_or(1)) {
             chosen = Some(tree);
@@ -40,7 +48,7 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     if count > 1 && wanted.is_none() {
         return Err(context.refuse(format!("the file holds {count} trees; choose with --tree N, or --tree all")));
     }
-    let translation = taxa.map(|taxa| taxa.translation(context)).transpose()?.unwrap_or_default();
+    let translation = taxa.map(Taxa::translation).transpose()?.unwrap_or_default();
     body.peek();
     let line = body.rest().strip_prefix(LINE_MARK).and_then(|rest| rest.split_once(']')?.0.parse().ok());
     line.into_iter().for_each(|line| text.renumber(body.at, line));
@@ -48,19 +56,30 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let end = body.end;
     newick::read(body, &translation, graph)?;
     if end == text.content.len() {
-        text.warn(end, "the tree has no final `;`; the file may be truncated", context);
+        text.warn(end, "the tree has no final `;`; the file may be truncated");
     }
     Ok(())
 }
 
-pub(super) fn split(text: &Text<'_>, context: &Context<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+pub(super) fn split(text: &Text<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+    let (context, mut translations) = (text.context, HashMap::new());
     let (mut files, mut bytes) = (Vec::new(), 0);
     let (mut line, mut counted_to) = (1, 0);
-    each_tree(text, context, |Tree { body, taxa }| {
+    each_tree(text, |Tree { body, taxa }| {
         line += line_breaks(&text.content.as_bytes()[counted_to..body.at]);
         counted_to = body.at;
         let tree = format!("{LINE_MARK}{line}]{}{}", body.rest(), if body.end < text.content.len() { ";" } else { "" });
-        let file = taxa.map_or_else(|| tree.clone(), |taxa| taxa.file_of(&tree));
+        let file = match taxa {
+            None => tree,
+            Some(taxa) if taxa.list().rest().len() <= MAX_TAXA_PER_TREE_BYTE * tree.len() => taxa.file_of(&tree),
+            Some(taxa) => {
+                let translation = match translations.entry(taxa.list().at) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => new.insert(taxa.translation()?),
+                };
+                nexus::file_of(&tree, labels(body.rest()).iter().map(String::as_str), translation)
+            }
+        };
         bytes += file.len() as u64;
         if files.len() == MAX_SPLIT_TREES || bytes > MAX_FILE_BYTES {
             return Err(
@@ -74,10 +93,20 @@ pub(super) fn split(text: &Text<'_>, context: &Context<'_>) -> Result<Vec<Vec<u8
     Ok(files)
 }
 
+/// A tree's labels as they are written, up to its first fault.
+fn labels(tree: &str) -> Vec<String> {
+    let options = ReadOptions { weight: Some("unit"), ..ReadOptions::default() };
+    let Ok(context) = Context::new("", &options) else { return Vec::new() };
+    let text = Text::new("", tree.as_bytes().into(), &context);
+    let mut graph = Graph::new(&text);
+    // A fault is reported when the tree is read by itself.
+    _ = newick::read(Scanner::new(&text, 0..tree.len()), &HashMap::new(), &mut graph);
+    graph.vertices.into_iter().filter_map(|vertex| vertex.label.map(String::from)).collect()
+}
+
 /// Fails if there is none.
 fn each_tree<'a>(
     text: &'a Text<'a>,
-    context: &Context<'_>,
     mut visit: impl FnMut(Tree<'a>) -> Result<(), ReadError>,
 ) -> Result<(), ReadError> {
     let mut file = Scanner::new(text, 0..text.content.len());
@@ -99,7 +128,7 @@ fn each_tree<'a>(
         }
     }
     match (has_trees, stray) {
-        (true, Some(stray)) => text.warn(stray.at, "text that is no tree was skipped", context),
+        (true, Some(stray)) => text.warn(stray.at, "text that is no tree was skipped"),
         (true, None) => {}
         (false, Some(body)) if file.at == body.end + 1 => visit(Tree { body, taxa: None })?,
         (false, _) => return Err(text.fail(0, "expected a Newick tree such as `(A,(B,C));`, or `#NEXUS`")),

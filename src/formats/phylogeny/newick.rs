@@ -6,32 +6,49 @@ use std::borrow::Cow;
 
 use smol_str::SmolStr;
 
+use super::network::{self, Tags};
 use super::nexus::Translation;
 use super::scanner::Scanner;
+use super::{root, support};
 use crate::formats::ReadError;
 use crate::formats::error::quote;
-use crate::formats::graph::{Attributes, Graph, Owner};
+use crate::formats::graph::{Attributes, EdgeId, Graph, Owner};
 use crate::formats::number::parse_weight;
-use crate::{Mode, ParseDecimalError, Weight};
-
-/// The annotations in which programs put support.
-const SUPPORT_KEYS: &[&str] = &["B", "posterior", "prob", "support", "bootstrap"];
+use crate::{Mode, ParseDecimalError};
 
 pub(super) fn read<'a>(
     scanner: Scanner<'a>,
     translation: &Translation<'a>,
     graph: &mut Graph<'_>,
 ) -> Result<(), ReadError> {
-    let mut reader = Reader { scanner, translation, graph, first_joined: None };
+    let context = graph.context;
+    let support = support::asked(context)?;
+    let uses_lengths = context.options.weight.is_none() || context.weighs_by("length");
+    let mut reader = Reader {
+        scanner,
+        translation,
+        graph,
+        uses_lengths,
+        uses_support: support.is_some(),
+        tags: Tags::default(),
+        first_joined: None,
+        negative_lengths: (0, 0),
+    };
     reader.skip_prefix()?;
     reader.tree()?;
     if let Some((at, word)) = &reader.first_joined {
-        reader.scanner.text.warn(*at, format!("a line break inside {word} was dropped"), reader.graph.context);
+        reader.scanner.text.warn(*at, format!("a line break inside {word} was dropped"));
     }
-    if graph.context.weighs_by("support") {
-        complete_support(graph)?;
-    } else if graph.context.weighs_by("length") && graph.edges.iter().all(|edge| edge.weight.is_none()) {
-        return Err(graph.context.refuse("the tree has no branch lengths"));
+    if let (count @ 1.., at) = reader.negative_lengths {
+        reader.scanner.text.warn(at, format!("a negative branch length counts as 0 ({count} in all)"));
+    }
+    if let Some(place) = support {
+        support::complete(graph, place)?;
+    } else if context.weighs_by("length") && graph.edges.iter().all(|edge| edge.weight.is_none()) {
+        return Err(context.refuse("the tree has no branch lengths"));
+    }
+    if context.options.unrooted {
+        root::join_edges(graph, uses_lengths);
     }
     Ok(())
 }
@@ -40,15 +57,20 @@ struct Reader<'r, 'a, 'g> {
     scanner: Scanner<'a>,
     translation: &'r Translation<'a>,
     graph: &'r mut Graph<'g>,
+    uses_lengths: bool,
+    uses_support: bool,
+    tags: Tags,
     first_joined: Option<(usize, String)>,
+    /// How many there are, and the offset of the first.
+    negative_lengths: (usize, usize),
 }
 
-/// What is written about one vertex.
+/// What the comments say about one vertex.
 #[derive(Default)]
-struct Notes<'a> {
-    label: Option<Cow<'a, str>>,
-    length: Option<Cow<'a, str>>,
-    support: Option<Cow<'a, str>>,
+struct Notes {
+    support: Option<SmolStr>,
+    /// From an annotation that may also be something else.
+    lesser_support: Option<SmolStr>,
     attributes: Attributes,
 }
 
@@ -59,11 +81,7 @@ impl<'a> Reader<'_, 'a, '_> {
         let mut ahead = self.scanner.clone();
         let prefix = ahead.until(|byte| b"(),['\"".contains(&byte)).trim();
         if !prefix.is_empty() && ahead.peek_past_comments()? == Some(b'(') {
-            ahead.text.warn(
-                self.scanner.at,
-                format!("{} before the tree was skipped", quote(prefix)),
-                self.graph.context,
-            );
+            ahead.text.warn(self.scanner.at, format!("{} before the tree was skipped", quote(prefix)));
             self.scanner = ahead;
         }
         Ok(())
@@ -76,7 +94,7 @@ impl<'a> Reader<'_, 'a, '_> {
             self.comments(&mut notes)?;
             let mut vertex = self.graph.add_vertex(self.scanner.at)?;
             if let Some(&parent) = open.last() {
-                self.graph.add_edge([parent, vertex], self.scanner.at, Attributes::default())?;
+                self.graph.add_edge([parent, vertex], self.scanner.at, Attributes::default(), EdgeId::NONE)?;
             }
             if self.scanner.peek() == Some(b'(') {
                 self.scanner.at += 1;
@@ -109,50 +127,93 @@ impl<'a> Reader<'_, 'a, '_> {
     }
 
     /// Reads what follows a leaf's start or an inner vertex's `)`.
-    fn finish(&mut self, vertex: u32, is_leaf: bool, mut notes: Notes<'a>) -> Result<(), ReadError> {
+    fn finish(&mut self, vertex: u32, is_leaf: bool, mut notes: Notes) -> Result<(), ReadError> {
         self.comments(&mut notes)?;
         let at = self.scanner.at;
-        notes.label = Some(self.word()?).filter(|label| !label.is_empty());
-        self.comments(&mut notes)?;
-        if self.scanner.peek() == Some(b':') {
-            self.scanner.at += 1;
-            self.comments(&mut notes)?;
-            notes.length = Some(self.word()?).filter(|length| !length.is_empty());
-            if let Some(length) = notes.length.as_deref().filter(|length| !is_number(length)) {
-                return Err(self.scanner.fail(format!("the branch length {} is not a number", quote(length))));
-            }
-            self.comments(&mut notes)?;
+        let mut label = self.label(is_leaf, &mut notes)?;
+        let length = self.length(label.as_deref(), &mut notes)?;
+        let Notes { mut support, lesser_support, mut attributes } = notes;
+        let options = self.graph.context.options;
+        if options.names == Some("label") && attributes.details().name.is_none() {
+            attributes.details_mut().name = label.as_deref().map(Into::into);
         }
-        let Notes { mut label, length, mut support, mut attributes } = notes;
-        if let Some(name) = label.as_ref().filter(|_| is_leaf).and_then(|label| self.translation.get(label)) {
-            label = Some(name.clone());
+        if !is_leaf && label.as_deref().is_some_and(support::is_support) {
+            support = label.take().map(Into::into);
         }
-        let context = self.graph.context;
-        if context.options.names == Some("label") && attributes.name.is_none() {
-            attributes.name = label.as_deref().map(Into::into);
-        }
-        if !is_leaf && label.as_deref().is_some_and(is_support) {
-            support = label.take();
-        }
-        let mut above = Attributes::default();
-        if context.options.weight.is_none() || context.weighs_by("length") {
+        let mut above = None;
+        if self.uses_lengths {
             attributes.weight = None;
-            above.weight = length.map(Into::into);
+            above = length.map(Into::into);
         } else {
-            if context.weighs_by("support") {
-                attributes.weight = support.filter(|_| !is_leaf).map(Into::into);
+            if self.uses_support {
+                let before_name = || label.as_deref().and_then(support::before_name).map(Into::into);
+                attributes.weight = support.or(lesser_support).or_else(before_name).filter(|_| !is_leaf);
             }
             // An annotation speaks of a vertex and of the branch above it alike.
-            if context.options.cut != Some(Mode::Vertex) {
-                above.weight = attributes.weight.take();
+            if options.cut != Some(Mode::Vertex) {
+                above = attributes.weight.take();
             }
         }
-        self.graph.admit(at, above.weight.as_deref())?;
+        self.graph.admit(at, above.as_deref())?;
         if let Some(edge) = vertex.checked_sub(1).map(|edge| &mut self.graph.edges[edge as usize]) {
-            (edge.weight, edge.at) = (above.weight, at);
+            (edge.weight, edge.at) = (above, at);
         }
         self.graph.vertices[vertex as usize].at = at;
         self.graph.fill(vertex, label.map(Into::into), attributes)
+    }
+
+    /// The label, translated, and the comments after it.
+    fn label(&mut self, is_leaf: bool, notes: &mut Notes) -> Result<Option<Cow<'a, str>>, ReadError> {
+        let mut label = self.word()?;
+        // A comment may stand inside a word.
+        while self.scanner.rest().starts_with('[') {
+            self.comments(notes)?;
+            let is_joined = self.scanner.text.content[..self.scanner.at].ends_with(']');
+            if is_joined && self.scanner.rest().starts_with(|c: char| c.is_alphanumeric() || c == '_') {
+                label.to_mut().push_str(&self.word()?);
+            }
+        }
+        self.comments(notes)?;
+        // ASTRAL puts its annotations in a quoted label.
+        if let Some(list) = label
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
+            .filter(|list| !is_leaf && list.contains('='))
+        {
+            self.annotate(list, ';', notes);
+            return Ok(None);
+        }
+        self.tags.see(&label, is_leaf).map_err(|cause| self.scanner.fail(cause))?;
+        let translated = self.translation.get(&label).filter(|_| is_leaf).cloned();
+        Ok(Some(label).filter(|label| !label.is_empty()).map(|label| translated.unwrap_or(label)))
+    }
+
+    /// The length, if there is one, and the comments around it. Neighbour joining and TreeAnnotator give negative ones.
+    fn length(&mut self, label: Option<&str>, notes: &mut Notes) -> Result<Option<Cow<'a, str>>, ReadError> {
+        if self.scanner.peek() != Some(b':') {
+            return Ok(None);
+        }
+        self.scanner.at += 1;
+        self.comments(notes)?;
+        let (at, mut length) = (self.scanner.at, self.word()?);
+        match parse_weight(&length) {
+            _ if length.is_empty() => {}
+            Err(ParseDecimalError::Negative) if self.uses_lengths => {
+                let (count, first) = self.negative_lengths;
+                self.negative_lengths = (count + 1, if count == 0 { at } else { first });
+                length = "0".into();
+            }
+            Err(ParseDecimalError::NotANumber) if !["nan", "-nan", "na"].contains(&&*length.to_lowercase()) => {
+                return Err(self.scanner.fail(format!("the branch length {} is not a number", quote(&*length))));
+            }
+            _ => {}
+        }
+        self.comments(notes)?;
+        // A network's edges have more fields, as in `#H1:1::0.4`.
+        if let Some(tag) = label.and_then(network::tag).filter(|_| self.scanner.peek() == Some(b':')) {
+            return Err(self.scanner.fail(network::refusal(tag)));
+        }
+        Ok(Some(length).filter(|length| !length.is_empty()))
     }
 
     /// A label or a length. Programs that wrap lines do it in mid-word too.
@@ -170,25 +231,33 @@ impl<'a> Reader<'_, 'a, '_> {
         Ok(joined.into())
     }
 
-    fn comments(&mut self, notes: &mut Notes<'a>) -> Result<(), ReadError> {
+    fn comments(&mut self, notes: &mut Notes) -> Result<(), ReadError> {
         while self.scanner.peek() == Some(b'[') {
             let comment = self.scanner.comment()?.trim();
             let (list, separator) = match (comment.strip_prefix("&&NHX"), comment.strip_prefix('&')) {
                 (Some(list), _) => (list, ':'),
                 (None, Some(list)) => (list, ','),
                 (None, None) => {
-                    notes.support = is_support(comment).then_some(comment.into()).or(notes.support.take());
+                    if support::is_support(comment) {
+                        notes.support = Some(comment.into());
+                    }
                     continue;
                 }
             };
-            for (key, value) in annotations(list, separator) {
-                if SUPPORT_KEYS.iter().any(|known| known.eq_ignore_ascii_case(key)) {
-                    notes.support = Some(value.into());
-                }
-                self.graph.offer(&mut notes.attributes, Owner::Vertex, key, value);
-            }
+            self.annotate(list, separator, notes);
         }
         Ok(())
+    }
+
+    fn annotate(&mut self, list: &str, separator: char, notes: &mut Notes) {
+        for (key, value) in annotations(list, separator) {
+            if support::is_key(key) {
+                notes.support = Some(value.into());
+            } else if support::is_lesser_key(key) && support::is_support(value) {
+                notes.lesser_support.get_or_insert_with(|| value.into());
+            }
+            self.graph.offer(&mut notes.attributes, Owner::Vertex, key, value);
+        }
     }
 }
 
@@ -202,34 +271,4 @@ fn annotations(list: &str, separator: char) -> impl Iterator<Item = (&str, &str)
     };
     let items = list.split(separates).filter_map(|item| item.split_once('='));
     items.map(|(key, value)| (key.trim(), value.trim().trim_matches('"'))).filter(|&(key, _)| key != "treecut:line")
-}
-
-fn is_number(text: &str) -> bool {
-    parse_weight(text) != Err(ParseDecimalError::NotANumber)
-}
-
-/// A number, or several as in `95.2/100`.
-fn is_support(label: &str) -> bool {
-    label.split('/').all(|part| !part.starts_with(char::is_alphabetic) && is_number(part))
-}
-
-/// A leaf's branch is never in doubt, so what has no support gets full support: 1, or 100 if any value exceeds 1.
-fn complete_support(graph: &mut Graph<'_>) -> Result<(), ReadError> {
-    let context = graph.context;
-    let mut slots: Vec<&mut Option<SmolStr>> = match context.options.cut {
-        Some(Mode::Vertex) => graph.vertices.iter_mut().map(|vertex| &mut vertex.attributes.weight).collect(),
-        _ => graph.edges.iter_mut().map(|edge| &mut edge.weight).collect(),
-    };
-    if slots.iter().all(|slot| slot.is_none()) {
-        return Err(context.refuse("the tree has no support values"));
-    }
-    let highest = slots.iter().filter_map(|slot| parse_weight(slot.as_deref()?).ok()).max();
-    let full: Weight =
-        highest.filter(|&highest| highest > 1.into()).map_or(1.into(), |highest| highest.max(100.into()));
-    slots.retain(|slot| slot.is_none());
-    context.warn(format!("where there is no support, as at leaves, it counts as {full} ({} in all)", slots.len()));
-    let full = full.to_string();
-    context.spend((slots.len() * full.len()) as u64)?;
-    slots.into_iter().for_each(|slot| *slot = Some(full.as_str().into()));
-    Ok(())
 }

@@ -78,7 +78,18 @@ impl<'a> Scanner<'a> {
                 self.at += 1;
                 Some(self.text.content[self.at - 1..self.at].into())
             }
-            Some(_) => Some(self.until(|byte| byte.is_ascii_whitespace() || b",=[".contains(&byte)).into()),
+            Some(_) => {
+                let ends_part = |byte: u8| byte.is_ascii_whitespace() || b",=[".contains(&byte);
+                let mut word = Cow::from(self.until(ends_part));
+                // A comment may stand inside a word.
+                while self.rest().starts_with('[') {
+                    self.comment()?;
+                    if !self.rest().starts_with(['\'', '"']) {
+                        word += self.until(ends_part);
+                    }
+                }
+                Some(word)
+            }
         })
     }
 

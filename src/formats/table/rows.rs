@@ -4,25 +4,32 @@
 //! Both would change a tree in silence, and it cannot split at runs of spaces, so it only writes for us.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
+use std::rc::Rc;
 
 use crate::formats::ReadError;
 use crate::formats::text::{Text, unquote};
 
 /// As many as a spreadsheet has.
 const MAX_COLUMNS: usize = 16_384;
-/// How many rows decide the delimiter.
-const SAMPLED_ROWS: usize = 64;
 
 pub(in crate::formats) struct Row<'a> {
     /// The offset of its start.
     pub at: usize,
     /// Trimmed. The last one is not empty.
     pub cells: Vec<Cow<'a, str>>,
+    /// The number of cells, with the empty ones at the end.
+    pub width: usize,
 }
 
 impl Row<'_> {
     pub fn cell(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| cell)
+    }
+
+    /// Whether the last cell is a Python dictionary, after at least two others.
+    pub fn ends_in_dictionary(&self) -> bool {
+        self.cells.len() > 2 && self.cells.last().is_some_and(|cell| starts_dictionary(cell) && cell.ends_with('}'))
     }
 
     /// The columns that hold something.
@@ -34,34 +41,55 @@ impl Row<'_> {
 /// The rows that are neither empty nor comments.
 #[derive(Clone)]
 pub(in crate::formats) struct Rows<'a> {
-    text: &'a Text<'a>,
+    pub text: &'a Text<'a>,
     at: usize,
     /// A space stands for any run of spaces and tabs.
     pub delimiter: u8,
+    hashed_names: Rc<HashSet<String>>,
 }
 
 impl<'a> Rows<'a> {
-    /// Takes the delimiter from Excel's `sep=` line, or else the one that splits most of the first rows.
-    pub fn new(text: &'a Text<'a>) -> Self {
-        if let [b's', b'e', b'p', b'=', delimiter @ (b',' | b';' | b'\t' | b'|'), b'\r' | b'\n', ..] =
-            *text.content.as_bytes()
-        {
-            return Self { text, at: "sep=,".len(), delimiter };
+    pub fn new(text: &'a Text<'a>, delimiter: u8) -> Self {
+        Self { text, at: 0, delimiter, hashed_names: Rc::default() }
+    }
+
+    pub fn starting_at(self, at: usize) -> Self {
+        Self { at, ..self }
+    }
+
+    /// Reads the lines that start with one of these names as rows.
+    pub fn with_names(self, names: HashSet<String>) -> Self {
+        Self { hashed_names: names.into(), ..self }
+    }
+
+    /// The names such as `# 1 pump` that start lines which look like comments. `is_name` knows some, and the other rows
+    /// may hold others.
+    pub fn hashed_names(self, is_name: impl Fn(&str) -> bool) -> HashSet<String> {
+        let mut doubtful: HashSet<String> = self.clone().comments().map(|row| row.cell(0).into()).collect();
+        let mut names: HashSet<String> = doubtful.extract_if(|name| is_name(name)).collect();
+        for row in self.take(if doubtful.is_empty() { 0 } else { usize::MAX }).map_while(Result::ok) {
+            names.extend(row.cells.iter().filter(|cell| is_comment(cell)).filter_map(|cell| doubtful.take(&**cell)));
         }
-        let with = |delimiter| Self { text, at: 0, delimiter };
-        let sample = |delimiter| with(delimiter).take(SAMPLED_ROWS).map_while(Result::ok);
-        let is_split = |row: &Row<'_>| row.filled().count() > 1;
-        let score = |delimiter| {
-            let is_clean = |row: &Row<'_>| usize::from(!row.cells.iter().any(|cell| cell.contains('"')));
-            sample(delimiter).filter(is_split).fold((0, 0), |(split, clean), row| (split + 1, clean + is_clean(&row)))
-        };
-        // The last wins a tie: commas in a file of semicolons are decimal commas.
-        let best = b"|,;\t".iter().map(|&delimiter| (score(delimiter), delimiter)).max_by_key(|&(score, _)| score);
-        let (split, delimiter) =
-            best.map(|((split, _), d)| (split, d)).filter(|&(split, _)| split > 0).unwrap_or((0, b','));
-        // Titles and names have spaces too, so spaces must do far better.
-        let is_spaced = 2 * split < score(b' ').0 && !sample(delimiter).last().is_some_and(|row| is_split(&row));
-        with(if is_spaced { b' ' } else { delimiter })
+        names
+    }
+
+    /// The comments that hold the delimiter, split at it.
+    pub fn comments(self) -> impl Iterator<Item = Row<'a>> {
+        let may_have_any = self.delimiter != b' ' && (self.rest().contains("# ") || self.rest().contains("% "));
+        let lines = if may_have_any { self.rest() } else { "" }.split(['\n', '\r']);
+        let context = self.text.context;
+        let lines = lines.take_while(move |line| context.poll(line.len()).is_ok());
+        lines.filter_map(move |line| {
+            let is_wanted = self.is_comment(line) && line.contains(char::from(self.delimiter));
+            let cells = line.split(char::from(self.delimiter)).take(MAX_COLUMNS).map(|cell| trim(cell).into());
+            let cells: Vec<Cow<'a, str>> = is_wanted.then(|| cells.collect())?;
+            Some(Row { at: self.text.offset_of(line), width: cells.len(), cells })
+        })
+    }
+
+    fn is_comment(&self, rest: &str) -> bool {
+        let first_cell = || rest.split([char::from(self.delimiter), '\n', '\r']).next().unwrap_or_default();
+        is_comment(rest) && !self.hashed_names.contains(trim(first_cell()))
     }
 
     fn rest(&self) -> &'a str {
@@ -85,8 +113,16 @@ impl<'a> Rows<'a> {
         trim(&rest[..length])
     }
 
-    fn cell(&mut self) -> Result<Cow<'a, str>, ReadError> {
+    fn cell(&mut self, column: usize) -> Result<Cow<'a, str>, ReadError> {
         self.skip_spaces();
+        // networkx writes an edge's attributes after its two ends, without quotes.
+        if column == 2 && starts_dictionary(self.rest()) {
+            let line = self.rest().split(['\n', '\r']).next().unwrap_or_default();
+            if trim(line).ends_with('}') {
+                self.at += line.len();
+                return Ok(trim(line).into());
+            }
+        }
         if !self.rest().starts_with('"') {
             return Ok(self.until_delimiter().into());
         }
@@ -100,13 +136,12 @@ impl<'a> Rows<'a> {
     }
 
     fn row(&mut self) -> Result<Row<'a>, ReadError> {
-        let mut row = Row { at: self.at, cells: Vec::new() };
-        // `#3` is the name of a vertex without a label, so a comment needs its space.
-        if self.rest().starts_with("# ") || self.rest().starts_with("% ") {
+        let mut row = Row { at: self.at, cells: Vec::new(), width: 0 };
+        if self.is_comment(self.rest()) {
             self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len());
         }
         loop {
-            row.cells.push(self.cell()?);
+            row.cells.push(self.cell(row.cells.len())?);
             let Some(end) = self.rest().bytes().next() else { break };
             self.at += 1;
             if !self.is_delimiter(end) {
@@ -116,6 +151,7 @@ impl<'a> Rows<'a> {
             }
         }
         self.text.context.poll(self.at - row.at)?;
+        row.width = row.cells.len();
         while row.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Ok(row)
     }
@@ -134,6 +170,15 @@ impl<'a> Iterator for Rows<'a> {
         }
         None
     }
+}
+
+/// `#3` is the name of a vertex without a label, so a comment needs its space.
+fn is_comment(line: &str) -> bool {
+    line.starts_with("# ") || line.starts_with("% ")
+}
+
+fn starts_dictionary(text: &str) -> bool {
+    text.starts_with("{'") || text.starts_with("{}")
 }
 
 /// Also drops the byte order marks that joined files leave behind, and zero-width spaces.

@@ -98,3 +98,69 @@ fn positions_are_kept_if_every_vertex_has_one() {
         assert_eq!(load("a.json", file(b), PAIR_AB).positions(), None);
     }
 }
+
+/// A path as networkx writes it: ids from 0, and the names in `label`.
+fn labelled(labels: [&str; 3]) -> String {
+    let nodes: String = (0..).zip(labels).map(|(id, label)| format!("node [ id {id} label \"{label}\" ]")).collect();
+    format!("graph [ {nodes} edge [ source 0 target 1 weight 5 ] edge [ source 1 target 2 weight 7 ] ]")
+}
+
+#[test]
+fn the_tables_tell_whether_names_are_ids_or_labels() {
+    let by_label = load("a.gml", labelled(["a", "Z&uuml;rich & co", "b"]), PAIR_AB);
+    assert_eq!(tree(&by_label), "a-Zürich & co:5 Zürich & co-b:7");
+    assert_warns(&by_label, "named by their attribute `label`");
+    assert!(load("a.gml", labelled(["a", "m", "b"]), &[("pairs", "0,2")]).warnings().is_empty());
+    assert_eq!(
+        pairs(&load("a.gml", labelled(["x_1", "m", "x_2"]), &[("group-by", "regex:(.)_"), ("separate", "same")])),
+        "x_1/x_2"
+    );
+
+    let numbers = labelled(["1", "2", "3"]);
+    refused("a.gml", &numbers, &[("pairs", "1,2")], "a.gml", "choose with --names id or --names label");
+    for (pair, names, least) in [("1,2", "label", "5"), ("1,2", "id", "7")] {
+        assert_eq!(optimum(&load("a.gml", &numbers, &[("pairs", pair), ("names", names)])), least);
+    }
+    for (pair, least, warning) in
+        [("2,3", "7", "`2` was taken for a vertex's label"), ("0,1", "5", "`1` was taken for a vertex's id")]
+    {
+        let instance = load("a.gml", &numbers, &[("pairs", pair)]);
+        assert_eq!(optimum(&instance), least);
+        assert_warns(&instance, warning);
+    }
+}
+
+#[test]
+fn json_may_have_other_keys_and_nested_attributes() {
+    let files = [
+        r#"{"nodes": [{"key": "a"}, {"key": "b"}], "edges": [{"source": "a", "target": "b", "attributes": {"weight": 3}}]}"#,
+        r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": "a", "target": "b", "data": {"weight": "3"}}]}"#,
+        r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1, "data": {"weight": 9}, "weight": 3}]}"#,
+        r#"{"nodes": [{"id": 1, "data": {"label": "a"}}, {"id": 2, "label": "b"}], "edges": [{"from": 1.0, "to": 2, "weight": "0x1.8p+1"}]}"#,
+    ];
+    files.iter().for_each(|file| assert_eq!(tree(&load("a.json", file, PAIR_AB)), "a-b:3", "{file}"));
+    let file =
+        r#"{"nodes": [{"id": "a"}, {"id": "b"}], "links": [{"source": "a", "target": "b", "pipe": {"cost": 3}}]}"#;
+    assert_warns(&load("a.json", file, PAIR_AB), "--weight can take `pipe.cost`");
+    assert_eq!(tree(&load("a.json", file, &[("pairs", "a,b"), ("weight", "pipe.cost")])), "a-b:3");
+}
+
+#[test]
+fn drawing_programs_give_labels_and_positions() {
+    let shape = |id, label, x| {
+        let geometry = format!("<y:Geometry x='{x}' y='10' width='4' height='2'/>");
+        format!(
+            "<node id='{id}'><data key='d6'><y:ShapeNode>{geometry}<y:NodeLabel>{label}<y:LabelModel/></y:NodeLabel><y:NodeLabel>note</y:NodeLabel></y:ShapeNode></data></node>"
+        )
+    };
+    let keys = "<key id='d6' yfiles.type='nodegraphics'/><key id='d9' attr.name='weight'><default/></key>";
+    let files = [
+        format!("<graphml>{keys}<graph>{}{}<edge source='n0' target='n1'/></graph></graphml>", shape("n0", "a", -1), shape("n1", "b", 3)),
+        r#"graph [ node [ id 0 label "a" graphics [ x 1 y 11 ] ] node [ id 1 label "b" pos 5 pos -11 ] edge [ source 0 target 1 ] ]"#.into(),
+        r#"{"nodes": [{"id": "a", "pos": [1, -11]}, {"id": "b", "lon": 5, "lat": -11}], "links": [{"source": "a", "target": "b"}]}"#.into(),
+    ];
+    for file in files {
+        let instance = load("-", &file, PAIR_AB);
+        assert_eq!((tree(&instance).as_str(), instance.positions()), ("a-b:1", Some(&[[1.0, 11.0], [5.0, 11.0]][..])));
+    }
+}

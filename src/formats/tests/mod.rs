@@ -1,10 +1,12 @@
 //! The readers, through [`read`].
 
+mod columns;
 mod graphs;
 mod limits;
 mod numbered;
 mod phylogenies;
 mod round_trips;
+mod shapes;
 mod side_tables;
 mod tables;
 
@@ -35,6 +37,22 @@ fn options<'a>(flags: Flags<'a>) -> ReadOptions<'a> {
             "names" => options.names = Some(value),
             "tree" => options.tree = value.parse().ok(),
             "memory-limit" => options.memory_limit = value.parse().ok(),
+            "missing" => options.missing = Some(value),
+            "invert-weights" => options.invert_weights = true,
+            "unrooted" => options.unrooted = true,
+            "columns" | "header" | "delimiter" => {
+                let (table, value) = match value.split_once('=') {
+                    Some(("pairs", value)) => (&mut options.pairs_table, value),
+                    Some(("weights", value)) => (&mut options.weights_table, value),
+                    Some(("groups", value)) => (&mut options.groups_table, value),
+                    _ => (&mut options.edges_table, value),
+                };
+                match flag {
+                    "columns" => table.columns = Some(value),
+                    "header" => table.header = Some(value == "yes"),
+                    _ => table.delimiter = Some(value),
+                }
+            }
             _ => panic!("there is no flag {flag}"),
         }
     }

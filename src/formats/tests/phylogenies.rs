@@ -1,7 +1,7 @@
 //! Newick and NEXUS.
 
 use super::*;
-use crate::formats::split_trees;
+use crate::formats::{split_groups, split_trees};
 
 const NEXUS: &str = "#nexus\n[a; comment]\nBegin data; matrix x AC'GT; End;\nBEGIN TREES;\n Translate 1 a, 2 'b', 3 'it''s';\n\
                      tree one = [&R] (1:1,(2:2,3:3)1:4);\n TREE * 'x=y' [&lnP=-1] = (3,\n(1,2:oops));\nEnd;\n";
@@ -53,7 +53,7 @@ fn broken_newick_is_refused_at_its_line() {
         ("(a:1 b:2);", 1, "the branch length `1 b` is not a number"),
         ("(a,\n'b);", 2, "a quote is never closed"),
         ("(a,\nb[x);", 2, "`[` is never closed"),
-        ("(a:1,\nb:-0.1);", 2, "`-0.1` is negative"),
+        ("(a:1,\nb:NaN);", 2, "`NaN` is not a number"),
         ("a,b\n", 1, "expected a Newick tree"),
     ];
     for (file, line, cause) in cases {
@@ -73,7 +73,7 @@ fn the_weight_flag_picks_lengths_support_or_an_annotation() {
     }
     let vertices = load("a.nwk", file, &[("pairs", "a,b"), ("weight", "support"), ("cut", "vertices")]);
     assert!(tree(&vertices).ends_with("#1:100 #2:80 a:100 b:100 c:100"));
-    refused("a.nwk", "(a,b);", &[("weight", "support")], "a.nwk", "no support values");
+    refused("a.nwk", "((a,b),c,d);", &[("weight", "support")], "a.nwk", "no support values");
     refused("a.nwk", "(a,b);", &[("weight", "length")], "a.nwk", "no branch lengths");
     refused("a.nwk", file, &[("weight", "age")], "a.nwk", "the vertices have `rate`");
     refused(
@@ -123,5 +123,91 @@ fn trees_that_are_split_off_read_as_they_do_in_the_file() {
         let shared = load("a.tre#1", &parts[0], &[("groups", "a,x\nb,x\nelsewhere,x\n"), ("separate", "same")]);
         assert_eq!(pairs(&shared), "a/b");
         assert_warns(&shared, "`elsewhere` is not in this tree");
+    }
+}
+
+#[test]
+fn support_is_read_as_tree_programs_write_it() {
+    let weighed =
+        |inner: &str, weight| load("a.nwk", format!("((a,b){inner},c,d);"), &[("pairs", "a,b"), ("weight", weight)]);
+    let support = |inner, weight| weighed(inner, weight).weight(0).unwrap().to_string();
+    for inner in [
+        "95.2/70",
+        "/70",
+        "70/",
+        "1/0.9/70",
+        "70/NA",
+        "[&label=70]",
+        "'[q1=0.5;pp1=70]'",
+        "'70.0:g__Foo'",
+        "70[&label=9]",
+    ] {
+        assert_eq!(support(inner, "support"), "70", "{inner}");
+    }
+    assert_warns(&weighed("95.2/70", "support"), "the last was taken; --weight support:N");
+    assert_eq!([support("95.2/70", "support:1"), support("'[q1=0.5;pp1=1]'", "q1")], ["95.2", "0.5"]);
+    refused("a.nwk", "((a,b)1/2,c,d);", &[("weight", "support:3")], "a.nwk", "no support values in place 3");
+    for too_small in ["(a,b);", "((a,b),c);", "(a,b,c,d);"] {
+        assert_eq!(optimum(&load("a.nwk", too_small, &[("pairs", "a,b"), ("weight", "support")])), "1");
+    }
+}
+
+#[test]
+fn a_negative_length_counts_as_nothing() {
+    let instance = load("a.nwk", "(a:1,\nb:-0.1,c:-2e-3);", PAIR_AB);
+    assert_eq!(tree(&instance), "#1-a:1 #1-b:0 #1-c:0");
+    assert_warns(&instance, "line 2: a negative branch length counts as 0 (2 in all)");
+    assert!(load("a.nwk", "(a:NaN,b:-1);", &[("pairs", "a,b"), ("weight", "unit")]).warnings().is_empty());
+}
+
+#[test]
+fn the_edges_at_a_root_can_be_one() {
+    let unrooted = |file, weight| load("a.nwk", file, &[("pairs", "a,c"), ("weight", weight), ("unrooted", "")]);
+    let file = "((a:5,b:5)90:0.1,(c:5,d:5):0.2);";
+    assert_eq!(
+        [("length", "0.3"), ("support", "90"), ("unit", "1")]
+            .map(|(weight, least)| optimum(&unrooted(file, weight)) == least),
+        [true; 3]
+    );
+    assert_eq!(tree(&unrooted("(a:1,(b:1,c:1):2);", "length")), "#1-a:3 #1-#3:inf #3-b:1 #3-c:1");
+    assert_eq!(tree(&unrooted("(a:1,b:2,c:3);", "length")), "#1-a:1 #1-b:2 #1-c:3");
+    refused("a.csv", "a,b\n", &[("unrooted", "")], "a.csv", "--unrooted is for Newick");
+}
+
+#[test]
+fn nexus_leaves_are_numbered_in_the_linked_block() {
+    let file = |link: &str| {
+        let taxa =
+            "begin taxa; title 'no 1'; taxlabels a[x] p[y]q b; end; begin taxa; title two; taxlabels b a c; end;";
+        format!("#NEXUS\n{taxa} begin trees; {link} tree t = (1:1,3:3,2:2); end;")
+    };
+    assert_eq!(tree(&load("-", file("link taxa = No_1;"), PAIR_AB)), "#1-a:1 #1-b:3 #1-pq:2");
+    assert_warns(&load("-", file(""), PAIR_AB), "the latest was taken");
+    refused("-", file("link taxa = three;"), PAIR_AB, "-:2", "no `taxa` block has the title `three`");
+    assert_eq!(tree(&load("a.txt", "family 1: (a[x]x:1,b:2);\n", &[("pairs", "ax,b")])), "#1-ax:1 #1-b:2");
+}
+
+#[test]
+fn what_many_trees_share_is_split_with_them() {
+    const TREES: usize = 300;
+    let each = |line: &dyn Fn(usize) -> String| (1..=TREES).map(line).collect::<String>();
+    let translate = each(&|n| format!("{n} 'a''{n}', 0{n} b{n},"));
+    let file = format!(
+        "#NEXUS begin trees; translate {translate};\n{}end;",
+        each(&|n| format!("tree t = ({n}:{n},0{n}:0.5,c);\n"))
+    );
+    let table = each(&|n| format!("a'{n};x,\"{n}\nb{n};x,\"{n}\n")) + "c;NULL\nlost;x\n";
+    let trees = split_trees(Source::new("a.nex", file.as_bytes()), &ReadOptions::default()).unwrap();
+    let split = split_groups(Source::new("groups", table.as_bytes()), &trees, &ReadOptions::default()).unwrap();
+    assert!(trees.iter().chain(&split.tables).all(|part| part.len() < 150));
+    assert!(split.warnings[1].contains("`lost` is in none of the trees"), "{:?}", split.warnings);
+    for n in [1, 77, TREES] {
+        let own = load(
+            "a.nex#n",
+            &trees[n - 1],
+            &[("groups", str::from_utf8(&split.tables[n - 1]).unwrap()), ("separate", "same")],
+        );
+        let whole = load("a.nex", &file, &[("groups", &table), ("separate", "same"), ("tree", &n.to_string())]);
+        assert_eq!((tree(&own), pairs(&own)), (tree(&whole), format!("a'{n}/b{n}")));
     }
 }

@@ -98,7 +98,7 @@ fn what_is_ambiguous_or_wrong_is_refused_at_its_line() {
         ("a,b\n\"b,c\n\"c\",d\n", 2, "is a quote missing?"),
         ("a,b\nparent,child\nb,c\n", 1, "line 2 looks like the header"),
         ("source,target\n", 1, "a header and no edges"),
-        ("a b {'weight': 3}\nb c {}\n", 1, "use write_weighted_edgelist"),
+        ("a b {'weight': 3}\nb c {'weight}\n", 2, "is no Python dictionary"),
         ("a\nb\n", 1, "expected two columns"),
         ("a,b\r\nb,c\r\n\r\nc,a\r\n", 4, "closes a cycle: c - b - a - c"),
         ("a,b,1\nb,a,2\n", 2, "the edge b - a has two weights"),

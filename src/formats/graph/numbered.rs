@@ -1,0 +1,48 @@
+//! Side tables and options for the formats whose vertices are numbers.
+
+use super::{Attributes, EdgeId, Graph, weights};
+use crate::formats::ReadError;
+use crate::formats::context::{Context, PAIR_BYTES};
+use crate::formats::text::Text;
+use crate::{Instance, Mode, Weight};
+
+/// Applies the options to an instance of numbered vertices. No table may name the centre of a vertex cover's star.
+pub(in crate::formats) fn amend(
+    instance: Instance,
+    has_centre: bool,
+    context: &Context<'_>,
+) -> Result<Instance, ReadError> {
+    let options = context.options;
+    weights::agree(instance.mode(), context)?;
+    if options.names.is_some() || options.weight.is_some() && !context.weighs_by("unit") {
+        return Err(context.refuse("this format has no attributes for --names or --weight to choose from"));
+    } else if options.pairs.or(options.weights).is_none()
+        && options.weight.is_none()
+        && context.separate.is_none()
+        && !options.invert_weights
+    {
+        return Ok(instance);
+    }
+    let text = Text::new(context.name, b"".into(), context);
+    let mut graph = Graph::new(&text);
+    let weight_in = |mode: Mode, element: u32| {
+        let weight = instance.weight(element).filter(|_| mode == instance.mode());
+        Attributes::weighing(weight.as_ref().map(Weight::to_string).map(Into::into))
+    };
+    for _ in 0..instance.vertex_count() {
+        let vertex = graph.add_vertex(0)?;
+        graph.fill(vertex, Some((vertex + 1).to_string().into()), weight_in(Mode::Vertex, vertex))?;
+    }
+    (0..)
+        .zip(instance.edges())
+        .try_for_each(|(edge, &ends)| graph.add_edge(ends, 0, weight_in(Mode::Edge, edge), EdgeId::NONE))?;
+    context.spend(instance.pairs().len() as u64 * PAIR_BYTES)?;
+    (graph.mode, graph.max_size) = (Some(instance.mode()), instance.max_size());
+    graph.pairs = Some(instance.pairs().to_vec());
+    graph.numbered = Some(instance.vertex_count() - usize::from(has_centre));
+    // The builder will count the components again.
+    let trees = instance.vertex_count() - instance.edges().len();
+    let warnings = instance.warnings();
+    warnings[..warnings.len() - usize::from(trees > 1)].iter().for_each(|warning| context.warn(warning));
+    graph.into_instance()
+}

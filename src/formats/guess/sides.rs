@@ -1,0 +1,308 @@
+//! Works out which two columns of a table of pairs, weights or groups matter. The tree's names are the evidence.
+
+use std::borrow::Cow;
+
+use super::choices::{Choices, Side};
+use super::column::{self, Column, couples, prefer};
+use super::header::{Kind, Start, counts_columns};
+use super::numbers::is_number;
+use super::{delimiter, titles};
+use crate::formats::ReadError;
+use crate::formats::error::quote_list;
+use crate::formats::table::{Row, Table};
+use crate::formats::text::Text;
+
+/// Once a column has shown so many names, the other rows add no evidence.
+const ENOUGH_NAMES: usize = 1000;
+/// Each two of so many columns are compared by their titles.
+const MAX_CANDIDATES: usize = 32;
+
+/// The names of the tree.
+pub(in crate::formats) trait KnownNames {
+    fn knows(&self, name: &str) -> bool;
+
+    /// Whether the text is a name, or a slip of the hand away from one.
+    fn resembles(&self, text: &str) -> bool {
+        self.knows(text)
+    }
+}
+
+pub(in crate::formats) struct SideTable<'a> {
+    pub table: Table<'a>,
+    /// Those of the two names, or of the name and its value.
+    pub columns: [usize; 2],
+    /// Whether the first row is a header beyond doubt, even with nothing below it.
+    pub is_titled: bool,
+}
+
+impl<'a> SideTable<'a> {
+    pub fn new(text: &'a Text<'a>, side: Side, names: &dyn KnownNames) -> Result<Self, ReadError> {
+        let choices = Choices::new(text, Some(side));
+        let rows = delimiter::of_side_table(text, &choices, |name| names.knows(name))?;
+        let hashed_names = rows.clone().hashed_names(|name| names.knows(name));
+        let mut start = Start::find(rows.with_names(hashed_names), &choices, |row| classify(row, side, names))?;
+        if !start.table.has_header && choices.options.header.is_none() {
+            judge_first_row(&mut start, side, &choices, names)?;
+        }
+        start.mention_preamble();
+        let table = start.table;
+        let columns = match choices.columns(&table, 2)?.as_deref() {
+            Some(&[first, second]) => [first, second],
+            _ => Finder::new(&table, &choices, names).find(side)?,
+        };
+        let is_titled =
+            table.has_header && (choices.options.header.is_some() || !titles::ends(&table.first).is_empty());
+        Ok(Self { table, columns, is_titled })
+    }
+}
+
+fn classify(row: &Row<'_>, side: Side, names: &dyn KnownNames) -> Kind {
+    let has_a_name = row.filled().any(|column| names.knows(row.cell(column)));
+    let has = |words: &[&str]| titles::find(row, words).is_some();
+    let is_header = match side {
+        Side::Pairs => {
+            let are_siblings = |cells: &[Cow<'_, str>]| {
+                titles::are_siblings(&cells[0], &cells[1]) && !cells.iter().any(|cell| names.resembles(cell))
+            };
+            let has_siblings = || !has_a_name && row.cells.windows(2).take(4).any(are_siblings);
+            let are_names = |ends: &[usize; 2]| ends.iter().all(|&column| names.knows(row.cell(column)));
+            let could_be_meant = |ends: [usize; 2]| ends.iter().any(|&column| names.resembles(row.cell(column)));
+            titles::ends(row).first().is_some_and(|ends| !are_names(ends))
+                || titles::doubtful_ends(row).is_some_and(|ends| !could_be_meant(ends))
+                || has_siblings()
+        }
+        Side::Weights => {
+            let has_no_number = !row.cells.iter().any(|cell| is_number(cell));
+            has_no_number && (has(titles::WEIGHT) || has(&[""]) && !has_a_name)
+        }
+        Side::Groups => {
+            let is_a_name =
+                |column: usize| !titles::is(row.cell(column), titles::GROUP) && names.knows(row.cell(column));
+            (has(titles::GROUP) || has(&[""])) && !row.filled().any(is_a_name)
+        }
+    };
+    if is_header {
+        Kind::Header
+    } else if has_a_name {
+        Kind::Data
+    } else {
+        Kind::Unsure
+    }
+}
+
+/// Decides about a first row that has no titles that we know, or whose titles are names too.
+fn judge_first_row(
+    start: &mut Start<'_>,
+    side: Side,
+    choices: &Choices<'_>,
+    names: &dyn KnownNames,
+) -> Result<(), ReadError> {
+    let (table, first) = (&start.table, &start.table.first);
+    let flag = choices.flag("header", "yes");
+    let Some(second) = table.later_rows().next() else { return Ok(()) };
+    let cells: Vec<&str> = first.filled().take(3).map(|column| first.cell(column)).collect();
+    let has_index = first.cell(0).is_empty() && !second.cell(0).is_empty();
+    if counts_columns(first) {
+        if names.knows("0") {
+            table.warn(format!(
+                "this row was read as data, but it is also pandas' header for unnamed columns; see {flag}"
+            ));
+        } else if second.filled().any(|column| !is_number(second.cell(column))) {
+            start.take_header();
+        } else {
+            return Err(table.fail(format!("there is no vertex `0`; if this row is a header, give {flag}")));
+        }
+    } else if has_index {
+        start.take_header();
+    } else if start.kind == Kind::Unsure && cells.iter().all(|cell| !is_number(cell) && !names.resembles(cell)) {
+        table.warn(format!("{} name no vertex and were taken for the header", quote_list(cells)));
+        start.take_header();
+    } else if side == Side::Pairs && !titles::ends(first).is_empty() {
+        table.warn(format!("this row looks like a header, but names two vertices and counts as a pair; see {flag}"));
+    }
+    Ok(())
+}
+
+struct Finder<'f> {
+    table: &'f Table<'f>,
+    choices: &'f Choices<'f>,
+    columns: Vec<Column>,
+    /// By a column's index: how many of the rows that were looked at have a name there.
+    names_in: Vec<usize>,
+    rows: usize,
+}
+
+impl<'f> Finder<'f> {
+    fn new(table: &'f Table<'f>, choices: &'f Choices<'f>, names: &dyn KnownNames) -> Self {
+        let (mut names_in, mut rows) = (vec![0; table.first.cells.len()], 0);
+        for row in table.rows().map_while(Result::ok) {
+            rows += 1;
+            let mut most = 0;
+            for (count, cell) in names_in.iter_mut().zip(&row.cells) {
+                *count += usize::from(names.knows(cell));
+                most = most.max(*count);
+            }
+            if most == ENOUGH_NAMES {
+                break;
+            }
+        }
+        Self { table, choices, columns: Column::all(table), names_in, rows }
+    }
+
+    fn find(&self, side: Side) -> Result<[usize; 2], ReadError> {
+        let found = match side {
+            _ if self.columns.len() < 2 => return Err(self.table.fail("expected two columns")),
+            Side::Pairs => self.pair()?,
+            Side::Weights => {
+                let names = self.names(titles::WEIGHT, "NAME,WEIGHT")?;
+                [names, self.weights(names)?]
+            }
+            Side::Groups => {
+                let names = self.names(titles::GROUP, "NAME,GROUP")?;
+                [names, self.groups(names)?]
+            }
+        };
+        Ok(found.map(|column| column.index))
+    }
+
+    fn holds_names(&self, column: &Column) -> bool {
+        2 * self.names_in[column.index] > self.rows
+    }
+
+    fn at(&self, ends: [usize; 2]) -> Option<[&Column; 2]> {
+        let [first, second] = ends.map(|index| self.columns.iter().find(|column| column.index == index));
+        Some([first?, second?])
+    }
+
+    fn pair(&self) -> Result<[&Column; 2], ReadError> {
+        let mut titled = titles::ends(&self.table.first);
+        if titled.is_empty() {
+            titled.extend(titles::doubtful_ends(&self.table.first));
+        }
+        let mut candidates: Vec<&Column> = self.columns.iter().filter(|column| !column.is_row_number()).collect();
+        let mut found: Vec<[&Column; 2]> = titled.into_iter().filter_map(|ends| self.at(ends)).collect();
+        if !self.table.has_header {
+            found.clear();
+        } else if found.is_empty() {
+            found = couples(&candidates[..candidates.len().min(MAX_CANDIDATES)]);
+            found.retain(|[first, second]| titles::are_siblings(&first.title, &second.title));
+        }
+        let is_by_title = !found.is_empty();
+        if !is_by_title {
+            if candidates.len() < 2 {
+                candidates = self.columns.iter().collect();
+            } else if candidates.iter().filter(|column| !column.is_row_id()).count() >= 2 {
+                candidates.retain(|column| !column.is_row_id());
+            }
+            found = couples(&candidates[..candidates.len().min(MAX_CANDIDATES)]);
+        }
+        if let [only] = found[..] {
+            return Ok(only);
+        }
+        let first = found[0];
+        found.retain(|ends| ends.iter().all(|column| self.holds_names(column)));
+        let is_spare = |column: &Column| self.table.has_header || column.is_numeric() || self.holds_names(column);
+        match found[..] {
+            // Reading the first will tell which name is unknown.
+            [] if self.table.has_header => Ok(first),
+            [only] if self.columns.iter().all(is_spare) => {
+                self.say(
+                    &format!("the columns {} and {} were taken for the pairs", only[0].name(), only[1].name()),
+                    "A,B",
+                );
+                Ok(only)
+            }
+            _ if !self.table.has_header => {
+                let (width, flag) = (self.columns.len(), self.choices.flag("columns", "A,B"));
+                Err(self.table.fail(format!(
+                    "expected two columns and found {width}, with no header to choose by; choose with {flag}"
+                )))
+            }
+            _ => {
+                let is_rival = |column: &&Column| found.as_flattened().iter().any(|rival| rival.index == column.index);
+                Err(self.refuse(self.columns.iter().filter(is_rival).collect(), "the pairs", "A,B"))
+            }
+        }
+    }
+
+    /// The column of names. `values` are the titles of the other column.
+    fn names(&self, values: &[&str], form: &str) -> Result<&Column, ReadError> {
+        let mut found: Vec<&Column> = self.columns.iter().collect();
+        // `species` is a group beside genes, and a name beside habitats.
+        prefer(&mut found, |column| self.names_in[column.index] > 0);
+        prefer(&mut found, |column| !titles::is(&column.title, values));
+        // Where names are numbers, row numbers and values pass for names. So titles come before the count, or one
+        // unknown name would hand the choice to another column.
+        prefer(&mut found, |column| titles::is(&column.title, &[""]));
+        if let [first, _] = found[..]
+            && self.columns.len() == 2
+        {
+            return Ok(first);
+        }
+        let has_rivals = found.iter().filter(|column| !column.is_row_number()).count() > 1;
+        if has_rivals {
+            let most = found.iter().map(|column| self.names_in[column.index]).max().unwrap_or(0);
+            found.retain(|column| 2 * self.names_in[column.index] >= most);
+        }
+        let has_index = found.len() > 1 && found[0].is_row_number();
+        match found[usize::from(has_index)..] {
+            // The index may hold the names, and the other column the values.
+            [only] if has_index && !titles::is(&only.title, &[""]) => {
+                self.say(&format!("the column {} was taken for the names", only.name()), form);
+                Ok(only)
+            }
+            [only] => Ok(only),
+            [first, ..] if self.names_in[first.index] == 0 || self.are_alike(&found) => Ok(first),
+            _ => Err(self.refuse(found, "the names", form)),
+        }
+    }
+
+    /// Whether the columns are copies of each other.
+    fn are_alike(&self, columns: &[&Column]) -> bool {
+        let is_alike = |row: Row<'_>| columns.iter().all(|column| row.cell(column.index) == row.cell(columns[0].index));
+        self.table.rows().map_while(Result::ok).all(is_alike)
+    }
+
+    /// The columns that may hold the values.
+    fn beside(&self, names: &Column) -> Vec<&Column> {
+        let mut others: Vec<&Column> = self.columns.iter().filter(|column| column.index != names.index).collect();
+        prefer(&mut others, |column| !column.is_row_id() && !titles::is(&column.title, &[""]));
+        others
+    }
+
+    fn weights(&self, names: &Column) -> Result<&Column, ReadError> {
+        let mut found = self.beside(names);
+        let has_rivals = found.len() > 1;
+        prefer(&mut found, |column| titles::is(&column.title, titles::WEIGHT));
+        prefer(&mut found, |column| column.numbers > 0);
+        let [only] = found[..] else { return Err(self.refuse(found, "the weights", "NAME,WEIGHT")) };
+        if has_rivals && !titles::is(&only.title, titles::WEIGHT) {
+            self.say(&format!("the column {} was taken for the weights", only.name()), "NAME,WEIGHT");
+        }
+        Ok(only)
+    }
+
+    fn groups(&self, names: &Column) -> Result<&Column, ReadError> {
+        let mut found = self.beside(names);
+        let rivals = found.clone();
+        prefer(&mut found, |column| titles::is(&column.title, titles::GROUP));
+        prefer(&mut found, |column| titles::is(&column.title, &["group"]));
+        let [only] = found[..] else { return Err(self.refuse(found, "the groups", "NAME,GROUP")) };
+        if rivals.len() > 1 && !titles::is(&only.title, &["group"]) {
+            self.say(
+                &format!("of the columns {}, {} was taken for the groups", column::list(rivals), only.name()),
+                "NAME,GROUP",
+            );
+        }
+        Ok(only)
+    }
+
+    fn say(&self, choice: &str, form: &str) {
+        self.table.warn(format!("{choice}; {} chooses", self.choices.flag("columns", form)));
+    }
+
+    fn refuse(&self, rivals: Vec<&Column>, what: &str, form: &str) -> ReadError {
+        let (rivals, flag) = (column::list(rivals), self.choices.flag("columns", form));
+        self.table.fail(format!("any of the columns {rivals} may hold {what}; choose with {flag}"))
+    }
+}

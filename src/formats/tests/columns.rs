@@ -1,0 +1,186 @@
+//! Which columns of a table are read, and which cells are missing values.
+
+use super::*;
+
+const FORK: &str = "r-x:7 x-a:4 x-b:5";
+const NUMBERED: &str = "source,target,weight\n0,1,7\n1,2,4\n1,3,5\n";
+const SAMPLES: &str = "((a:2,b:3):4,(c:5,d:1):6);";
+
+/// Asserts one warning that holds the words, or none if there are no words.
+#[track_caller]
+fn assert_says(instance: &Instance, words: &str, file: &str) {
+    let warnings = instance.warnings();
+    let is_said = if words.is_empty() { warnings.is_empty() } else { warnings.iter().any(|w| w.contains(words)) };
+    assert!(is_said, "{warnings:?} in:\n{file}");
+}
+
+#[test]
+fn the_ends_are_the_columns_that_form_a_tree() {
+    let cases = [
+        ("Branch,Sending bus,Receiving bus,Cost\n1,r,x,7\n2,x,a,4\n3,x,b,5\n", ""),
+        (",0,1,2\n0,r,x,7\n1,x,a,4\n2,x,b,5\n", "the column `2` was taken for the weights"),
+        ("0,1,2\nr,x,7\nx,a,4\nx,b,5\n", "the column `2` was taken for the weights"),
+        ("Unnamed: 0,X,from,to,weight\n2,1,r,x,7\n0,2,x,a,4\n1,3,x,b,5\n", ""),
+        ("\"from\" \"to\" \"weight\"\n\"1\" \"r\" \"x\" 7\n\"3\" \"x\" \"a\" 4\n\"4\" \"x\" \"b\" 5\n", ""),
+        ("from\tto\tweight\n1\tr\tx\t7\n2\tx\ta\t4\n3\tx\tb\t5\n", ""),
+        ("Rohr,Art,von,nach,cost\nR1,PE,r,x,7\nR2,PE,x,a,4\nR3,GG,x,b,5\n", "`von` and `nach` were taken for the ends"),
+        ("id,title,parent,weight\n1,r,,\n2,x,r,7\n3,a,x,4\n4,b,x,5\n", "`parent` and `title` were taken"),
+        ("from_id,to_id,from_name,to_name,weight\n1,2,r,x,7\n2,3,x,a,4\n2,4,x,b,5\n", "`from_name` and `to_name`"),
+        (
+            "r x {'weight': 7, 'note': 'a, b: {c'}\nx a {'weight': np.float64(4.0)}\nx b {'k': [1, 2], 'weight': 5}\n",
+            "",
+        ),
+        ("node,parent,weight\nr,r,0\nx,r,7\na,x,4\nb,x,5\n", ""),
+        ("r,r,0\nr,x,7\nx,a,4\nx,b,5\n", "a root that is its own parent"),
+        ("from,to,weight\n,r,\nr,x,7\nx,a,4\nx,b,5\n", "an empty cell was taken for a missing value"),
+    ];
+    for (file, warning) in cases {
+        let instance = load("a.csv", file, PAIR_AB);
+        assert_eq!(tree(&instance), FORK, "{file}");
+        assert_says(&instance, warning, file);
+    }
+    assert_eq!(tree(&load("a.csv", "L1,r,a\nL2,a,b\nL3,a,c\n", PAIR_AB)), "r-a:1 a-b:1 a-c:1");
+    assert_eq!(tree(&load("a.txt", "s|1 s|2 3\ns|2 s|3 4\n", &[("pairs", "s|1 s|3")])), "s|1-s|2:3 s|2-s|3:4");
+    assert_eq!(tree(&load("a.txt", "a|Hill top|3\nHill top|b|4\n", PAIR_AB)), "a-Hill top:3 Hill top-b:4");
+    let by_name = load("a.csv", "name,id,parent_id,cost\na,1,,\nm,2,1,3\nb,3,2,7\n", PAIR_AB);
+    assert_eq!(tree(&by_name), "a-m:3 m-b:7");
+}
+
+#[test]
+fn rival_columns_are_refused_until_a_flag_decides() {
+    let file = "Ast,von,nach,cost\n1,2,4,3\n2,0,1,7\n3,1,2,5\n4,1,3,6\n";
+    let pair = ("pairs", "3,0");
+    refused(
+        "a.csv",
+        file,
+        &[pair],
+        "a.csv:1",
+        "`Ast`, `von`, `nach` may hold the ends of the edges; choose with --columns A,B",
+    );
+    for columns in ["von,nach", "2,3", "VON,3,cost"] {
+        assert_eq!(tree(&load("a.csv", file, &[pair, ("columns", columns)])), "2-4:3 0-1:7 1-2:5 1-3:6");
+    }
+    refused("a.csv", file, &[pair, ("columns", "von,bis")], "a.csv:1", "there is no column `bis`");
+    refused("a.csv", file, &[pair, ("columns", "2,2")], "a.csv", "columns that differ");
+    refused("a.csv", file, &[pair, ("delimiter", "ab")], "a.csv", "one punctuation mark");
+    refused("a.csv", "1,7,8\n2,8,9\n3,8,5\n", &[("pairs", "7,9")], "a.csv:1", "--columns A,B");
+    let unnamed = "0,1,2\n0,1,7\n1,2,4\n";
+    refused("a.csv", unnamed, &[("pairs", "0,2")], "a.csv:2", "if the first row is a header, give --header yes");
+    assert_eq!(tree(&load("a.csv", unnamed, &[("pairs", "0,2"), ("header", "yes")])), "0-1:7 1-2:4");
+    assert_eq!(
+        tree(&load("a.csv", "from,to\nto,a\nto,b\n", &[("pairs", "a,b"), ("header", "no")])),
+        "from-to:1 to-a:1 to-b:1"
+    );
+}
+
+#[test]
+fn pairs_are_the_columns_that_hold_names() {
+    let cases = [
+        ("Pair,Customer 1,Customer 2\n1,2,3\n2,0,3\n", ""),
+        (",0,1\n0,2,3\n1,0,3\n", ""),
+        ("why,hier,dort\nfar,2,3\nnear,0,3\n", "`hier` and `dort` were taken for the pairs"),
+        ("2,3,0.5\n0,3,0.25\n", "the columns 1 and 2 were taken"),
+        ("2 3 {}\n0 3 {}\n", ""),
+        ("2.0,3.0\n0.0,3.0\n", "`2.0` was taken for the vertex `2`"),
+    ];
+    for (table, warning) in cases {
+        let instance = load("a.csv", NUMBERED, &[("pairs", table)]);
+        assert_eq!(pairs(&instance), "2/3 0/3", "{table}");
+        assert_says(&instance, warning, table);
+    }
+    let rivals = ("pairs", "Fall,hier,dort\n1,2,3\n2,0,3\n");
+    refused("a.csv", NUMBERED, &[rivals], "pairs:1", "choose with --columns pairs=A,B");
+    assert_eq!(pairs(&load("a.csv", NUMBERED, &[rivals, ("columns", "pairs=hier,dort")])), "2/3 0/3");
+    let unnamed = ("pairs", "0,1\n2,3\n");
+    assert_warns(&load("a.csv", NUMBERED, &[unnamed]), "see --header pairs=yes");
+    assert_eq!(pairs(&load("a.csv", NUMBERED, &[unnamed, ("header", "pairs=yes")])), "2/3");
+    refused("a.csv", "1,2\n2,3\n", &[unnamed], "pairs:1", "there is no vertex `0`");
+    refused("a.csv", NUMBERED, &[("pairs", "Pair,Site 1,Site 2\n1,2,33\n")], "pairs:2", "there is no vertex `33`");
+}
+
+#[test]
+fn groups_and_weights_are_found_beside_other_columns() {
+    let cases = [
+        ("tip,habitat\na,u\nb,u\nc,v\n", ""),
+        (",0\na,u\nb,u\nc,v\n", ""),
+        ("0,1\na,u\nb,u\nc,v\n", ""),
+        ("year,group,strain\n1,u,a\n2,u,b\n1,v,c\n", ""),
+        ("habitat,who\nu,a\nu,b\nv,c\n", "taken for the header"),
+        ("species,habitat\na,u\nb,u\nc,v\n", ""),
+        ("name,year,species\na,1,u\nb,2,u\nc,1,v\n", "of the columns `year`, `species`, `species` was taken"),
+        ("a,u\nb,u\nc,v\nd,\n", ""),
+        ("a,1\nb,1\nc,2\nd,-1\n", "`-1` was taken for no group"),
+        ("a,1\nb,1\nc,-1\n", "`-1` was taken for a group"),
+        ("a,EU\nb,EU\nc,NA\n", "`NA` was taken for a group"),
+        ("a,u\nb,u\nc,\"NA\"\nd,?\n", "`?` was taken for no group"),
+    ];
+    let different = ("separate", "different");
+    for (table, warning) in cases {
+        let instance = load("a.nwk", SAMPLES, &[("groups", table), different]);
+        assert_eq!(pairs(&instance), "a/c b/c", "{table}");
+        assert_says(&instance, warning, table);
+    }
+    assert_eq!(pairs(&load("a.nwk", SAMPLES, &[("groups", "a,u\nc,NA\n"), different, ("missing", "none")])), "a/c");
+    let metadata = ("groups", "strain,year,clade\na,1,u\nb,2,u\nc,1,v\n");
+    refused("a.nwk", SAMPLES, &[metadata, different], "groups:1", "`year`, `clade` may hold the groups");
+    assert_eq!(pairs(&load("a.nwk", SAMPLES, &[metadata, different, ("columns", "groups=strain,clade")])), "a/c b/c");
+    refused("a.nwk", SAMPLES, &[("groups", "a,u\nb"), different], "groups:2", "the group in column 2 is missing");
+
+    let weighed = |table| tree(&load("a.csv", NUMBERED, &[("pairs", "2,3"), ("weights", table)]));
+    for table in [",node,cost\n0,3,1\n1,1,2\n", "note,price,vertex\nx,1,3\ny,2,1\nTotal,3,\n", ",weight\n1,2\n"] {
+        assert!(weighed(table).ends_with("0:1 1:2 2:1 3:1"), "{table}");
+    }
+    let rivals = ("weights", "node,price,load\n1,2,3\n");
+    refused("a.csv", NUMBERED, &[("pairs", "2,3"), rivals], "weights:1", "--columns weights=NAME,WEIGHT");
+}
+
+#[test]
+fn a_missing_parent_makes_a_root() {
+    for marker in ["", "NA", "NaN", "NULL", "\\N", "?", "-1", "None"] {
+        let forest = load("a.csv", format!("id,parent\nr,{marker}\ns,{marker}\na,r\nb,s\n"), PAIR_AB);
+        assert_eq!(tree(&forest), "r-a:1 s-b:1", "{marker}");
+        assert_warns(&forest, "separated already: 1 of the 1 pairs, such as `a` and `b`");
+        assert_eq!(tree(&load("a.csv", format!("id,parent,weight\na,{marker},{marker}\nb,a,3\n"), PAIR_AB)), "a-b:3");
+    }
+    let zero = "id,parent\n1,0\n2,0\n";
+    assert_eq!(tree(&load("a.csv", zero, &[("pairs", "1,2")])), "0-1:1 0-2:1");
+    assert_eq!(tree(&load("a.csv", zero, &[("pairs", "1,2"), ("missing", "0")])), "");
+    assert_warns(
+        &load("a.tmc", "p multicut edge 3 2\ne 1 2\nd 1 2\nd 3 2\n", &[]),
+        "1 of the 2 pairs, such as 3 and 2",
+    );
+}
+
+#[test]
+fn na_is_a_name_on_evidence_and_refused_without_any() {
+    let hub = "NA-a:1 NA-b:1";
+    for file in ["id,parent\nNA,\na,NA\nb,NA\n", "id,parent\na,\"NA\"\nb,\"NA\"\n", "from,to,weight\nNA,a,1\nNA,b,1\n"]
+    {
+        assert_eq!(tree(&load("a.csv", file, PAIR_AB)), hub, "{file}");
+    }
+    for file in ["from,to\nNA,a\nNA,b\n", "parent,child,weight\nNA,a,1\nNA,b,1\n"] {
+        refused("a.csv", file, PAIR_AB, "a.csv:2", "choose with --missing none or --missing=NA");
+        assert_eq!(tree(&load("a.csv", file, &[("pairs", "a,NA")])), hub);
+        assert_eq!(tree(&load("a.csv", file, &[("pairs", "a,b"), ("missing", "none")])), hub);
+        assert_eq!(tree(&load("a.csv", file, &[("pairs", "a,b"), ("missing", "NA")])), "");
+    }
+}
+
+#[test]
+fn whole_numbers_are_one_name_however_they_are_written() {
+    let read = |file, pair| tree(&load("a.csv", file, &[("pairs", pair)]));
+    assert_eq!(read("id,parent\n1,\n2,1.0\n3,2.0\n", "1,3"), "1-2:1 2-3:1");
+    assert_eq!(read("1,1e+05\n100000,3\n", "1,3"), "1-100000:1 100000-3:1");
+    assert_eq!(read("1.0,2.0\n2.0,3.0\n", "1,3"), "1.0-2.0:1 2.0-3.0:1");
+    assert_eq!(read("1,1.0\n1,2\n", "1.0,2"), "1-1.0:1 1-2:1");
+    assert_eq!(read("7,1\n007,1.5\n", "7,007"), "7-1:1 007-1.5:1");
+}
+
+#[test]
+fn a_name_may_start_like_a_comment() {
+    let file = "source,target\na,# 1\n# 1,b\n# a,b\n";
+    let instance = load("a.csv", file, &[("pairs", "# 1,a\n# a note, really\n")]);
+    assert_eq!((tree(&instance).as_str(), pairs(&instance).as_str()), ("a-# 1:1 # 1-b:1", "# 1/a"));
+    assert_says(&instance, "", file);
+    assert_warns(&load("a.csv", "a,b\n# 2 pump,b\n", PAIR_AB), "line 2: this line was taken for a comment");
+}
