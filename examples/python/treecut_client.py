@@ -17,6 +17,8 @@ from treecut.v1 import input_pb2, result_pb2, service_pb2, service_pb2_grpc
 import grpc
 
 PIECE_BYTES = 1 << 20
+# The last field of `Options` that servers of the first release know. They ignore later ones in silence.
+LAST_FIRST_RELEASE_OPTION = 11
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,10 @@ def solve_batch(
     After a `grpc.RpcError`, call it again with the same arguments: no job is solved twice.
     """
     stub = service_pb2_grpc.SolverServiceStub(channel)
+    given = options.ListFields() if options else []
+    newer = [field.name for field, _ in given if field.number > LAST_FIRST_RELEASE_OPTION]
+    if newer and not stub.GetLimits(service_pb2.GetLimitsRequest()).refuses_unknown_fields:
+        raise ValueError(f"the server is too old to know the option {newer[0]}")
     instances = {}
     for name, problem in problems.items():
         try:

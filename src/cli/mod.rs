@@ -23,6 +23,7 @@ mod saved;
 mod serve;
 mod solve;
 mod submit;
+mod usage;
 mod verify;
 mod watch;
 mod worker;
@@ -88,7 +89,7 @@ enum Command {
 
 /// Runs the command on the process's arguments.
 pub fn main() -> ExitCode {
-    let done = match Cli::parse().command {
+    let done = match usage::parse::<Cli>().command {
         Command::Solve(args) => solve::run(&args),
         Command::Submit(args) => submit::run(&args),
         Command::Watch(args) => watch::run(&args),

@@ -27,7 +27,7 @@ pub(super) struct NodeFlags {
     #[arg(long, value_name = "N", env = "TREECUT_WORKERS", value_parser = clap::value_parser!(u32).range(..=4096))]
     pub workers: Option<u32>,
     /// The memory that this process may use for jobs and calls [default: three quarters of the machine's, or of its cgroup's limit]
-    #[arg(long, value_name = "SIZE", env = "TREECUT_MEMORY", value_parser = byte_size)]
+    #[arg(long, value_name = "SIZE", env = "TREECUT_MEMORY", value_parser = memory)]
     memory: Option<u64>,
     /// How long this process may be silent before its jobs go to another [default: 15s]
     #[arg(long, value_name = "TIME", env = "TREECUT_LEASE", value_parser = lease)]
@@ -179,6 +179,11 @@ pub(super) fn time_span(text: &str) -> Result<Duration, &'static str> {
     const CENTURY: Duration = Duration::from_secs(100 * 365 * 86_400);
     let span = super::flags::seconds(text).ok().or_else(|| humantime::parse_duration(text).ok());
     span.map(|span| span.min(CENTURY)).ok_or("expected seconds, or a time such as 500ms, 10m, 12h or 30d")
+}
+
+fn memory(text: &str) -> Result<u64, String> {
+    let bytes = byte_size(text)?;
+    if bytes < 16 << 20 { Err("expected 16M or more; a number without a unit is bytes".into()) } else { Ok(bytes) }
 }
 
 fn lease(text: &str) -> Result<Duration, &'static str> {

@@ -5,12 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use tonic::transport::{Certificate, Identity, ServerTlsConfig};
-
 use super::Failure;
 use super::flags::byte_size;
 use super::node::{self, NodeFlags, socket_address, time_span};
-use crate::grpc::{Limits, Server, Tokens};
+use crate::grpc::{Limits, Server, Tokens, tls_config};
 use crate::jobs::store::{Quota, Role, Store};
 
 const EXAMPLES: &str = "\
@@ -34,6 +32,9 @@ pub(super) struct Args {
     /// Delete a batch this long after its last job ended, such as 30d [default: keep it]
     #[arg(long, value_name = "TIME", env = "TREECUT_RETENTION", value_parser = time_span)]
     retention: Option<Duration>,
+    /// Close a connection that has had no call for this long; its client connects again at its next call
+    #[arg(long, value_name = "TIME", env = "TREECUT_IDLE_TIMEOUT", default_value = "2m", value_parser = idle_timeout)]
+    idle_timeout: Duration,
     #[command(flatten)]
     node: NodeFlags,
     #[command(flatten)]
@@ -86,10 +87,13 @@ struct LimitFlags {
     /// The longest time limit, and that of a job without one [default: none]
     #[arg(long, value_name = "TIME", env = "TREECUT_MAX_TIME_LIMIT", value_parser = time_span)]
     max_time_limit: Option<Duration>,
+    /// The highest priority, which a job that asks for more gets [default: none]
+    #[arg(long, value_name = "N", env = "TREECUT_MAX_PRIORITY", allow_negative_numbers = true)]
+    max_priority: Option<i32>,
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let server = args.security.server(args.listen, args.limits.limits())?;
+    let server = args.security.server(args.listen, args.limits.limits(), args.idle_timeout)?;
     args.node.start_log();
     node::block_on(async {
         let listener = node::listen(args.listen).await?;
@@ -100,17 +104,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         let node = args.node.start(store, args.retention).await?;
         let (address, capacity) = (listener.local_addr()?, node.settings.capacity);
         tracing::info!(threads = capacity.threads, memory = capacity.memory, "listening on {address}");
-        let serving = async {
-            let served = server.run(Arc::clone(&node), listener).await;
-            node.draining.cancel();
-            served.map_err(|error| Failure::Other(format!("cannot serve: {error}")))
-        };
-        tokio::try_join!(serving, node::run_until_drained(&node)).map(drop)
+        server.run(Arc::clone(&node), listener, node::run_until_drained(&node)).await
     })
 }
 
 impl SecurityFlags {
-    fn server(&self, address: SocketAddr, limits: Limits) -> Result<Server, Failure> {
+    fn server(&self, address: SocketAddr, limits: Limits, idle_timeout: Duration) -> Result<Server, Failure> {
         let is_guarded = self.tls_cert.is_some() && (self.tokens.is_some() || self.client_ca.is_some());
         if !(address.ip().to_canonical().is_loopback() || is_guarded || self.insecure) {
             return Err(Failure::Usage(format!(
@@ -121,11 +120,9 @@ impl SecurityFlags {
         let parse = |text: String| Tokens::parse(&text).map_err(|cause| Failure::Usage(format!("--tokens: {cause}")));
         let tokens = read_secret("--tokens", &self.tokens)?.map(parse).transpose()?;
         let identity = read_secret("--tls-cert", &self.tls_cert)?.zip(read_secret("--tls-key", &self.tls_key)?);
-        let mut tls = identity.map(|(chain, key)| ServerTlsConfig::new().identity(Identity::from_pem(chain, key)));
-        if let Some(authority) = read_secret("--client-ca", &self.client_ca)? {
-            tls = tls.map(|tls| tls.client_ca_root(Certificate::from_pem(authority)));
-        }
-        Server::new(limits, tokens, tls).map_err(|error| unusable_tls(&error))
+        let authority = read_secret("--client-ca", &self.client_ca)?;
+        let tls = identity.map(|(chain, key)| tls_config(&chain, &key, authority.as_deref()));
+        Ok(Server { limits, tokens, tls: tls.transpose().map_err(|cause| unusable_tls(&cause))?, idle_timeout })
     }
 }
 
@@ -138,6 +135,7 @@ impl LimitFlags {
             job_threads: self.max_job_threads,
             job_memory: self.max_job_memory,
             time_limit: self.max_time_limit,
+            priority: self.max_priority,
         }
     }
 }
@@ -148,7 +146,10 @@ pub(super) fn read_secret(flag: &str, path: &Option<PathBuf>) -> Result<Option<S
     read.map_err(|error| Failure::Usage(format!("cannot read the file of {flag}: {error}")))
 }
 
-pub(super) fn unusable_tls(error: &tonic::transport::Error) -> Failure {
-    let cause = std::error::Error::source(error).unwrap_or(error);
+pub(super) fn unusable_tls(cause: &str) -> Failure {
     Failure::Usage(format!("cannot use the TLS certificates or key: {cause}"))
+}
+
+fn idle_timeout(text: &str) -> Result<Duration, &'static str> {
+    Some(time_span(text)?).filter(|time| time.as_secs() >= 1).ok_or("expected a second or more")
 }

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use tonic::Status;
+use tonic::{Status, Streaming};
 
 use super::batch::{Interrupts, Ledger, LocalServer, OutputFlags, Plan, Printer, Remote, ServerFlags, Stage};
 use super::flags::{ReadFlags, SolveFlags, algorithm_parser};
 use super::{Failure, input, node, watch};
+use crate::grpc::client;
 use crate::jobs::{lock, random};
 use crate::wire::solve_batch_response::Event;
-use crate::wire::{self, ErrorReason, OpenBatch, Rejection, RetryBatchRequest};
+use crate::wire::{self, ErrorReason, OpenBatch, Rejection, RetryBatchRequest, SolveBatchResponse};
 use crate::{Algorithm, Options};
 
 const EXAMPLES: &str = "\
@@ -65,7 +66,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
             options.push(Options { stats: args.stats, ..args.solve.options(algorithm)? });
         }
     }
-    let open = OpenBatch { batch: args.batch.clone().unwrap_or_else(new_name), detach: args.detach };
+    let open = OpenBatch { batch: args.batch.clone().unwrap_or_else(new_name), detach: args.detach, create_time: None };
     let plan = Plan::new(open, input::expand_folders(&args.paths, &args.read)?, &options, args.priority, &args.read)?;
     node::block_on(async {
         let mut interrupts = Interrupts::new()?;
@@ -95,7 +96,7 @@ struct Submission {
 
 impl Submission {
     async fn run(&mut self, retry: bool, interrupts: &mut Interrupts) -> Result<(), Failure> {
-        let OpenBatch { batch, detach } = self.plan.open.clone();
+        let OpenBatch { batch, detach, .. } = self.plan.open.clone();
         if retry {
             let request = RetryBatchRequest { batch: batch.clone(), reopen: !self.plan.files.is_empty() };
             let retrying = self.remote.call(async |client| client.retry_batch(request.clone()).await);
@@ -126,9 +127,35 @@ impl Submission {
         Ok(())
     }
 
+    /// Starts a call, and lets the jobs go once the server has shown that it has the right batch. That needs no write,
+    /// so it does not show that an outage is over.
+    async fn open(&mut self, cancels: bool) -> Result<Result<Streaming<SolveBatchResponse>, Status>, Failure> {
+        let (requests, on_open) = self.plan.requests(cancels);
+        let opening = async {
+            let response = self.remote.client.solve_batch(requests).await?;
+            let (is_strict, mut responses) = (client::is_strict(&response), response.into_inner());
+            match responses.message().await?.and_then(|first| first.event) {
+                Some(Event::Batch(batch)) => Ok((responses, batch, is_strict)),
+                _ => Err(Status::unavailable("the server ended the call early")),
+            }
+        };
+        let (responses, batch, is_strict) = match opening.await {
+            Ok(opened) => opened,
+            Err(status) => return Ok(Err(status)),
+        };
+        // A server of the first release does not compare the times itself.
+        let known = std::mem::replace(&mut self.ledger().create_time, batch.create_time);
+        if known.is_some() && known != batch.create_time {
+            return Err(Failure::Other("the batch was deleted".into()));
+        }
+        _ = on_open.send(is_strict);
+        self.printer.count(self.printer.printed(), self.plan.job_count());
+        Ok(Ok(responses))
+    }
+
     async fn call(&mut self, cancels: bool) -> Result<Result<(), Status>, Failure> {
-        let mut responses = match self.remote.client.solve_batch(self.plan.requests(cancels)).await {
-            Ok(responses) => responses.into_inner(),
+        let mut responses = match self.open(cancels).await? {
+            Ok(responses) => responses,
             Err(status) => return Ok(Err(status)),
         };
         loop {
@@ -149,10 +176,7 @@ impl Submission {
     }
 
     async fn handle(&mut self, event: Option<Event>, cancels: bool) -> Result<(), Failure> {
-        // Opening a batch needs no write, so it does not show that an outage is over.
-        if !matches!(event, Some(Event::Batch(_))) {
-            self.remote.has_answered();
-        }
+        self.remote.has_answered();
         match event {
             Some(Event::Accepted(acceptance)) => _ = self.ledger().advance(&acceptance.job, Stage::Accepted),
             Some(Event::Rejected(Rejection { job, error })) => match error.unwrap_or_default() {
@@ -169,7 +193,7 @@ impl Submission {
                 self.ledger().advance(&name, Stage::Printed);
             }
             Some(Event::Waiting(error)) => self.printer.note("waiting", &error.message),
-            Some(Event::Batch(_) | Event::Ended(_)) | None => {}
+            Some(Event::Batch(_) | Event::Ended(_) | Event::Heartbeat(_)) | None => {}
         }
         Ok(())
     }

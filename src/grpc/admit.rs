@@ -1,16 +1,26 @@
 //! Checks jobs before they are stored, so that a bad one is rejected at once and alone.
 
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
 use prost::Message;
 
+use super::call::Call;
 use super::context::Context;
 use super::limits::{MAX_JOB_NAME_BYTES, check_job_name};
+use super::reading::Attempt;
 use crate::Options;
 use crate::jobs::store::{Admission, BatchId, BlobKey, NewJob, Standing};
 use crate::jobs::{Resources, assemble, catch_panic, digest};
-use crate::wire::{self, Acceptance, Error, ErrorReason, JobSpec, Problem, Rejection, StopReason, Upload, job_spec};
+use crate::wire::{
+    self, Acceptance, Error, ErrorReason, JobSpec, Problem, Rejection, StopReason, Upload, job_spec, schema,
+};
 
 /// What a solve without a memory limit is expected to need for each vertex and pair.
 const BYTES_PER_ITEM: u64 = 400;
+/// After this long a call lets its owner's other calls read.
+const TURN: Duration = Duration::from_millis(100);
 
 /// What an input with these options should have of a worker.
 pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Resources {
@@ -20,30 +30,29 @@ pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Re
     Resources { threads: options.threads as u64, memory: options.memory_limit.unwrap_or(to_solve).max(to_read) }
 }
 
-impl Context {
-    /// Splits jobs into those to store and those to reject. Only the store's failure is an error.
+impl Call {
+    /// Splits jobs into those to store and those to reject. Only the server's own failure is an error.
     pub async fn check_jobs(
         &self,
         batch: BatchId,
         specs: Vec<JobSpec>,
     ) -> Result<(Vec<NewJob>, Vec<Rejection>), Error> {
-        let largest = specs.iter().filter_map(JobSpec::upload).map(|upload| upload.size).max().unwrap_or(0);
-        let mut checker = Checker { context: self, batch, last_upload: None };
-        let check_all = || {
-            let (mut jobs, mut rejections) = (Vec::new(), Vec::new());
-            for spec in specs {
-                let name = spec.name.clone();
-                match catch_panic(|| checker.check(spec)).flatten() {
-                    Ok(job) => jobs.push(job),
-                    Err(error) if is_of_store(&error) => return Err(error),
-                    Err(error) => rejections.push(self.reject(&name, error)),
-                }
-            }
-            Ok((jobs, rejections))
-        };
-        self.read_inputs(largest, check_all).await?
+        let context = Arc::clone(&self.context);
+        let mut checker = Checker { context, batch, unchecked: specs.into(), jobs: Vec::new(), rejections: Vec::new() };
+        while let Some(next) = checker.unchecked.front() {
+            let upload_bytes = next.upload().map_or(0, |upload| upload.size.min(self.context.limits.upload_bytes));
+            // The limit of a job's memory is for what is made of its upload.
+            let most = self.context.limits.job_memory.unwrap_or(u64::MAX).saturating_add(upload_bytes);
+            let done;
+            (checker, done, _) =
+                self.read(upload_bytes + next.encoded_len() as u64, most, checker, Checker::take_turn).await?;
+            done?;
+        }
+        Ok((checker.jobs, checker.rejections))
     }
+}
 
+impl Context {
     /// What to tell the sender of a job.
     pub fn answer(&self, job: &NewJob, admission: Admission) -> Result<(Acceptance, Standing), Rejection> {
         let accept = |standing, existed| Ok((Acceptance { job: job.name.clone(), existed }, standing));
@@ -73,19 +82,47 @@ impl Context {
     }
 }
 
-fn is_of_store(error: &Error) -> bool {
+fn is_of_server(error: &Error) -> bool {
     matches!(error.reason(), ErrorReason::Unavailable | ErrorReason::StoreFull | ErrorReason::NotFound)
 }
 
-struct Checker<'a> {
-    context: &'a Context,
+struct Checker {
+    context: Arc<Context>,
     batch: BatchId,
-    /// Jobs that share an upload usually come together.
-    last_upload: Option<(Upload, Result<Problem, Error>)>,
+    unchecked: VecDeque<JobSpec>,
+    jobs: Vec<NewJob>,
+    rejections: Vec<Rejection>,
 }
 
-impl Checker<'_> {
-    fn check(&mut self, mut spec: JobSpec) -> Result<NewJob, Error> {
+/// Jobs that share an upload usually come together, and it is read once for them.
+type LastUpload = Option<(Upload, Result<Problem, Error>)>;
+
+impl Checker {
+    /// Checks some jobs. `None` if the first of them needs more memory.
+    fn take_turn(&mut self, attempt: Attempt<'_>) -> Option<Result<(), Error>> {
+        let (start, count) = (Instant::now(), self.unchecked.len());
+        let mut last_upload: LastUpload = None;
+        while let Some(spec) = self.unchecked.front() {
+            let is_first = self.unchecked.len() == count;
+            if last_upload.as_ref().is_none_or(|(last, _)| Some(last) != spec.upload()) {
+                last_upload = None;
+                // An upload gets a turn of its own, with memory for its size.
+                if !is_first && (spec.upload().is_some() || start.elapsed() > TURN || attempt.has_caller_left()) {
+                    break;
+                }
+            }
+            match catch_panic(|| self.check(spec.clone(), attempt, &mut last_upload)).flatten() {
+                Ok(job) => self.jobs.push(job),
+                Err(error) if attempt.wants_more(&error) => return (!is_first).then_some(Ok(())),
+                Err(error) if is_of_server(&error) => return Some(Err(error)),
+                Err(error) => self.rejections.push(self.context.reject(&spec.name, error)),
+            }
+            self.unchecked.pop_front();
+        }
+        Some(Ok(()))
+    }
+
+    fn check(&self, mut spec: JobSpec, attempt: Attempt<'_>, last_upload: &mut LastUpload) -> Result<NewJob, Error> {
         let limits = &self.context.limits;
         check_job_name(&spec.name, "name")?;
         let asked = spec.options.take().unwrap_or_default();
@@ -94,17 +131,20 @@ impl Checker<'_> {
         let (input, blob, problem) = match &spec.input {
             Some(job_spec::Input::Upload(upload)) => {
                 limits.check_upload(upload, "upload")?;
-                (upload.clone(), Some(BlobKey::upload(self.batch, upload)), self.read_upload(upload)?)
+                let (_, problem) = last_upload.get_or_insert_with(|| (upload.clone(), self.load(upload, attempt)));
+                let problem = problem.as_ref().map_err(Error::clone)?;
+                (upload.clone(), Some(BlobKey::upload(self.batch, upload)), problem)
             }
             other => {
                 let input = wire::Input { input: other.clone().and_then(job_spec::Input::inline) };
                 let identity = Upload::of(&input.encode_to_vec());
                 limits.check_size(identity.size, "input")?;
-                inline = Problem::new(input.input, Some(self.memory_to_read()))?;
+                inline = attempt.limit(0, |limits| Problem::new(input.input, limits))?;
                 (identity, None, &inline)
             }
         };
         spec.options = Some((&options).into());
+        spec.priority = spec.priority.min(limits.priority.unwrap_or(i32::MAX));
         Ok(NewJob {
             name: std::mem::take(&mut spec.name),
             digest: digest(&input.sha256, &asked),
@@ -117,25 +157,17 @@ impl Checker<'_> {
         })
     }
 
-    fn read_upload(&mut self, upload: &Upload) -> Result<&Problem, Error> {
-        let last = match self.last_upload.take().filter(|(last, _)| last == upload) {
-            Some(last) => last,
-            None => (upload.clone(), self.load(upload)),
-        };
-        self.last_upload.insert(last).1.as_ref().map_err(Error::clone)
-    }
-
-    fn load(&self, upload: &Upload) -> Result<Problem, Error> {
+    fn load(&self, upload: &Upload, attempt: Attempt<'_>) -> Result<Problem, Error> {
+        attempt.limit(upload.size, |_| Ok(()))?;
         let node = &self.context.node;
         let bytes = assemble(&node.store, self.batch, upload).inspect_err(|error| node.note(error))?;
         if bytes.as_ref().is_err_and(|error| error.field == "upload.sha256") {
             // Stored pieces never change, so the wrong ones must go before the right ones can come.
             node.store.discard(&BlobKey::upload(self.batch, upload), i64::MAX)?;
         }
-        Problem::decode(bytes?, Some(self.memory_to_read()))
-    }
-
-    fn memory_to_read(&self) -> u64 {
-        self.context.limits.job_memory.unwrap_or(u64::MAX).min(self.context.node.settings.capacity.memory)
+        let bytes = bytes?;
+        // What is wrong with it is for `decode` to say.
+        let arrays = schema::check("Input", &bytes).unwrap_or(0);
+        attempt.limit(upload.size + arrays, |limits| Problem::decode(bytes, limits))
     }
 }

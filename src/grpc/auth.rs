@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
+use hyper::HeaderMap;
+use rustls::pki_types::CertificateDer;
 use sha2::{Digest, Sha256};
-use tonic::Request;
 
 use crate::wire::{Error, ErrorReason};
 
@@ -41,11 +42,15 @@ impl Tokens {
 }
 
 /// The owner of the caller's token if the server has tokens, else of its certificate, else everybody's.
-pub(super) fn owner<T>(tokens: Option<&Tokens>, request: &Request<T>) -> Result<String, Error> {
+pub(super) fn owner(
+    tokens: Option<&Tokens>,
+    headers: &HeaderMap,
+    certificate: Option<&CertificateDer<'_>>,
+) -> Result<String, Error> {
     let Some(Tokens(owners)) = tokens else {
-        return Ok(request.peer_certs().and_then(|chain| chain.first().map(certificate_owner)).unwrap_or_default());
+        return Ok(certificate.map(certificate_owner).unwrap_or_default());
     };
-    let header = request.metadata().get("authorization").and_then(|value| value.to_str().ok());
+    let header = headers.get("authorization").and_then(|value| value.to_str().ok());
     match header.and_then(|header| header.split_once(' ')).filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) {
         Some((_, token)) => owners.get::<[u8; 32]>(&Sha256::digest(token.trim()).into()).cloned().ok_or("is unknown"),
         None => Err("is missing"),
@@ -54,7 +59,7 @@ pub(super) fn owner<T>(tokens: Option<&Tokens>, request: &Request<T>) -> Result<
 }
 
 /// By its subject, which survives a renewal. A certificate without one is an owner of its own.
-fn certificate_owner(certificate: &rustls::pki_types::CertificateDer<'_>) -> String {
+fn certificate_owner(certificate: &CertificateDer<'_>) -> String {
     let parsed = webpki::EndEntityCert::try_from(certificate).ok();
     let subject = parsed.as_ref().map(|parsed| parsed.subject()).filter(|subject| !subject.is_empty());
     let digest = Sha256::digest(subject.unwrap_or(certificate));

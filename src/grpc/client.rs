@@ -10,7 +10,7 @@ use tonic::transport::{Channel, Endpoint};
 use tonic::{Code, Request, Status};
 use tonic_types::StatusExt;
 
-use super::{CONNECTION_WINDOW, KEEPALIVE, STREAM_WINDOW};
+use super::{CONNECTION_WINDOW, KEEPALIVE, STREAM_WINDOW, STRICT_HEADER};
 use crate::wire::solver_service_client::SolverServiceClient;
 use crate::wire::{Cut, ReadCutRequest};
 
@@ -43,16 +43,21 @@ impl Interceptor for Bearer {
     }
 }
 
-/// The client connects at its first call, and again at the first after a connection broke.
+/// The client connects at its first call, and again at the first after a connection broke. It pings only a call that has
+/// missed its heartbeat, since some proxies drop a client that pings more often than every five minutes.
 pub(crate) fn connect(endpoint: Endpoint, bearer: Bearer) -> Client {
     let endpoint = endpoint
         .connect_timeout(CONNECT_TIME)
         .initial_stream_window_size(STREAM_WINDOW)
         .initial_connection_window_size(CONNECTION_WINDOW)
         .http2_keep_alive_interval(KEEPALIVE)
-        .keep_alive_timeout(KEEPALIVE)
-        .keep_alive_while_idle(true);
+        .keep_alive_timeout(KEEPALIVE);
     SolverServiceClient::with_interceptor(endpoint.connect_lazy(), bearer)
+}
+
+/// Whether the very server that gave this response refuses the fields that it does not know.
+pub(crate) fn is_strict<T>(response: &tonic::Response<T>) -> bool {
+    response.metadata().contains_key(STRICT_HEADER)
 }
 
 /// The cut of the result with this cursor.
@@ -75,6 +80,10 @@ pub(crate) fn is_transient(status: &Status) -> bool {
 /// The server's message, or the deepest cause of a broken connection.
 pub(crate) fn describe(status: &Status) -> String {
     match std::iter::successors(status.source(), |&cause| cause.source()).last() {
+        // The other side has reset the stream, which a treecut server never does.
+        Some(cause) if status.code() == Code::Internal && cause.to_string().contains("internal error") => {
+            format!("{cause} (a proxy may limit the size of a stream: nginx needs client_max_body_size 0)")
+        }
         Some(cause) => cause.to_string(),
         None if status.message().is_empty() => status.code().description().into(),
         None => status.message().into(),

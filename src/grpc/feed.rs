@@ -4,8 +4,11 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::context::{Context, Outbox};
-use crate::jobs::store::{BatchId, JobId, Signal, Signals};
+use super::HEARTBEAT;
+use super::account::FREE_BYTES;
+use super::call::Call;
+use super::outbox::{Held, encode};
+use crate::jobs::store::{BatchId, JobId, Signal, Signals, Store, StoreError};
 use crate::wire::watch_batch_response::Event;
 use crate::wire::{self, Error, ErrorReason, WatchBatchRequest, WatchBatchResponse};
 
@@ -16,11 +19,12 @@ const LAST_POLL: Duration = Duration::from_secs(1);
 const PAUSE: Duration = Duration::from_millis(2);
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(200);
 const COUNTS_INTERVAL: Duration = Duration::from_secs(1);
-const HEARTBEAT: Duration = Duration::from_secs(14);
 
 pub(super) struct Feed {
-    context: Arc<Context>,
+    call: Arc<Call>,
     batch: BatchId,
+    /// Makes the message for an ended job.
+    encode: fn(wire::Job) -> Vec<u8>,
     signals: Signals,
     /// As last read. Results up to its cursor are in the store.
     pub counts: wire::Batch,
@@ -35,13 +39,21 @@ pub(super) struct Feed {
 /// What is new.
 #[derive(Default)]
 pub(super) struct Page {
-    pub ended: Vec<(JobId, wire::Job)>,
+    /// As encoded messages.
+    pub ended: Vec<(JobId, Vec<u8>)>,
+    _held: Option<Held>,
     pub progress: Vec<(JobId, wire::JobProgress)>,
 }
 
 impl Feed {
     /// Starts after `cursor`, or without one after the results that there are.
-    pub async fn new(context: Arc<Context>, batch: BatchId, cursor: Option<u64>) -> Result<Self, Error> {
+    pub async fn new(
+        call: Arc<Call>,
+        batch: BatchId,
+        cursor: Option<u64>,
+        encode: fn(wire::Job) -> Vec<u8>,
+    ) -> Result<Self, Error> {
+        let context = &call.context;
         let signals = context.node.store.signals();
         let counts = context.store(|store| store.batch(batch)).await?;
         let cursor = cursor.unwrap_or(counts.cursor);
@@ -50,8 +62,9 @@ impl Feed {
         }
         let (sent_progress, next_progress) = (HashMap::new(), Instant::now());
         Ok(Self {
-            context,
+            call,
             batch,
+            encode,
             signals,
             counts,
             cursor,
@@ -78,45 +91,92 @@ impl Feed {
     }
 
     pub async fn read(&mut self) -> Result<Page, Error> {
-        let context = Arc::clone(&self.context);
-        context
-            .store(|store| {
-                let mut page = Page::default();
-                self.counts = store.batch(self.batch)?;
-                if self.is_behind() {
-                    (page.ended, self.cursor) = store.results(self.batch, self.cursor, self.counts.cursor)?;
-                }
-                self.is_progress_stale = self.is_behind() || Instant::now() < self.next_progress;
-                if !self.is_progress_stale {
-                    let latest = store.progress(self.batch)?;
-                    let changed = latest.iter().filter(|(job, progress)| self.sent_progress.get(job) != Some(progress));
-                    page.progress = changed.map(|(job, progress)| (*job, progress.clone())).collect();
-                    (self.sent_progress, self.next_progress) = (latest, Instant::now() + PROGRESS_INTERVAL);
-                }
-                Ok(page)
-            })
-            .await
+        let call = Arc::clone(&self.call);
+        self.counts = call.context.store(|store| store.batch(self.batch)).await?;
+        let mut page = if self.is_behind() { self.read_results().await? } else { Page::default() };
+        self.is_progress_stale = self.is_behind() || Instant::now() < self.next_progress;
+        if !self.is_progress_stale {
+            let latest = call.context.store(|store| store.progress(self.batch)).await?;
+            let changed = latest.iter().filter(|(job, progress)| self.sent_progress.get(job) != Some(progress));
+            page.progress = changed.map(|(job, progress)| (*job, progress.clone())).collect();
+            (self.sent_progress, self.next_progress) = (latest, Instant::now() + PROGRESS_INTERVAL);
+        }
+        Ok(page)
+    }
+
+    /// While memory is short, small results go on in small pages, and a large one waits alone.
+    async fn read_results(&mut self) -> Result<Page, Error> {
+        let call = Arc::clone(&self.call);
+        let mut results = call.use_loader(|store| self.load(store, self.counts.cursor)).await?;
+        let mut held = call.out.try_hold(results.bytes());
+        if held.is_none() {
+            results.keep_a_small_page();
+            held = call.out.try_hold(results.bytes());
+        }
+        if held.is_none() {
+            let (bytes, until) = (results.bytes(), results.cursor);
+            drop(results);
+            held = Some(call.out.hold(bytes).await);
+            results = call.use_loader(|store| self.load(store, until)).await?;
+        }
+        self.cursor = results.cursor;
+        let ended = results.jobs.into_iter().map(|job| (job.id, job.message)).collect();
+        Ok(Page { ended, _held: held, progress: Vec::new() })
+    }
+
+    fn load(&self, store: &Store, until: u64) -> Result<Results, StoreError> {
+        let (jobs, cursor) = store.results(self.batch, self.cursor, until)?;
+        let jobs = jobs.into_iter().map(|(id, job)| Ended { id, cursor: job.cursor, message: (self.encode)(job) });
+        Ok(Results { jobs: jobs.collect(), cursor })
+    }
+}
+
+struct Results {
+    jobs: Vec<Ended>,
+    /// How far they reach.
+    cursor: u64,
+}
+
+struct Ended {
+    id: JobId,
+    cursor: u64,
+    message: Vec<u8>,
+}
+
+impl Results {
+    fn bytes(&self) -> usize {
+        self.jobs.iter().map(|job| job.message.len()).sum()
+    }
+
+    /// Keeps the first, and those after it that need no charge.
+    fn keep_a_small_page(&mut self) {
+        let mut bytes = 0;
+        let free = self.jobs.iter().take_while(|job| {
+            bytes += job.message.len() as u64;
+            bytes <= FREE_BYTES
+        });
+        self.jobs.truncate(free.count().max(1));
+        self.cursor = self.jobs.last().map_or(self.cursor, |job| job.cursor);
     }
 }
 
 /// The body of `WatchBatch`.
-pub(super) async fn watch(
-    context: Arc<Context>,
-    owner: String,
-    request: WatchBatchRequest,
-    out: Outbox<WatchBatchResponse>,
-) -> Result<(), Error> {
-    let send = |event| out.send(WatchBatchResponse { event: Some(event) });
-    let batch = context.find_batch(&owner, &request.batch).await?;
-    let mut feed = Feed::new(context, batch, Some(request.cursor)).await?;
+pub(super) async fn watch(call: Arc<Call>, request: WatchBatchRequest) -> Result<(), Error> {
+    let send = async |event| call.out.send(&WatchBatchResponse { event: Some(event) }).await;
+    let batch = call.find_batch(&request.batch).await?;
+    let encode_ended = |job| encode(&WatchBatchResponse { event: Some(Event::Ended(job)) });
+    let mut feed = Feed::new(Arc::clone(&call), batch, Some(request.cursor), encode_ended).await?;
     let mut sent_counts = (feed.counts.clone(), Instant::now());
     send(Event::Batch(feed.counts.clone())).await;
     loop {
-        let Page { ended, progress } = feed.read().await?;
-        let progress = progress.into_iter().map(|(_, progress)| Event::Progress(progress));
-        for event in ended.into_iter().map(|(_, job)| Event::Ended(job)).chain(progress) {
-            send(event).await;
+        let page = feed.read().await?;
+        for (_, message) in &page.ended {
+            call.out.send_encoded(message).await;
         }
+        for (_, progress) in &page.progress {
+            send(Event::Progress(progress.clone())).await;
+        }
+        drop(page);
         let counts = &feed.counts;
         if counts.closed && counts.queued + counts.running == 0 && !feed.is_behind() {
             send(Event::Batch(counts.clone())).await;

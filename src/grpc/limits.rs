@@ -9,8 +9,6 @@ use crate::{Algorithm, MAX_PAIRS, MAX_VERTICES, Options};
 
 const MAX_BATCH_NAME_BYTES: usize = 256;
 pub(super) const MAX_JOB_NAME_BYTES: usize = 1024;
-/// The most jobs or batches in one request or one page.
-pub(super) const MAX_LIST: usize = 1000;
 pub(super) const MAX_SOLVE_CALLS: u32 = 64;
 
 #[derive(Clone, Debug)]
@@ -21,6 +19,8 @@ pub(crate) struct Limits {
     pub job_threads: u32,
     pub job_memory: Option<u64>,
     pub time_limit: Option<Duration>,
+    /// A job that asks for a higher priority gets this one.
+    pub priority: Option<i32>,
 }
 
 impl Limits {
@@ -35,6 +35,7 @@ impl Limits {
         job_threads: u32::MAX,
         job_memory: None,
         time_limit: None,
+        priority: None,
     };
 
     /// Refuses options past the limits, and gives the limits to options that have none.
@@ -105,6 +106,8 @@ impl Limits {
             max_job_memory: self.job_memory,
             max_time_limit: self.time_limit.map(wire::duration),
             retention: retention.map(wire::duration),
+            max_priority: self.priority,
+            refuses_unknown_fields: true,
         }
     }
 }

@@ -3,76 +3,121 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use hyper::body::Incoming;
+use hyper::{Request, Response};
+use rustls::pki_types::PrivateKeyDer;
+use rustls::pki_types::pem::PemObject;
+use rustls::server::WebPkiClientVerifier;
+use rustls::{RootCertStore, ServerConfig};
 use tokio::net::TcpListener;
-use tonic::transport::ServerTlsConfig;
-use tonic::transport::server::TcpIncoming;
+use tonic::body::Body;
+use tonic::codegen::Service;
+use tonic::service::Routes;
 use tonic_health::ServingStatus;
 use tonic_health::server::HealthReporter;
 use tonic_reflection::server::Builder;
 
+use super::call::Arrival;
+use super::connection::{Certificate, Connections, FAREWELL, Router};
 use super::context::Context;
-use super::service::Service;
-use super::{CONNECTION_WINDOW, KEEPALIVE, Limits, STREAM_WINDOW, Tokens};
+use super::{Limits, Tokens, service};
 use crate::jobs::Node;
+use crate::tls;
 use crate::wire::DESCRIPTORS;
-use crate::wire::solver_service_server::{SERVICE_NAME, SolverServiceServer};
+use crate::wire::solver_service_server::SERVICE_NAME;
 
-const CALLS_PER_CONNECTION: u32 = 256;
-const HANDSHAKE_TIME: Duration = Duration::from_secs(10);
-/// How long a connection may outlast the start of a drain. One that never speaks would otherwise hold it up for ever.
-const FAREWELL: Duration = Duration::from_secs(1);
+/// The health service's name for the process itself, which serves whatever its store does.
+const LIVENESS: &str = "liveness";
+/// Health and reflection need no token, so they take only small messages.
+const MAX_PUBLIC_MESSAGE_BYTES: usize = 4 << 10;
 
 pub(crate) struct Server {
-    transport: tonic::transport::Server,
-    limits: Limits,
-    tokens: Option<Tokens>,
+    pub limits: Limits,
+    pub tokens: Option<Tokens>,
+    pub tls: Option<ServerConfig>,
+    /// How long a connection may have no call.
+    pub idle_timeout: Duration,
+}
+
+/// From PEM texts. With an authority, every client must show a certificate that it signed.
+pub(crate) fn tls_config(chain: &str, key: &str, authority: Option<&str>) -> Result<ServerConfig, String> {
+    let chain = tls::certificates(chain.as_bytes()).map_err(|cause| format!("the certificate's file {cause}"))?;
+    let key = PrivateKeyDer::from_pem_slice(key.as_bytes()).map_err(|_| "the key's file holds no PEM key")?;
+    let clients = match authority.map(|pem| tls::certificates(pem.as_bytes())) {
+        None => WebPkiClientVerifier::no_client_auth(),
+        Some(authorities) => {
+            let mut roots = RootCertStore::empty();
+            roots.add_parsable_certificates(authorities.map_err(|cause| format!("the authority's file {cause}"))?);
+            let builder = WebPkiClientVerifier::builder_with_provider(roots.into(), tls::provider());
+            builder.build().map_err(|error| error.to_string())?
+        }
+    };
+    let builder = ServerConfig::builder_with_provider(tls::provider()).with_safe_default_protocol_versions();
+    let config = builder.and_then(|builder| builder.with_client_cert_verifier(clients).with_single_cert(chain, key));
+    let mut config = config.map_err(|error| error.to_string())?;
+    config.alpn_protocols = vec![b"h2".into()];
+    Ok(config)
 }
 
 impl Server {
-    pub fn new(
-        limits: Limits,
-        tokens: Option<Tokens>,
-        tls: Option<ServerTlsConfig>,
-    ) -> Result<Self, tonic::transport::Error> {
-        let mut transport = tonic::transport::Server::builder()
-            .initial_stream_window_size(STREAM_WINDOW)
-            .initial_connection_window_size(CONNECTION_WINDOW)
-            .max_concurrent_streams(CALLS_PER_CONNECTION)
-            .http2_keepalive_interval(Some(KEEPALIVE))
-            .http2_keepalive_timeout(Some(KEEPALIVE));
-        if let Some(tls) = tls {
-            transport = transport.tls_config(tls.timeout(HANDSHAKE_TIME))?;
-        }
-        Ok(Self { transport, limits, tokens })
-    }
-
-    /// Returns soon after the node begins to drain.
-    pub async fn run(mut self, node: Arc<Node>, listener: TcpListener) -> Result<(), tonic::transport::Error> {
+    /// Serves until the node has begun to drain and `drained` is done. During the drain only health is answered.
+    pub async fn run<T>(self, node: Arc<Node>, listener: TcpListener, drained: impl Future<Output = T>) -> T {
         let (reporter, health) = tonic_health::server::health_reporter();
+        reporter.set_service_status(LIVENESS, ServingStatus::Serving).await;
         report(&reporter, true).await;
         let reflection = || {
             Builder::configure()
                 .register_encoded_file_descriptor_set(DESCRIPTORS)
                 .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
         };
-        let context = Context::new(Arc::clone(&node), self.limits, self.tokens);
-        let serving = self
-            .transport
-            .add_service(SolverServiceServer::new(Service(Arc::new(context))))
-            .add_service(health)
-            .add_service(reflection().build_v1().expect("the descriptors are built with the crate"))
-            .add_service(reflection().build_v1alpha().expect("the descriptors are built with the crate"))
-            .serve_with_incoming_shutdown(
-                TcpIncoming::from(listener).with_nodelay(Some(true)).with_keepalive(Some(KEEPALIVE)),
-                mirror_health(&node, reporter),
+        let built = "the descriptors are built with the crate";
+        let public = Routes::new(health.max_decoding_message_size(MAX_PUBLIC_MESSAGE_BYTES))
+            .add_service(reflection().build_v1().expect(built).max_decoding_message_size(MAX_PUBLIC_MESSAGE_BYTES))
+            .add_service(
+                reflection().build_v1alpha().expect(built).max_decoding_message_size(MAX_PUBLIC_MESSAGE_BYTES),
             );
-        let overdue = async {
-            node.draining.cancelled().await;
-            tokio::time::sleep(FAREWELL).await;
+        let context = Arc::new(Context::new(Arc::clone(&node), self.limits, self.tokens));
+        let connections = Arc::new(Connections {
+            router: Arc::new(Services { context, public: public.prepare() }),
+            tls: self.tls.map(|config| Arc::new(config).into()),
+            idle_timeout: self.idle_timeout,
+            draining: node.draining.clone(),
+            to_drain: Default::default(),
+            is_crowded: Default::default(),
+        });
+        let farewell = async {
+            mirror_health(&node, reporter).await;
+            connections.to_drain.close();
+            _ = tokio::time::timeout(FAREWELL, connections.to_drain.wait()).await;
+        };
+        let drained = async {
+            let answer = drained.await;
+            node.draining.cancel();
+            answer
         };
         tokio::select! {
-            done = serving => done,
-            () = overdue => Ok(()),
+            never = Arc::clone(&connections).accept(listener) => match never {},
+            (answer, ()) = async { tokio::join!(drained, farewell) } => answer,
+        }
+    }
+}
+
+struct Services {
+    context: Arc<Context>,
+    public: Routes,
+}
+
+impl Router for Services {
+    async fn route(self: Arc<Self>, request: Request<Incoming>, certificate: Certificate) -> Response<Body> {
+        match request.uri().path().trim_start_matches('/').split_once('/') {
+            Some((SERVICE_NAME, method)) => {
+                let (context, method) = (Arc::clone(&self.context), method.to_owned());
+                service::dispatch(Arrival { context, request, method, certificate }).await
+            }
+            _ => {
+                let Ok(response) = self.public.clone().call(request).await;
+                response
+            }
         }
     }
 }

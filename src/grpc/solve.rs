@@ -1,17 +1,23 @@
 //! The unary `Solve`: on this process's own solver threads, and only for as long as the caller waits.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use prost::Message;
 use tokio::sync::oneshot;
-use tonic::Request;
+use tokio::time::Instant;
+use tonic::Status;
 
+use super::account::{Charge, Purpose, out_of_memory};
 use super::admit::need;
-use super::context::{Context, crashed, shutting_down};
-use crate::jobs::{catch_panic, within};
+use super::call::Call;
+use super::context::crashed;
+use super::inbox::Inbox;
+use super::reading::Attempt;
+use crate::jobs::{Resources, catch_panic, within};
 use crate::wire::{
-    Cut, Error, ErrorReason, MAX_MESSAGE_BYTES, Problem, SolveRequest, SolveResult, StopReason, input, solve_request,
+    Cut, Error, ErrorReason, MAX_MESSAGE_BYTES, Problem, SolveRequest, SolveResponse, SolveResult, StopReason, input,
+    solve_request,
 };
 use crate::{Control, Options, Outcome};
 
@@ -19,32 +25,56 @@ use crate::{Control, Options, Outcome};
 const MEMORY_TO_READ: u64 = 256 << 20;
 const USE_BATCH: &str = "use SolveBatch or SubmitJobs";
 
-pub(super) async fn solve(
-    context: &Context,
-    owner: &str,
-    request: Request<SolveRequest>,
-) -> Result<SolveResult, Error> {
-    let timeout = request.metadata().get("grpc-timeout").and_then(|value| parse_timeout(value.to_str().ok()?));
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout - margin(timeout)));
-    let (request, node) = (request.into_inner(), &context.node);
-    if node.settings.capacity.threads == 0 {
-        return Err(ErrorReason::LimitExceeded.because(format!("this server only queues jobs; {USE_BATCH}")));
+pub(super) async fn run(call: Arc<Call>, mut inbox: Inbox) -> Result<(), Status> {
+    if call.context.node.settings.capacity.threads == 0 {
+        return Err(ErrorReason::LimitExceeded.because(format!("this server only queues jobs; {USE_BATCH}")).into());
     }
-    let _seat = context.solve_calls.take(owner)?;
+    let _place = call.account.begin_solve()?;
+    let request = inbox.only().await?;
+    let work = read(&call, request.message).await?;
+    drop(request.charge);
+    let result = solve(&call, work).await?;
+    Ok(call.reply(SolveResponse { result: Some(result) }).await?)
+}
+
+struct Work {
+    problem: Arc<Problem>,
+    options: Options,
+    need: Resources,
+    /// For the instance, until a thread's grant covers it.
+    charge: Charge,
+}
+
+async fn read(call: &Call, request: SolveRequest) -> Result<Work, Error> {
+    fn try_to_read(input: &mut Option<input::Input>, attempt: Attempt<'_>) -> Option<Result<Problem, Error>> {
+        match catch_panic(|| attempt.limit(0, |limits| Problem::new(input.clone(), limits))).flatten() {
+            Err(error) if attempt.wants_more(&error) => None,
+            done => Some(done),
+        }
+    }
     let size = request.encoded_len() as u64;
-    let options = context.limits.apply(Options::try_from(&request.options.unwrap_or_default())?)?;
+    let options = call.context.limits.apply(Options::try_from(&request.options.unwrap_or_default())?)?;
     let input = request.input.map(|input| match input {
         solve_request::Input::Instance(arrays) => input::Input::Instance(arrays),
         solve_request::Input::File(file) => input::Input::File(file),
     });
-    let problem = Arc::new(context.read_inputs(size, || Problem::new(input, Some(MEMORY_TO_READ))).await??);
+    let most = MEMORY_TO_READ.min(call.account.memory_for_solves());
+    let (_, problem, mut reservation) = call.read(size, most, input, try_to_read).await?;
+    let problem = Arc::new(problem?);
+    reservation.shrink_to(problem.instance.bytes());
+    let charge = call.account.try_keep(Purpose::Solves, reservation).ok_or_else(out_of_memory)?;
+    Ok(Work { need: need(&problem, size, &options), problem, options, charge })
+}
 
+async fn solve(call: &Call, Work { problem, options, need, charge }: Work) -> Result<SolveResult, Error> {
+    let deadline = call.timeout.and_then(|(arrival, timeout)| arrival.checked_add(timeout - margin(timeout)));
+    let (node, algorithm) = (&call.context.node, options.algorithm);
     let control = CancelOnDrop(Control::new());
     let (sender, mut receiver) = oneshot::channel();
-    let algorithm = options.algorithm;
-    let call = node.call(owner, need(&problem, size, &options), {
+    let waiting = node.call(&call.account.owner, need, {
         let (problem, control, solver) = (Arc::clone(&problem), control.0.clone(), node.settings.solver);
         move |grant| {
+            drop(charge);
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             let options = Options { time_limit: options.time_limit.into_iter().chain(left).min(), ..options };
             let options = within(options, grant);
@@ -54,16 +84,15 @@ pub(super) async fn solve(
     });
     let never_started = async {
         match deadline {
-            Some(deadline) => tokio::time::sleep_until(deadline.into()).await,
+            Some(deadline) => tokio::time::sleep_until(deadline).await,
             None => return false,
         }
-        call.withdraw()
+        waiting.withdraw()
     };
     tokio::select! {
         biased;
         true = never_started => Ok(problem.blank_result(algorithm, StopReason::TimeLimit)),
         result = &mut receiver => result.map_err(|_| crashed())?,
-        () = node.draining.cancelled() => Err(shutting_down()),
     }
 }
 
@@ -89,22 +118,23 @@ fn whole_result(problem: &Problem, options: &Options, outcome: &Outcome) -> Resu
     Ok(result)
 }
 
-/// The time that the solver gets to stop, and the answer to travel.
+/// The time that the solver gets to stop, and the answer to travel. It has a twentieth more, since gRPC's C core, which
+/// Python uses, may state a timeout that is 4% longer than the one that it keeps to.
 fn margin(timeout: Duration) -> Duration {
-    (timeout / 10).clamp(Duration::from_millis(200), Duration::from_secs(2)).min(timeout / 2)
+    let to_answer = (timeout / 20).clamp(Duration::from_millis(200), Duration::from_secs(2));
+    (to_answer + timeout / 20).min(timeout / 2)
 }
 
-/// Reads a `grpc-timeout` header, such as `250m`.
-fn parse_timeout(text: &str) -> Option<Duration> {
-    let (digits, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
-    let unit = match unit {
-        "H" => Duration::from_secs(3600),
-        "M" => Duration::from_secs(60),
-        "S" => Duration::from_secs(1),
-        "m" => Duration::from_millis(1),
-        "u" => Duration::from_micros(1),
-        "n" => Duration::from_nanos(1),
-        _ => return None,
-    };
-    unit.checked_mul(digits.parse().ok()?)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_answer_comes_before_a_deadline_that_the_client_rounded_up() {
+        // What the client keeps to, and what grpcio was seen to send.
+        for (kept, stated) in [(100, 103), (300, 310), (1200, 1210), (3600, 3610), (86_400, 89_856)] {
+            let stated = Duration::from_secs(stated);
+            assert!(stated - margin(stated) <= Duration::from_secs(kept - 2), "{kept}");
+        }
+    }
 }

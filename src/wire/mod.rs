@@ -3,19 +3,18 @@
 mod error;
 mod problem;
 mod result;
+pub(crate) mod schema;
 mod settings;
 mod stats;
 
-#[allow(clippy::all, missing_docs)]
+#[allow(clippy::all, dead_code, missing_docs)]
 mod generated {
     tonic::include_proto!("treecut.v1");
 }
 
 pub(crate) use error::clip;
 pub(crate) use generated::*;
-#[allow(unused_imports)]
-pub(crate) use problem::ReadLimits;
-pub(crate) use problem::{MAX_VERTEX_NAME_BYTES, Problem};
+pub(crate) use problem::{MAX_VERTEX_NAME_BYTES, Problem, ReadLimits};
 pub(crate) use settings::{duration, from_duration};
 use sha2::{Digest, Sha256};
 

@@ -56,6 +56,11 @@ impl Problem {
     /// From a serialized [`Input`].
     pub fn decode<'a>(bytes: Bytes, limits: impl Into<ReadLimits<'a>>) -> Result<Self, Error> {
         check_lengths(&bytes)?;
+        // Of a message that is malformed, the decoder says more.
+        match super::schema::check("Input", &bytes) {
+            Err(error) if !error.field.is_empty() => return Err(error),
+            _ => {}
+        }
         let input = Input::decode(bytes)
             .map_err(|error| ErrorReason::InvalidUpload.at("upload", format!("it is no Input message: {error}")))?;
         Self::new(input.input, limits)

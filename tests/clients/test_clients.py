@@ -7,6 +7,7 @@ import os
 import re
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
 
@@ -140,6 +141,26 @@ def test_the_example_client_keeps_nodes_and_decimals_and_moves_large_jobs(channe
     assert ends["vertices"].cut == ["m"]
     assert ends["path"].cut == list(path.edges)
     assert isinstance(ends["unknown"], Failure) and "cycle" in ends["cycle"].message
+
+
+def test_a_client_may_send_gzip(address):
+    with grpc.insecure_channel(address, compression=grpc.Compression.Gzip) as channel:
+        path = nx.path_graph(200_000)
+        problems = {"small": Problem(nx.path_graph(500), [(0, 499)]), "large": Problem(path, [(0, 9)])}
+        ends = [event for event in solve_batch(channel, "b", problems) if not isinstance(event, Progress)]
+    assert [end.weight for end in ends] == [1, 1]
+
+
+def test_the_example_client_keeps_newer_options_from_a_server_of_the_first_release(channel):
+    problems, options = {"a": Problem(nx.path_graph(2), [(0, 1)])}, input_pb2.Options(stats=True)
+    assert list(solve_batch(channel, "b", problems, options))[-1].status == "optimal"
+    limits = {"GetLimits": grpc.unary_unary_rpc_method_handler(lambda request, context: b"")}
+    old = grpc.server(ThreadPoolExecutor(1), [grpc.method_handlers_generic_handler("treecut.v1.SolverService", limits)])
+    port = old.add_insecure_port("127.0.0.1:0")
+    old.start()
+    with grpc.insecure_channel(f"127.0.0.1:{port}") as to_old, pytest.raises(ValueError, match="too old.*stats"):
+        list(solve_batch(to_old, "b", problems, options))
+    old.stop(None)
 
 
 def test_the_example_runs(address):

@@ -68,7 +68,7 @@ fn errors_carry_a_reason_and_a_field_path() {
             "cycle",
         ),
         (of_file("p multicut edge 1000000000000 0\n"), "INVALID_INPUT", "file.content", "a.tmc:1: "),
-        (of_file("p multicut edge 20000000 0\n"), "INVALID_INPUT", "file.content", "memory"),
+        (of_file("p multicut edge 20000000 0\n"), "LIMIT_EXCEEDED", "file.content", "memory"),
         (with_table, "INVALID_INPUT", "file.pairs.content", "p.csv:2: "),
         (SolveRequest::default(), "INVALID_REQUEST", "input", "give an instance"),
         (

@@ -5,10 +5,12 @@
 mod api;
 mod commands;
 mod database;
+mod edge;
 mod fairness;
 mod faults;
 mod harness;
 mod long_jobs;
+mod memory;
 mod operation;
 mod recovery;
 mod security;

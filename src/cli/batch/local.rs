@@ -14,6 +14,8 @@ use crate::grpc::{Limits, Server, Tokens};
 use crate::jobs::random;
 use crate::jobs::store::Store;
 
+const IDLE_TIMEOUT: Duration = Duration::from_secs(120);
+
 /// Its jobs are removed when this is dropped.
 pub(in crate::cli) struct LocalServer {
     _folder: TempDir,
@@ -34,8 +36,8 @@ impl LocalServer {
         // Other users of this machine can reach the port.
         let token = format!("{:016x}{:016x}", random(), random());
         let tokens = Tokens::parse(&format!("self {token}")).map_err(|cause| fail(&cause))?;
-        let server = Server::new(Limits::NONE, Some(tokens), None).map_err(|error| fail(&error))?;
-        node.spawn_vital("server", server.run(Arc::clone(&node), listener));
+        let server = Server { limits: Limits::NONE, tokens: Some(tokens), tls: None, idle_timeout: IDLE_TIMEOUT };
+        node.spawn_vital("server", server.run(Arc::clone(&node), listener, std::future::pending::<()>()));
         tokio::spawn(async {
             // This process keeps no log, and its client would wait for the server to come back.
             if let Err(crash) = node.run().await {

@@ -4,13 +4,14 @@ use std::net::IpAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
+use tonic::transport::{ClientTlsConfig, Endpoint, Identity};
 use tonic::{Code, Status};
 
 use crate::cli::node::time_span;
 use crate::cli::serve::{read_secret, unusable_tls};
 use crate::cli::{Failure, note};
 use crate::grpc::client::{self, Backoff, Bearer, Client};
+use crate::tls::{Check, Verifier, certificates};
 use crate::wire::GetLimitsRequest;
 
 /// How long the first contact may take.
@@ -73,16 +74,24 @@ impl ServerFlags {
             "http" => return Ok(endpoint),
             _ => {}
         }
-        let mut tls = match read_secret("--server-ca", &self.server_ca)? {
-            Some(authority) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(authority)),
-            None => ClientTlsConfig::new().with_native_roots(),
-        };
+        let authorities = read_secret("--server-ca", &self.server_ca)?.map(|pem| certificates(pem.as_bytes()));
+        let authorities = authorities.transpose().map_err(|cause| unusable_tls(&format!("--server-ca {cause}")))?;
+        let verifier = Verifier::new(Check::IssuerAndName, authorities.unwrap_or_default());
+        let mut tls = ClientTlsConfig::new();
         let key = read_secret("--client-key", &self.client_key)?;
         if let Some((chain, key)) = read_secret("--client-cert", &self.client_cert)?.zip(key) {
             tls = tls.identity(Identity::from_pem(chain, key));
         }
         let tls = tls.domain_name(host(&endpoint));
-        endpoint.tls_config(tls).map_err(|error| unusable_tls(&error))
+        endpoint.tls_config_with_verifier(tls, verifier).map_err(|error| {
+            let cause = std::error::Error::source(&error).unwrap_or(&error).to_string();
+            if cause.contains("UnsupportedCertVersion") {
+                return unusable_tls(
+                    "--client-cert is of X.509 version 1; issue it with an extension, to make it version 3",
+                );
+            }
+            unusable_tls(&cause)
+        })
     }
 
     fn bearer(&self, endpoint: &Endpoint) -> Result<Bearer, Failure> {

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use prost::Message;
 use prost::bytes::Bytes;
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 use tokio_stream::wrappers::ReceiverStream;
 
 use crate::cli::Failure;
@@ -41,6 +41,8 @@ pub(in crate::cli) struct Ledger {
     call: u64,
     /// Whether its last message is on its way.
     is_all_sent: bool,
+    /// That of the batch, once a server has opened it.
+    pub create_time: Option<prost_types::Timestamp>,
 }
 
 impl Ledger {
@@ -96,6 +98,8 @@ struct Closed;
 struct Sender {
     requests: mpsc::Sender<SolveBatchRequest>,
     call: u64,
+    /// Whether this call's server refuses the fields that it does not know.
+    is_strict: bool,
 }
 
 impl Sender {
@@ -139,13 +143,17 @@ impl Plan {
     }
 
     /// The messages of one call: for what is still to do or, if `cancels`, for ending what was begun.
-    pub fn requests(self: &Arc<Self>, cancels: bool) -> ReceiverStream<SolveBatchRequest> {
+    /// Only the first goes until the batch is open, and the returned channel has told whether the server is strict.
+    pub fn requests(self: &Arc<Self>, cancels: bool) -> (ReceiverStream<SolveBatchRequest>, oneshot::Sender<bool>) {
+        let (on_open, opened) = oneshot::channel();
         let (requests, receiver) = mpsc::channel(READ_AHEAD);
         let mut ledger = lock(&self.ledger);
         (ledger.call, ledger.is_all_sent) = (ledger.call + 1, false);
-        let (plan, sender) = (Arc::clone(self), Sender { requests, call: ledger.call });
+        let (plan, mut sender) = (Arc::clone(self), Sender { requests, call: ledger.call, is_strict: false });
+        let open = OpenBatch { create_time: ledger.create_time, ..self.open.clone() };
         std::thread::spawn(move || -> Result<(), Closed> {
-            sender.send(Request::Open(plan.open.clone()))?;
+            sender.send(Request::Open(open))?;
+            sender.is_strict = opened.blocking_recv().map_err(|_| Closed)?;
             if !cancels {
                 plan.send_jobs(&sender)?;
             }
@@ -157,7 +165,7 @@ impl Plan {
             sender.ledger(&plan)?.is_all_sent = true;
             Ok(())
         });
-        ReceiverStream::new(receiver)
+        (ReceiverStream::new(receiver), on_open)
     }
 
     fn send_cancels(&self, sender: &Sender) -> Result<(), Closed> {
@@ -215,7 +223,14 @@ impl Plan {
 
     /// A file goes in pieces if it is large, or if several jobs share it.
     fn send_file(&self, file: wire::File, sender: &Sender) -> Result<(), Closed> {
-        let jobs = self.unsent(&file.name);
+        let mut jobs = self.unsent(&file.name);
+        if !sender.is_strict {
+            let mut ledger = sender.ledger(self)?;
+            jobs.retain(|(name, options)| {
+                let refusal = refusal_by_first_release(&file, options);
+                refusal.map(|cause| ledger.unreadable.push((name.clone(), cause))).is_none()
+            });
+        }
         let input = if jobs.is_empty() || self.variants.len() == 1 && file.encoded_len() <= PIECE_BYTES {
             job_spec::Input::File(file)
         } else {
@@ -236,6 +251,13 @@ impl Plan {
             sender.send(Request::Job(JobSpec { name, input, options, priority: self.priority }))
         })
     }
+}
+
+/// Why a job must not go to a server that drops the fields that it does not know.
+fn refusal_by_first_release(file: &wire::File, options: &wire::Options) -> Option<String> {
+    let (input, options) = (Some(job_spec::Input::File(file.clone())), Some(options.clone()));
+    let field = wire::schema::newer_field(&JobSpec { input, options, ..JobSpec::default() })?;
+    Some(format!("the server is too old to know {field}, and would ignore it; upgrade the server"))
 }
 
 fn template(reading: &Reading) -> wire::File {

@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
+use tokio_util::task::AbortOnDropHandle;
+use tonic::codegen::Service;
 use tonic::metadata::AsciiMetadataValue;
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
@@ -29,6 +31,16 @@ static RUNTIME: LazyLock<Runtime> = LazyLock::new(|| Runtime::new().unwrap());
 
 fn block_on<T>(work: impl Future<Output = T>) -> T {
     RUNTIME.block_on(async { tokio::time::timeout(PATIENCE, work).await }).expect("the server did not answer")
+}
+
+/// A message with the header that it has in a call's body.
+pub fn frame(message: &[u8], gzip: bool) -> Vec<u8> {
+    let mut bytes = message.to_vec();
+    if gzip {
+        bytes.clear();
+        std::io::copy(&mut flate2::read::GzEncoder::new(message, flate2::Compression::fast()), &mut bytes).unwrap();
+    }
+    [&[gzip.into()][..], &(bytes.len() as u32).to_be_bytes(), &bytes].concat()
 }
 
 type Client = SolverServiceClient<InterceptedService<Channel, Token>>;
@@ -66,8 +78,37 @@ impl Api {
         std::iter::from_fn(|| block_on(stream.message()).transpose()).collect()
     }
 
+    /// Runs a call until it ends or the handle is dropped.
+    pub fn spawn<F: Future<Output = ()> + Send + 'static>(
+        &self,
+        call: impl FnOnce(Client) -> F,
+    ) -> AbortOnDropHandle<()> {
+        AbortOnDropHandle::new(
+            RUNTIME.spawn(call(SolverServiceClient::with_interceptor(self.0.clone(), self.1.clone()))),
+        )
+    }
+
+    /// Sends these bytes as the body of a call. An error is one that came in place of the response's headers.
+    pub fn raw(&self, method: &str, encoding: Option<&str>, body: Vec<u8>) -> Result<(), Status> {
+        let request = hyper::Request::post(format!("/treecut.v1.SolverService/{method}"))
+            .header("content-type", "application/grpc")
+            .header("grpc-encoding", encoding.unwrap_or("identity"))
+            .header("authorization", self.1.0.as_ref().map_or("", |token| token.to_str().unwrap()));
+        let request = request.body(tonic::body::Body::new(axum::body::Body::from(body))).unwrap();
+        let mut channel = self.0.clone();
+        let response = block_on(async {
+            std::future::poll_fn(|waker| channel.poll_ready(waker)).await?;
+            channel.call(request).await
+        });
+        Status::from_header_map(response.unwrap().headers()).map_or(Ok(()), Err)
+    }
+
     pub fn is_serving(&self) -> bool {
-        let request = tonic_health::pb::HealthCheckRequest { service: "treecut.v1.SolverService".into() };
+        self.is_healthy("treecut.v1.SolverService")
+    }
+
+    pub fn is_healthy(&self, service: &str) -> bool {
+        let request = tonic_health::pb::HealthCheckRequest { service: service.into() };
         block_on(HealthClient::new(self.0.clone()).check(request)).unwrap().get_ref().status() == ServingStatus::Serving
     }
 
@@ -110,7 +151,7 @@ impl Api {
         let (sender, receiver) = mpsc::unbounded_channel();
         let responses = self.call(async |client| client.solve_batch(UnboundedReceiverStream::new(receiver)).await)?;
         let mut call = Call { sender: Some(sender), responses };
-        call.send(Upward::Open(OpenBatch { batch: batch.into(), detach: false }));
+        call.send(Upward::Open(OpenBatch { batch: batch.into(), ..OpenBatch::default() }));
         call.next().map(|_| call)
     }
 }
@@ -126,6 +167,17 @@ impl Call {
     }
 
     pub fn next(&mut self) -> Result<Option<Event>, Status> {
+        let start = std::time::Instant::now();
+        loop {
+            assert!(start.elapsed() < PATIENCE, "only heartbeats came");
+            match self.next_or_heartbeat()? {
+                Some(Event::Heartbeat(_)) => {}
+                other => return Ok(other),
+            }
+        }
+    }
+
+    pub fn next_or_heartbeat(&mut self) -> Result<Option<Event>, Status> {
         Ok(block_on(self.responses.message())?.map(|response| response.event.unwrap()))
     }
 

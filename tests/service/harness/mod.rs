@@ -12,8 +12,8 @@ use std::path::PathBuf;
 use std::process::Command;
 
 pub use certificates::Authority;
-pub use client::{Api, Call, wire};
-pub use postgres::{Database, free_port, wait_for};
+pub use client::{Api, Call, frame, wire};
+pub use postgres::{Database, PATIENCE, free_port, wait_for};
 pub use process::{Process, Ran};
 use tempfile::TempDir;
 

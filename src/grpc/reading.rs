@@ -1,0 +1,96 @@
+//! Reads callers' inputs within the memory budget, on threads that stop when the caller leaves.
+//!
+//! A file's size says little about its instance's. So reading starts with a small reservation, and starts again with a
+//! larger one whenever that was too little.
+
+use std::sync::Arc;
+
+use tokio_util::sync::CancellationToken;
+
+use super::account::Account;
+use super::call::Call;
+use super::context::crashed;
+use crate::jobs::Reservation;
+use crate::wire::{Error, ErrorReason, ReadLimits};
+
+/// So small that the budget has it even while large reservations wait.
+const LEAST_BYTES: u64 = 1 << 20;
+/// Enough for most files, for each of their bytes.
+const FIRST_FACTOR: u64 = 24;
+const GROWTH: u64 = 4;
+
+/// What one attempt may take.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt<'a> {
+    pub memory: u64,
+    is_last: bool,
+    has_left: &'a (dyn Fn() -> bool + Sync),
+}
+
+impl Attempt<'_> {
+    /// Runs a reader, after `spent` bytes have gone to the input itself.
+    pub fn limit<T>(&self, spent: u64, read: impl FnOnce(ReadLimits<'_>) -> Result<T, Error>) -> Result<T, Error> {
+        let Some(left) = self.memory.checked_sub(spent) else {
+            let cause = format!("reading it would pass the memory limit of {} bytes", self.memory);
+            return Err(ErrorReason::LimitExceeded.at("upload", cause));
+        };
+        read(ReadLimits { memory: Some(left), should_stop: Some(&self.has_left) })
+    }
+
+    pub fn has_caller_left(&self) -> bool {
+        (self.has_left)()
+    }
+
+    /// Whether another attempt may get past this error.
+    pub fn wants_more(&self, error: &Error) -> bool {
+        !self.is_last && error.reason() == ErrorReason::LimitExceeded && error.message.contains("memory limit")
+    }
+}
+
+impl Call {
+    /// Calls `read` with ever more memory, up to `most`, until it has an answer. Each owner reads on as many threads as
+    /// there are cores, and waits for no other's.
+    pub async fn read<S: Send + 'static, T: Send + 'static>(
+        &self,
+        input_bytes: u64,
+        most: u64,
+        mut state: S,
+        read: fn(&mut S, Attempt<'_>) -> Option<T>,
+    ) -> Result<(S, T, Reservation), Error> {
+        let budget = &self.context.node.memory;
+        // Calls hold some of the budget while they read, this one too.
+        let most = most.min(budget.largest() - budget.total() / 8);
+        let has_left = CancellationToken::new();
+        let _on_leaving = has_left.drop_guard_ref();
+        let (mut wanted, mut too_little) = (input_bytes.saturating_mul(FIRST_FACTOR).max(LEAST_BYTES), 0);
+        loop {
+            // Rather than wait for more than may be needed, try with what there is.
+            let memory = wanted.min(budget.available().max(2 * too_little).max(LEAST_BYTES)).min(most);
+            let (reservation, turn) = reserve(&self.account, memory).await?;
+            let has_left = has_left.clone();
+            let reading = tokio::task::spawn_blocking(move || {
+                let attempt = Attempt { memory, is_last: memory == most, has_left: &|| has_left.is_cancelled() };
+                let answer = read(&mut state, attempt);
+                drop(turn);
+                (state, answer, reservation)
+            });
+            match reading.await.map_err(|_| crashed())? {
+                (state, Some(answer), reservation) => return Ok((state, answer, reservation)),
+                (unfinished, None, _) => state = unfinished,
+            }
+            (wanted, too_little) = (wanted.max(memory.saturating_mul(GROWTH)), memory);
+        }
+    }
+}
+
+/// A turn is not held while its memory is waited for, so that the owner's small inputs pass.
+async fn reserve(account: &Account, bytes: u64) -> Result<(Reservation, tokio::sync::OwnedSemaphorePermit), Error> {
+    let take_turn = async || Arc::clone(&account.readers).acquire_owned().await.expect("it is never closed");
+    let turn = take_turn().await;
+    if let Some(reservation) = account.try_reserve(bytes) {
+        return Ok((reservation, turn));
+    }
+    drop(turn);
+    let reservation = account.reserve(bytes).await?;
+    Ok((reservation, take_turn().await))
+}
