@@ -35,7 +35,7 @@ pub(super) struct Args {
     /// Which job of a batch's results [default: the one named as FILE]
     #[arg(long, value_name = "NAME", requires = "result")]
     job: Option<String>,
-    /// The tree's shape in SVG and HTML [default: rows for a small tree, else radial]
+    /// The tree's shape in SVG and HTML [default: the file's coordinates, else the one that suits the tree]
     #[arg(long, value_name = "SHAPE")]
     layout: Option<Layout>,
     #[command(flatten)]
@@ -55,6 +55,8 @@ enum Format {
 enum Layout {
     Rows,
     Radial,
+    Tidy,
+    Coordinates,
 }
 
 impl From<Layout> for draw::Layout {
@@ -62,6 +64,8 @@ impl From<Layout> for draw::Layout {
         match layout {
             Layout::Rows => Self::Rows,
             Layout::Radial => Self::Radial,
+            Layout::Tidy => Self::Tidy,
+            Layout::Coordinates => Self::Coordinates,
         }
     }
 }
@@ -76,9 +80,10 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let instance = input::read_instance(&args.file, &args.read)?;
     let name = args.file.to_string_lossy();
     let title = input::title(&args.file, &args.read);
-    let mut picture = Picture::new(&instance, &title).map_err(|error| Failure::Usage(format!("{name}: {error}")))?;
+    let refuse = |error| Failure::Usage(format!("{name}: {error}"));
+    let mut picture = Picture::new(&instance, &title).map_err(refuse)?;
     if let Some(layout) = args.layout {
-        picture.set_layout(layout.into());
+        picture.set_layout(layout.into()).map_err(refuse)?;
     }
     if let Some(path) = &args.result {
         input::warn(&name, instance.warnings());

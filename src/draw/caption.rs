@@ -1,7 +1,7 @@
 //! What a picture says in words about its result.
 
 use crate::formats::names::elements;
-use crate::{Cut, Instance, Report, Status};
+use crate::{Cut, Instance, Mode, Report, Status};
 
 const CHANGED: &str = "The instance has changed since it was solved, so the result proves nothing about it.";
 const UNCHECKED: &str = "The result has no digest to show that its status is of this very instance.";
@@ -19,7 +19,7 @@ impl Caption {
     pub fn unsolved(instance: &Instance) -> Self {
         let pairs = plural(instance.pairs().len(), "pair");
         Self {
-            summary: format!("{}, {pairs}", elements(instance.vertex_count() as u64, crate::Mode::Vertex)),
+            summary: format!("{}, {pairs}", elements(instance.vertex_count() as u64, Mode::Vertex)),
             ..Self::default()
         }
     }
@@ -66,6 +66,6 @@ impl Caption {
     }
 }
 
-pub(super) fn plural(count: usize, noun: &str) -> String {
+fn plural(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

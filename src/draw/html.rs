@@ -1,105 +1,151 @@
-//! The picture as one self-contained page, with zoom, search, and the pairs that each cut element separates.
+//! The picture as one self-contained page. The scripts in `page/` draw it, for whatever part is in view.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::layout::{Point, Shape};
-use super::svg::{Drawing, FONT};
-use super::{Picture, markup};
-use crate::Mode;
-use crate::formats::names::{self, label, printable};
+use super::colours::PALETTE;
+use super::layout::{Layout, Point};
+use super::scene::Scene;
+use super::text::markup;
+use crate::formats::names::{label, printable};
+use crate::{Mode, json};
 
-/// What the page's script reads. Lists are by vertex unless they say otherwise.
+/// With more pairs than this a browser would not load the page. It says how many it has.
+const MAX_PAIRS: usize = 2_000_000;
+/// Each uses only those before it.
+const SCRIPTS: [&str; 8] = [
+    include_str!("page/d3-zoom.min.js"),
+    include_str!("page/model.js"),
+    include_str!("page/raster.js"),
+    include_str!("page/view.js"),
+    include_str!("page/lines.js"),
+    include_str!("page/labels.js"),
+    include_str!("page/lists.js"),
+    include_str!("page/main.js"),
+];
+
+/// What the scripts read. They know a vertex by its place in the preorder of the drawing, and lists are by vertex
+/// unless they say otherwise.
 #[derive(Serialize)]
 struct Data<'a> {
+    layout: &'static str,
     cuts_vertices: bool,
+    /// Between two edges that run side by side.
+    spacing: f64,
     names: Vec<String>,
-    centres: Vec<[i64; 2]>,
-    /// In a preorder the subtree of `v` is `first[v]..end[v]`.
-    first: &'a [u32],
-    end: Vec<u32>,
-    parents: &'a [u32],
-    pairs: &'a [[u32; 2]],
+    /// Only those that differ from the name.
+    labels: BTreeMap<usize, &'a str>,
+    /// -1 for a root.
+    parents: Vec<i64>,
+    points: Vec<[f64; 2]>,
+    /// Only with coordinates: where there is room for the name, in radians.
+    headings: Vec<f64>,
+    /// Of the vertex or of the edge above it, with all digits.
+    weights: Vec<String>,
+    /// Only those that are drawn otherwise, or not at all.
+    brief_weights: BTreeMap<usize, &'a str>,
+    shows_weights: bool,
+    pieces: Vec<Option<u32>>,
+    /// By piece: an index into the palette.
+    colours: &'a [usize],
+    palette: &'static [&'static str],
     cut: Vec<CutElement>,
+    /// Two vertices for each pair.
+    pairs: Vec<u32>,
+    pair_count: usize,
+    /// Only if all join leaves, since any other would run through the labels.
+    shows_pairs: bool,
 }
 
 #[derive(Serialize)]
 struct CutElement {
     /// The vertex, or the lower end of the edge.
     vertex: u32,
-    name: String,
-    place: Option<String>,
-    weight: Option<String>,
-    centre: [i64; 2],
+    mark: [f64; 2],
 }
 
-pub(crate) fn write_html(picture: &Picture<'_>, shape: Option<Shape>, out: &mut dyn Write) -> io::Result<()> {
-    let drawing = Drawing::new(picture, shape);
-    let (title, summary) = (markup(&picture.title), markup(&picture.caption.summary));
-    let notes: String = picture.caption.notes.iter().map(|note| format!("<p>{}</p>\n", markup(note))).collect();
-    let [left, top, width, height] = drawing.frame;
+pub(super) fn write(scene: &Scene<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let caption = &scene.picture.caption;
+    let (title, summary) = (markup(&scene.picture.title), markup(&caption.summary));
+    let notes: String = caption.notes.iter().map(|note| format!(r#"<p class="note">{}</p>"#, markup(note))).collect();
+    let style = include_str!("page/style.css");
+    // A file's name has no spaces at which to break.
+    let heading = title.replace('_', "_<wbr>").replace('.', "<wbr>.");
     write!(
         out,
-        r#"<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
-<title>{title}</title>
-<style>{style}</style>
-</head>
-<body>
-<aside>
-<h1>{title}</h1>
-<p id="summary">{summary}</p>
-{notes}<input id="search" type="search" placeholder="Search by name" aria-label="Search by name">
-<section id="matches" aria-live="polite" hidden><h2></h2><ul></ul></section>
-<section id="cut"><h2></h2><ul></ul></section>
-<section id="pairs" aria-live="polite" hidden><h2></h2><ul></ul></section>
-</aside>
-<main>
-<nav>
-<button id="zoom-in" aria-label="Zoom in">+</button>
-<button id="zoom-out" aria-label="Zoom out">&minus;</button>
-<button id="fit">Fit</button>
-</nav>
-<svg id="tree" viewBox="{left:.0} {top:.0} {width:.0} {height:.0}" font-family="{FONT}" role="img" aria-label="The tree">
-"#,
-        style = include_str!("page.css")
+        include_str!("page/page.html"),
+        title = title,
+        heading = heading,
+        summary = summary,
+        notes = notes,
+        style = style
     )?;
-    drawing.write_tree(out)?;
+
+    let mut data = Vec::new();
+    json::write_line(&mut data, &Data::new(scene))?;
     // With every `<` escaped, no name can end the script element.
-    let data = serde_json::to_string(&data(picture, &drawing))?.replace('<', "\\u003c");
-    writeln!(out, "<g id=\"highlights\"></g>\n</svg>\n</main>")?;
+    let data = String::from_utf8_lossy(&data).replace('<', "\\u003c");
     writeln!(out, r#"<script id="data" type="application/json">{data}</script>"#)?;
-    writeln!(out, "<script>{}</script>\n</body>\n</html>", include_str!("page.js"))
+    for script in SCRIPTS {
+        writeln!(out, "<script>\n{script}</script>")?;
+    }
+    writeln!(out, "</body>\n</html>")
 }
 
-fn data<'a>(picture: &'a Picture<'a>, drawing: &'a Drawing<'a>) -> Data<'a> {
-    let (instance, forest) = (picture.instance, picture.instance.forest());
-    let vertices = 0..instance.vertex_count() as u32;
-    let whole = |point: Point| [point.x.round() as i64, point.y.round() as i64];
-    let cut_element = |vertex: u32| {
-        let element = instance.element_at(forest.node[vertex as usize]);
-        let (name, place) = names::element(instance, element);
-        CutElement {
-            vertex,
-            name: printable(&name).into(),
-            place: place.map(|place| printable(&place).into()),
-            weight: instance.weight(element).map(|weight| weight.to_string()),
-            centre: whole(drawing.mark_centre(vertex)),
+impl<'a> Data<'a> {
+    fn new(scene: &'a Scene<'a>) -> Self {
+        let (picture, instance) = (scene.picture, scene.picture.instance);
+        let order = scene.tree.preorder();
+        let mut places = vec![0; order.len()];
+        for (place, &vertex) in (0u32..).zip(&order) {
+            places[vertex] = place;
         }
-    };
-    Data {
-        cuts_vertices: instance.mode() == Mode::Vertex,
-        names: vertices.clone().map(|vertex| printable(&label(instance, vertex)).into()).collect(),
-        centres: vertices.clone().map(|vertex| whole(drawing.layout.centre(vertex))).collect(),
-        first: &forest.node,
-        end: forest.node.iter().map(|&node| forest.end[node as usize]).collect(),
-        parents: &drawing.layout.parents,
-        pairs: instance.pairs(),
-        cut: vertices.filter(|&vertex| drawing.is_cut(vertex)).map(cut_element).collect(),
+        let vertices = || order.iter().copied();
+        let names: Vec<String> = vertices().map(|vertex| printable(&label(instance, vertex as u32)).into()).collect();
+        let weight = |vertex: usize| picture.weight(vertex).map(|weight| weight.to_string()).unwrap_or_default();
+        let weights: Vec<String> = vertices().map(weight).collect();
+        let differences = |drawn: &'a [String], whole: &[String]| -> BTreeMap<usize, &'a str> {
+            let drawn = vertices().map(|vertex| drawn[vertex].as_str()).enumerate();
+            drawn.filter(|&(place, text)| text != whole[place]).collect()
+        };
+        let shows_weights = scene.weights.iter().any(|weight| !weight.is_empty());
+        let with_headings = vertices().filter(|_| scene.layout == Layout::Coordinates);
+        let cut_element = |vertex: usize| CutElement { vertex: places[vertex], mark: rounded(scene.mark(vertex)) };
+        Self {
+            layout: match scene.layout {
+                Layout::Rows => "rows",
+                Layout::Radial => "radial",
+                Layout::Tidy => "tidy",
+                Layout::Coordinates => "coordinates",
+            },
+            cuts_vertices: instance.mode() == Mode::Vertex,
+            spacing: scene.spacing,
+            labels: differences(&scene.labels, &names),
+            names,
+            parents: vertices().map(|vertex| scene.tree.parent(vertex).map_or(-1, |up| places[up].into())).collect(),
+            points: vertices().map(|vertex| rounded(scene.places[vertex].point)).collect(),
+            headings: with_headings.map(|vertex| hundredths(scene.places[vertex].heading)).collect(),
+            brief_weights: if shows_weights { differences(&scene.weights, &weights) } else { BTreeMap::new() },
+            weights,
+            shows_weights,
+            pieces: vertices().map(|vertex| picture.pieces[vertex]).collect(),
+            colours: &scene.colours.by_piece,
+            palette: &PALETTE,
+            cut: vertices().filter(|&vertex| picture.is_cut(vertex)).map(cut_element).collect(),
+            pairs: instance.pairs().iter().take(MAX_PAIRS).flatten().map(|&vertex| places[vertex as usize]).collect(),
+            pair_count: instance.pairs().len(),
+            shows_pairs: scene.shows_pairs()
+                && instance.pairs().iter().flatten().all(|&end| scene.tree.is_leaf(end as usize)),
+        }
     }
+}
+
+fn hundredths(number: f64) -> f64 {
+    (100.0 * number).round() / 100.0
+}
+
+fn rounded(point: Point) -> [f64; 2] {
+    [point.x, point.y].map(hundredths)
 }

@@ -27,9 +27,9 @@ fn names_stay_text_in_every_format() {
     let tree = "('</script><b>':1,'\"];\\N&lt;\u{1}\u{FFFF}':2)'<i>';";
     let folder = Folder::with(&[("<u>.nwk", tree), ("pairs.csv", "</script><b>,<i>\n")]);
     let drawn = |format: &str| folder.run(&format!("draw <u>.nwk --pairs pairs.csv -o - --to {format}")).succeeded();
-    for text in [drawn("svg"), drawn("html")] {
+    for (text, escaped) in [(drawn("svg"), "&lt;/script&gt;&lt;b&gt;"), (drawn("html"), r"\u003c/script>\u003cb>")] {
         assert!(!["<b>", "<i>", "<u>", "\u{1}"].iter().any(|raw| text.contains(raw)), "{text}");
-        assert!(text.contains("&lt;/script&gt;&lt;b&gt;"));
+        assert!(text.contains(escaped));
     }
     assert!(!drawn("svg").contains('\u{FFFF}'));
     assert!(drawn("dot").contains(r#"label="\"];\\N&amp;lt;\\u{1}"#));
@@ -42,7 +42,7 @@ fn every_shape_of_tree_gives_well_formed_svg_with_finite_numbers() {
         folder.run(&format!("generate {family} 600 -o {family}.tmc")).succeeded();
     }
     for name in ["none", "dust", "path", "cover", "deep"] {
-        for layout in ["rows", "radial"] {
+        for layout in ["rows", "radial", "tidy"] {
             let svg = folder.run(&format!("draw {name}.tmc -o - --layout {layout} --time-limit 0.05")).succeeded();
             assert!(!svg.contains("NaN") && !svg.contains("\"inf") && !svg.contains(" inf "), "{name} {layout}");
             let mut reader = quick_xml::Reader::from_str(&svg);
@@ -71,6 +71,11 @@ fn a_result_of_an_instance_that_was_edited_since_is_not_called_optimal() {
         let drawn = draw(result);
         assert!(drawn.stderr.contains("the instance has changed since it was solved"), "{}", drawn.stderr);
         let svg = drawn.succeeded();
-        assert!(svg.contains("feasible: weight 3.5") && !svg.contains("optimal"), "{svg}");
+        assert!(
+            svg.contains("feasible: weight 3.5")
+                && svg.contains("The instance has changed")
+                && !svg.contains("optimal"),
+            "{svg}"
+        );
     }
 }
