@@ -57,7 +57,6 @@ impl<'a> Budget<'a> {
 
     /// No limits, and statistics on.
     #[cfg(test)]
-    #[expect(dead_code)]
     pub fn unlimited() -> Self {
         Self::new(&Options { stats: true, ..Options::default() }, &Control::new(), 0, None)
     }
@@ -77,6 +76,11 @@ impl<'a> Budget<'a> {
             publisher.publish_news(self.start);
         }
         Ok(())
+    }
+
+    /// Fails if the solve has been stopped. It looks at no limit.
+    pub fn ending(&self) -> Result<(), Stopped> {
+        if self.stop.get().is_some() { Err(Stopped) } else { Ok(()) }
     }
 
     /// [`check`](Self::check) for tight loops: only at every 16,384th `step`. It counts no work.
@@ -110,7 +114,6 @@ impl<'a> Budget<'a> {
         self.start.elapsed()
     }
 
-    #[expect(dead_code)]
     pub fn memory_limit(&self) -> Option<u64> {
         self.memory_limit
     }

@@ -1,6 +1,7 @@
 //! The one way out of every algorithm: no cut leaves without passing the verifier.
 
-use super::outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason};
+use super::error::SolveError;
+use super::outcome::{Cut, Infeasibility, Outcome, Status, StopReason};
 use super::run::{Answer, Run};
 use crate::instance::{INFINITE, Instance, pieces, verify};
 

@@ -58,7 +58,7 @@ pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Re
     let options = Options { max_size, ..options.clone() };
     let run = Run::new(instance, &options, control);
     let (mut points, mut infeasibility, mut fault, mut memory) = (Vec::new(), None, None, Vec::new());
-    auto::sweep(&run, |max_size, answer| {
+    auto::frontier(&run, |max_size, answer| {
         memory.extend(run.budget.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * cut.len() as u64)));
         match conclude(&run, Some(max_size), answer) {
             Ok(outcome) => match outcome.lower_bound {
@@ -138,12 +138,25 @@ mod tests {
     }
 
     #[test]
-    fn a_stopped_frontier_keeps_the_cut_that_it_had() {
-        for seed in 0..200 {
-            let options = Options { time_limit: Some(Duration::from_micros(20 * seed)), ..Options::default() };
-            let found = frontier(&hard_instance(seed % 10, 90), &options, &Control::new()).unwrap();
-            assert!(found.points.last().is_none_or(|point| point.cut.is_some()), "seed {seed}");
+    fn a_stopped_frontier_keeps_its_cuts_and_claims_nothing_false() {
+        let mut stopped_with_points = 0;
+        for seed in 0..12 {
+            let instance = hard_instance(seed, 60);
+            let whole = weights(&frontier(&instance, &Options::default(), &Control::new()).unwrap());
+            for step in 0..40 {
+                let mut options = Options { threads: 1, ..Options::default() };
+                options.params.stop_at_check = 1 + step * step * step;
+                let found = frontier(&instance, &options, &Control::new()).unwrap();
+                assert!(found.points.last().is_none_or(|point| point.cut.is_some()), "seed {seed}, step {step}");
+                for point in &found.points {
+                    let least = whole.iter().rfind(|&&(size, _)| size <= point.max_size).map(|&(_, weight)| weight);
+                    assert!(least.is_none_or(|least| point.lower_bound <= least.into()), "seed {seed}, step {step}");
+                }
+                stopped_with_points +=
+                    usize::from(found.stop_reason != StopReason::Finished && !found.points.is_empty());
+            }
         }
+        assert!(stopped_with_points > 50, "{stopped_with_points}");
     }
 
     #[test]

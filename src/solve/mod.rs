@@ -1,16 +1,19 @@
 //! The one way in to every algorithm.
 
+mod algorithm;
 mod auto;
 mod budget;
 mod collections;
 mod conclude;
 mod control;
+mod error;
 mod flow;
 mod fpt;
 mod frontier;
 mod lock;
 mod options;
 mod outcome;
+mod param_table;
 mod params;
 mod publisher;
 mod run;
@@ -18,12 +21,14 @@ mod stats;
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) mod trials;
 
+pub use algorithm::{Algorithm, UnknownAlgorithm};
 use conclude::conclude;
 pub use control::{Control, Progress};
+pub use error::SolveError;
 pub(crate) use fpt::{Cost, Parameters, human_bytes};
 pub use frontier::{Frontier, FrontierPoint, frontier};
-pub use options::{Algorithm, Options, SizeBound, UnknownAlgorithm};
-pub use outcome::{Cut, Infeasibility, Outcome, SolveError, Status, StopReason, Trials};
+pub use options::{Options, SizeBound};
+pub use outcome::{Cut, Infeasibility, Outcome, Status, StopReason, Trials};
 use run::Run;
 pub use stats::{MethodStats, Stats};
 

@@ -1,6 +1,241 @@
-//! Every number that tunes the default solver.
+//! Every number that tunes the default solver, with its default, its range and its reason.
+//!
+//! None of them affects the optimum. `--param NAME=VALUE` sets one, and the tests draw them at random so that every
+//! method runs on instances small enough for brute force. The defaults were chosen on seed 1 of the families in
+//! `benches/`, and on the real instances of `docs/performance.md`.
+//!
+//! Tolerances of floating point, sizes of cache blocks and estimates of memory are not tuning: they stand beside the
+//! code that they serve. *Work* is counted steps of about a nanosecond. The *size* of a tree is its nodes and paths,
+//! and that of a covering problem the entries of its rows.
 
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Params {
-    pub stop_at_check: u64,
+use super::param_table::params;
+
+const MANY: usize = 1 << 30;
+const MUCH: u64 = 1 << 40;
+
+params! {
+    // Presolve
+
+    /// Tree presolve runs another round while the last removed more than one in this many nodes and paths.
+    presolve_gain: usize = 16, 1..=MANY;
+    /// From this size of tree on, a limit may well end a step, so a rough cut comes first.
+    large_tree: usize = 100_000, 0..=MANY;
+    /// Cover presolve looks again around a changed column only up to this many rows. Around a hub it would take
+    /// quadratic time.
+    presolve_wake_degree: u32 = 32, 0..=1 << 30;
+    /// The Nemhauser-Trotter reduction is kept if it decides more than one in this many nodes. Less does not repay
+    /// presolving again.
+    nemhauser_trotter_gain: usize = 8, 1..=MANY;
+
+    // The choice of method without a size bound
+
+    /// Paths are *short*, and are written out as rows, if that takes at most this many entries for each node and path.
+    short_paths: u64 = 24, 0..=MUCH;
+    /// Up to this many entries for each node, cover presolve is a cheaper first try than the demand DP.
+    sparse_paths: u64 = 12, 0..=MUCH;
+    /// Bucket elimination runs if its tables have at most this many entries for each entry of the problem. That is
+    /// about what branch and cut spends on its root.
+    elimination_entries: usize = 2000, 0..=MANY;
+    /// That allowance is divided by this where the alternative is cheaper: the MWIS search, or a heuristic's guess.
+    elimination_discount: usize = 16, 1..=MANY;
+    /// Up to this many table entries for each node and path, bucket elimination beats the demand DP at its best.
+    cheap_elimination_entries: usize = 100, 0..=MANY;
+    /// The demand DP gives up after this much work for each node and path.
+    demand_work: u64 = 2000, 0..=MUCH;
+    /// It also gives up when a table has more states than the root of its allowance over this. Such tables seldom
+    /// stop growing.
+    demand_states_divisor: usize = 12, 1..=MANY;
+    /// Components of less than this size in all get their quick look sooner than a thread starts.
+    parallel_size: usize = 2000, 0..=MANY;
+    /// Row generation starts with this many paths: enough to shape the cut, and few enough to presolve to little.
+    first_paths: usize = 256, 1..=MANY;
+    /// How often the primal-dual heuristic chooses the arms anew. Later rounds seldom gain.
+    primal_dual_rounds: usize = 4, 1..=100;
+    /// Scales all time that goes to heuristics. It is also the first local search's work for each entry.
+    heuristic_effort: u64 = 20, 0..=1000;
+
+    // The MWIS search
+
+    /// Vertex-cover problems of up to this many vertices go to the MWIS search. Its bit sets hold no more.
+    mwis_vertices: usize = 512, 0..=512;
+    /// Up to this many vertices branch and cut seldom beats it.
+    mwis_small_vertices: usize = 256, 0..=512;
+    /// Its work on such a small graph, for each vertex and unit of `heuristic_effort`.
+    mwis_small_work: u64 = 80_000, 0..=MUCH;
+    /// The same on a larger graph: a few times what branch and cut spends before its first branch.
+    mwis_large_work: u64 = 10_000, 0..=MUCH;
+    /// The same in a quick look.
+    mwis_quick_work: u64 = 100, 0..=MUCH;
+    /// It has no heuristics of its own, so the local search before it runs this many times as long as usual.
+    mwis_local_search: u64 = 20, 0..=1000;
+    /// A branch of fewer vertices is searched sooner than a thread starts.
+    mwis_parallel_vertices: usize = 64, 0..=512;
+    /// Its reduction rules seldom apply to a vertex with more neighbours than this.
+    mwis_rule_degree: u32 = 8, 0..=512;
+    /// Refuting both members of a pair is slow, and seldom closes a gap of more than this many typical vertices.
+    mwis_pair_gap: u64 = 3, 0..=512;
+    /// How much its branching leans to vertices whose neighbours have low degree, and so may fold next.
+    mwis_fold_lean: f64 = 3.6, 0.0..=100.0;
+
+    // Size bounds
+
+    /// A size bound up to this skips the Lagrangian relaxation: the linear program then has few tight rows.
+    small_size_bound: usize = 32, 0..=MANY;
+    /// Tables are filled once for each multiplier, so `elimination_entries` is divided by this.
+    priced_elimination_discount: usize = 8, 1..=MANY;
+    /// The most entries of those tables.
+    priced_elimination_entries: usize = 1 << 24, 0..=MANY;
+    /// Listing a front may take this many times `demand_work`, since the alternative is a search for each size.
+    front_work: u64 = 16, 0..=1 << 20;
+    /// The slack of the fronts grows by this factor. Their cost grows with it, and the first slack is often enough.
+    slack_growth: u64 = 4, 2..=1000;
+    /// The next multiplier is interpolated while more than this many sizes lie between the two known ones.
+    interpolated_sizes: usize = 4, 0..=MANY;
+
+    // Large neighbourhood search, with neighbourhoods in entries of unmet rows
+
+    /// The smallest neighbourhood. Small ones gain most for their time.
+    lns_min_size: f64 = 200.0, 1.0..=1e6;
+    /// The limit on their size at the start.
+    lns_first_size: f64 = 1000.0, 1.0..=1e6;
+    /// The most that the limit grows to. Only large ones get out of some corners.
+    lns_max_size: f64 = 5000.0, 1.0..=1e6;
+    /// The limit grows by this factor when a neighbourhood is solved exactly,
+    lns_growth: f64 = 1.05, 1.0..=2.0;
+    /// and shrinks by this one when not, so that about four in five are.
+    lns_shrinkage: f64 = 0.8, 0.1..=1.0;
+    /// The work that a neighbourhood is charged,
+    lns_call_work: u64 = 2000, 1..=1 << 20;
+    /// and what is added for each entry.
+    lns_entry_work: u64 = 200, 0..=1 << 20;
+
+    // Branch and cut: nodes and rows
+
+    /// Waiting nodes may take this many bytes before the search turns depth-first.
+    open_bytes: u64 = 256 << 20, 0..=MUCH;
+    /// A dive goes on while its estimate is within this share of the gap from the best waiting node.
+    dive_share: f64 = 0.3, 0.0..=1.0;
+    /// The root's program gets all rows at once if they have at most this many entries each, on average,
+    root_row_length: usize = 8, 0..=1000;
+    /// and there are at most this many for each column. Otherwise most rows would never be tight.
+    root_rows: usize = 3, 0..=1000;
+    /// A round adds as many violated rows as the program has already, and at least this many.
+    min_new_rows: usize = 64, 1..=MANY;
+    /// At least this many are added beside the cliques that stand in for them.
+    min_new_rows_with_cliques: usize = 16, 1..=MANY;
+    /// A row leaves the program after this many solves in a row in which it was not tight, a cutting plane one sooner.
+    max_idle_solves: u8 = 3, 3..=100;
+    /// A long solve pauses after this many simplex steps, for the heuristics and to report its bound.
+    simplex_pause: usize = 1000, 1..=MANY;
+    /// The basis is factored anew once its updates have cost this many times its entries, which is what that takes.
+    refactor_work: usize = 48, 1..=1000;
+    /// The most rounds of iterative refinement at a node. Each gains over four digits, and a weight has at most 19.
+    max_refinements: u32 = 4, 0..=100;
+
+    // Branch and cut: cutting planes
+
+    /// The gap that rounds are measured against is at most this share of the objective, so that a poor incumbent does
+    /// not make good progress look small.
+    plane_gap_share: f64 = 0.1, 0.0..=1.0;
+    /// At the root, a round has stalled if it closes less than this share of the gap.
+    root_round_gain: f64 = 0.04, 0.0..=1.0;
+    /// The root ends after this many stalled rounds,
+    root_stalled_rounds: u32 = 3, 0..=1000;
+    /// or this many in all. Its planes serve every node.
+    root_rounds: u32 = 200, 0..=1000;
+    /// The same three below the root, where a round gains about as much as a branch and costs more.
+    node_round_gain: f64 = 0.15, 0.0..=1.0;
+    /// See `node_round_gain`.
+    node_stalled_rounds: u32 = 1, 0..=1000;
+    /// See `node_round_gain`.
+    node_rounds: u32 = 10, 0..=1000;
+    /// A round adds up to this many planes,
+    min_planes: usize = 10, 0..=MANY;
+    /// and one more for this many columns. More slow the simplex method down for little gain.
+    columns_per_plane: usize = 3, 1..=MANY;
+    /// A plane is passed over if those chosen before it use its fractional columns more than this often on average.
+    plane_overlap: usize = 2, 0..=1000;
+    /// A plane that is violated by less than this barely moves the solution.
+    min_violation: f64 = 0.02, 0.001..=1.0;
+    /// Rows add up to a violated plane if their slacks and roundings come to less than 1. This asks for a margin.
+    max_loss: f64 = 0.9, 0.1..=1.0;
+    /// Each edge of an odd cycle costs this much more, so that of equally violated cycles the shortest is found.
+    cycle_edge_loss: f64 = 0.004, 0.0001..=0.1;
+    /// The most work on the odd cycle through one column. Long searches find long, weak cycles.
+    cycle_work: usize = 4000, 0..=MANY;
+    /// Each term of a sum modulo 2 costs this much more, so that short sums are preferred.
+    mod2_term_loss: f64 = 0.002, 0.0..=0.1;
+    /// Longer sums than this make planes too dense to be of use.
+    mod2_terms: usize = 96, 0..=1000;
+    /// Noise on the order of the columns, so that each round eliminates in another order.
+    mod2_noise: f64 = 0.05, 0.0..=1.0;
+
+    // Branch and cut: reliability branching
+
+    /// At most this many branches are considered at one node.
+    branch_candidates: usize = 24, 1..=1000;
+    /// The choice ends after this many candidates in a row that are no better.
+    branch_lookahead: usize = 4, 1..=1000;
+    /// The simplex steps of one side of a strong branch. The first few tell most of the gain.
+    strong_branching_steps: usize = 20, 1..=64;
+    /// A pseudo-cost is trusted once it has been seen this often.
+    reliability: u32 = 2, 0..=1000;
+
+    // Branch and cut: shares of time. An activity earns its share of the work on the bound, less the longer ago it last
+    // had success, and never less than its floor.
+
+    /// Rounding the LP solution is cheap and finds the first good cuts.
+    rounding_share: f64 = 0.2, 0.0..=10.0;
+    /// See `rounding_share`.
+    rounding_floor: f64 = 0.02, 0.0..=10.0;
+    /// The local search's share, for each unit of `heuristic_effort`.
+    local_search_share: f64 = 0.008, 0.0..=0.1;
+    /// The large neighbourhood search's share, for each unit of `heuristic_effort`.
+    lns_share: f64 = 0.015, 0.0..=0.1;
+    /// The floor of both, for each unit of `heuristic_effort`.
+    heuristic_floor: f64 = 0.001, 0.0..=0.1;
+    /// Their floor while the bound has stalled. A lighter cut is then the only likely gain.
+    stalled_floor: f64 = 0.05, 0.0..=0.1;
+    /// The bound does not count as stalled before this much work, about 30 ms.
+    stall_warm_up: u64 = 10_000_000, 0..=MUCH;
+    /// After this much work, about a second, the incumbent is seldom poor, so `stalled_floor` falls in proportion,
+    stall_prime: f64 = 3e8, 1.0..=1e15;
+    /// down to this.
+    late_stalled_floor: f64 = 0.002, 0.0..=0.1;
+    /// A heuristic waits until it has earned this much work for each entry, which is what starting it costs.
+    heuristic_start_work: u64 = 8, 0..=1000;
+    /// No search closes the gap at a root of more than this many columns,
+    vast_columns: usize = 4000, 0..=MANY;
+    /// if the gap is over one part in this many.
+    vast_gap: u64 = 16, 1..=1000;
+    /// The large neighbourhood search then gets this many times its floor. These three were fitted on one instance.
+    vast_lns_factor: f64 = 12.0, 0.0..=20.0;
+    /// The share of trying to presolve a node and solve it as a problem of its own.
+    subproblem_share: f64 = 0.4, 0.0..=10.0;
+    /// See `subproblem_share`.
+    subproblem_floor: f64 = 0.03, 0.0..=10.0;
+    /// What a failed try is charged for each entry.
+    subproblem_work: u64 = 80, 0..=1 << 20;
+    /// A node is tried once at most this percentage of the columns is open. Before that, presolve finds nothing new.
+    subproblem_open_percent: usize = 90, 0..=90;
+    /// A node that is a graph of up to this many vertices is always easier for the MWIS search.
+    subproblem_mwis_vertices: usize = 128, 0..=512;
+    /// The share of giving a node that is about to branch to the MWIS search.
+    mwis_share: f64 = 1.0, 0.0..=10.0;
+    /// See `mwis_share`.
+    mwis_floor: f64 = 0.05, 0.0..=10.0;
+    /// That search may take as long as branching would: this many nodes for each typical weight in the gap.
+    nodes_per_gap: f64 = 4.0, 1.0..=100.0;
+    /// Before an MWIS search of more work than this, the local search gets extra time:
+    long_mwis_work: u64 = 1 << 28, 0..=MUCH;
+    /// one part in this many of that work,
+    long_mwis_local_divisor: u64 = 16, 1..=1000;
+    /// and at most this much.
+    long_mwis_local_work: u64 = 1 << 26, 0..=1 << 28;
+
+    // For tests
+
+    /// Unless 0, the solve stops as at a time limit when it looks at its limits for this time. On one thread such a
+    /// stop can be replayed.
+    stop_at_check: u64 = 0, 0..=MUCH;
 }

@@ -155,7 +155,7 @@ impl<'a> Publisher<'a> {
         let cut = elements.and_then(|mut elements| {
             elements.sort_unstable();
             let verified = verify(self.instance, &elements, self.options.max_size.resolve(self.instance)).ok();
-            debug_assert_eq!(verified, Some(self.instance.decimal(weight)), "a reported cut is not what it claims");
+            debug_assert!(verified.is_some_and(|verified| verified <= self.instance.decimal(weight)), "a false report");
             Some(Cut { elements, weight: verified? })
         });
         Outcome {

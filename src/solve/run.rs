@@ -57,7 +57,6 @@ impl<'a> Run<'a> {
     }
 
     /// Whether [`report_cut`](Self::report_cut) may ask for the elements of a cut.
-    #[expect(dead_code)]
     pub fn wants_cuts(&self) -> bool {
         self.budget.publisher.as_ref().is_some_and(Publisher::wants_cuts)
     }

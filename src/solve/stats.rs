@@ -268,8 +268,6 @@ impl Recorder {
 
     /// Like [`call`](Self::call), but nothing within the span is recorded apart. A heuristic that poses thousands of
     /// small problems would otherwise drown out what the exact methods did.
-    #[cfg_attr(not(test), allow(dead_code))]
-    #[cfg_attr(test, allow(dead_code))]
     pub fn call_as_whole(&self, method: Method) -> Span<'_> {
         let span = self.call(method);
         if span.0.is_some() {
@@ -286,8 +284,6 @@ impl Recorder {
     }
 
     /// The first value given stands.
-    #[cfg_attr(not(test), allow(dead_code))]
-    #[cfg_attr(test, allow(dead_code))]
     pub fn set_size(&self, size: Size, value: usize) {
         if let Some(totals) = self.totals() {
             _ = totals.sizes[size as usize].compare_exchange(UNSET, value as u64, Relaxed, Relaxed);

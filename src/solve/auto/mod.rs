@@ -1,94 +1,95 @@
-//! The default solver: presolve, split into parts, and solve each part by the method that its structure allows.
+//! The default solver: presolve, split into components, and solve each by the method that its structure allows.
 //!
-//! `docs/solver.md` is the tour. Every step returns its best cut and a proven bound when it is stopped, and no
-//! floating-point number ever decides anything.
+//! `docs/solver.md` is the tour. The folders use only those below them:
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | [`strategy`] | the only code that chooses a method: read it first |
+//! | [`presolve`], [`dp`], [`heuristics`], [`row_generation`], [`lagrangian`], [`mwis`], [`branch_and_cut`], [`lp`] | the methods |
+//! | [`context`], [`threads`] | the budget, parameters and threads that a method is handed |
+//! | [`model`] | problems, solutions, postsolve and reports |
+//!
+//! Every method leaves its best cut and a proven bound in its [`Incumbent`] when it is stopped, and no floating-point
+//! number ever decides anything.
 
+mod branch_and_cut;
 mod context;
-mod cover;
-mod crew;
-mod graph;
+mod dp;
+mod heuristics;
+mod lagrangian;
 mod lp;
-mod parts;
-mod search;
-mod sized;
-mod solution;
-mod sweep;
+mod model;
+mod mwis;
+mod presolve;
+mod row_generation;
+mod strategy;
 #[cfg(test)]
 mod tests;
-mod tree;
-
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+mod threads;
 
 use super::run::{Answer, Run};
+use super::stats::{Method, Size};
 use crate::instance::INFINITE;
-use context::{Context, Tuning};
-use crew::Crew;
-use solution::Solution;
-use tree::Tree;
+use context::Context;
+use model::{Incumbent, NodeId, NodesAsElements, Postsolve, RunSink, Solution, Tree};
 
 pub(super) fn solve(run: &Run<'_>) -> Answer {
-    solve_tuned(run, &Tuning::default())
-}
-
-fn solve_tuned(run: &Run<'_>, tuning: &Tuning) -> Answer {
-    with_context(run, tuning, |context, reported_bound| {
-        let cutoff = run.max_weight.map_or(INFINITE, |max_weight| max_weight + 1);
-        let solved = Tree::of_instance(run).and_then(|tree| tree::solve(context, tree, run.max_size, cutoff));
-        let mut solution = solved.unwrap_or(Solution::UNKNOWN);
-        // A bound that has been reported is proven, even if the step that proved it was stopped before it returned.
-        solution.bound = solution.bound.max(reported_bound.load(Relaxed));
-        answer(context, solution, run.max_size)
-    })
+    let (context, _span) = (context_of(run), run.budget.stats.call(Method::Model));
+    let (sink, postsolve) = (RunSink::new(run), NodesAsElements(run.instance));
+    let reporter = sink.reporter();
+    let limit = run.max_weight.map_or(INFINITE, |max_weight| max_weight + 1);
+    let mut incumbent = Incumbent::new(Solution::UNKNOWN, limit, reporter.through(&postsolve));
+    if let Ok(tree) = Tree::of_instance(&run.budget, run.instance) {
+        // After a stop the budget has the reason, and the incumbent what was found.
+        _ = strategy::solve_instance(&context, tree, run.max_size, &mut incumbent);
+    }
+    let mut solution = incumbent.into_solution();
+    solution.bound = solution.bound.max(sink.bound());
+    answer(run, &context, solution, run.max_size)
 }
 
 /// Calls `emit` with the answer under each size bound that matters, from the largest down.
-pub(super) fn sweep(run: &Run<'_>, mut emit: impl FnMut(usize, Answer)) {
-    with_context(run, &Tuning::default(), |context, _| {
-        // The run knows if it was stopped.
-        _ = sweep::sweep(context, |max_size, solution| emit(max_size, answer(context, solution, Some(max_size))));
-    });
+pub(super) fn frontier(run: &Run<'_>, mut emit: impl FnMut(usize, Answer)) {
+    let (context, _span) = (context_of(run), run.budget.stats.call(Method::Model));
+    let (sink, postsolve) = (RunSink::new(run), NodesAsElements(run.instance));
+    let reporter = sink.reporter();
+    if let Ok(tree) = Tree::of_instance(&run.budget, run.instance) {
+        // After a stop the budget has the reason.
+        _ = strategy::solve_frontier(
+            &context,
+            tree,
+            run.max_size,
+            &reporter.through(&postsolve),
+            |max_size, solution| {
+                emit(max_size, answer(run, &context, solution, Some(max_size)));
+            },
+        );
+    }
 }
 
-/// `work` also gets the best bound that has been reported.
-fn with_context<T>(run: &Run<'_>, tuning: &Tuning, work: impl FnOnce(&Context<'_>, &AtomicU64) -> T) -> T {
-    let reported_bound = AtomicU64::new(0);
-    let listener = |weight: u64, bound: u64| {
-        if weight != INFINITE {
-            run.report_cut(weight, &Vec::new);
-        }
-        if reported_bound.fetch_max(bound, Relaxed) < bound {
-            run.report_bound(bound);
-        }
-    };
-    let _span = run.budget.stats.call(super::stats::Method::Model);
-    let crew = Crew::new(run.threads());
-    let context = Context {
-        run,
-        tuning,
-        crew: &crew,
-        listener: &listener,
-        may_search: true,
-        is_relaxed: false,
-        is_heuristic: false,
-    };
-    work(&context, &reported_bound)
+fn context_of<'a>(run: &'a Run<'a>) -> Context<'a> {
+    run.budget.stats.set_size(Size::Elements, run.instance.element_count());
+    run.budget.stats.set_size(Size::Pairs, run.instance.pairs().len());
+    Context::new(&run.budget, &run.options.params, run.threads(), run.options.seed)
 }
 
-fn answer(context: &Context<'_>, solution: Solution, max_size: Option<usize>) -> Answer {
-    let elements = || solution.cut.iter().map(|&node| context.run.instance.element_at(node - 1)).collect();
+fn answer(run: &Run<'_>, context: &Context<'_>, solution: Solution<NodeId>, max_size: Option<usize>) -> Answer {
+    let solution = NodesAsElements(run.instance).postsolve(solution);
     Answer {
-        cut: solution.has_cut().then(elements),
+        cut: solution.has_cut().then(|| solution.cut.iter().map(|element| element.0).collect()),
         lower_bound: solution.bound,
-        smallest_size: max_size
-            .filter(|_| solution.bound == INFINITE)
-            .and_then(|max_size| smallest_size(context, max_size)),
+        smallest_size: match max_size {
+            Some(max_size) if solution.bound == INFINITE => smallest_size(run, context, max_size),
+            _ => None,
+        },
         ..Answer::default()
     }
 }
 
 /// Explains a size bound that cannot be met: how small a cut can be, and whether one that small is known.
-fn smallest_size(context: &Context<'_>, max_size: usize) -> Option<(u64, bool)> {
-    let smallest = Tree::of_instance(context.run).and_then(|tree| sized::smallest_cut(context, tree)).ok()?;
+fn smallest_size(run: &Run<'_>, context: &Context<'_>, max_size: usize) -> Option<(u64, bool)> {
+    let tree = Tree::of_instance(&run.budget, run.instance).ok()?;
+    let smallest = strategy::small_cut(context, tree).ok()?;
     let size = smallest.bound.max(max_size as u64 + 1);
     Some((size, smallest.weight == size))
 }

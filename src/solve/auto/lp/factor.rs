@@ -33,7 +33,7 @@ pub struct Factor {
     etas: Entries,
     /// By update: the position it retired, and that position's inverse pivot.
     retired: Vec<(u32, f64)>,
-    /// What the last [`solve_row`](Self::solve_row) and [`solve`](Self::solve) leave for an update.
+    /// What the last [`btran`](Self::btran) and [`solve`](Self::solve) leave for an update.
     eta: Vec<(u32, f64)>,
     spike: Vec<(u32, f64)>,
     markowitz: Markowitz,
@@ -54,7 +54,9 @@ impl Factor {
         self.markowitz.start(rows, basic.len());
         for (index, &column) in (0u32..).zip(basic) {
             let tight = columns[column as usize].iter().filter(|entry| is_tight[entry.0 as usize]);
-            tight.for_each(|&(row, value)| self.markowitz.add(row, index, value));
+            for &(row, value) in tight {
+                self.markowitz.add(row, index, value);
+            }
         }
         self.markowitz.eliminate(pacer)?;
         let Markowitz { pivots, lower, upper, .. } = &self.markowitz;
@@ -157,7 +159,7 @@ impl Factor {
 
     /// Multiplies a vector over positions by the transposed inverse. For a unit vector that is a row of the inverse,
     /// and the next update may retire its position.
-    pub fn solve_row(&mut self, vector: &mut Vector) {
+    pub fn btran(&mut self, vector: &mut Vector) {
         let rows = self.row_at.len();
         vector.ascend(|vector, position| {
             if position < rows {

@@ -108,7 +108,9 @@ impl Markowitz {
     fn pivot(&mut self, row: u32, column: u32, value: f64) {
         self.pivots.push((row, column, value));
         let rest = self.upper.push(self.rows[row as usize].drain(..));
-        (1u32..).zip(rest.iter()).for_each(|(place, entry)| self.place[entry.0 as usize] = place);
+        for (place, entry) in (1u32..).zip(rest.iter()) {
+            self.place[entry.0 as usize] = place;
+        }
         for &(other, entry) in self.holders.iter().filter(|holder| holder.0 != row) {
             let factor = entry / value;
             self.lower.add((other, factor));

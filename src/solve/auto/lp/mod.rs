@@ -1,9 +1,13 @@
 //! Linear programming in floating point, made for solving a long series of similar programs.
 
+mod basis;
 mod factor;
 mod markowitz;
 mod ratio;
 mod simplex;
+#[cfg(test)]
+mod tests;
 mod vector;
 
-pub use simplex::{Ending, Simplex, Standing};
+pub use basis::BasisStatus;
+pub use simplex::{LpStatus, Simplex};

@@ -3,93 +3,37 @@
 //! Row `i` reads `a·x - s = b`. The columns `x` lie in 0..1 and each slack `s` between 0 and the most that its row can
 //! exceed `b`. With every variable boxed, any basis is dual feasible after some flips, so there is no first phase.
 //! Nothing here is trusted: the search takes the duals as a hint and works its bounds out in integers.
+//!
+//! Invariant: between steps the basis is dual feasible, so the objective only rises. The method follows Koberstein,
+//! "The dual simplex method, techniques for a fast and stable implementation" (thesis, Paderborn, 2005).
 
+use super::basis::{Basic, BasisStatus, FEASIBILITY, State, larger};
 use super::factor::Factor;
 use super::ratio::{self, Breakpoint};
 use super::vector::{Lanes, Vector, for_each_bit};
 use crate::instance::NONE;
-use crate::solve::budget::{Pacer, Stopped};
+use crate::solve::budget::{Budget, Pacer, Stopped};
 use crate::solve::collections::Lists;
-use crate::solve::run::Run;
-use crate::solve::stats::{Count, Recorder};
+use crate::solve::stats::{Count, Method, Recorder};
 
-pub const FEASIBILITY: f64 = 1e-7;
 const PIVOT: f64 = 1e-7;
-/// The most updates between two factorizations, probes included.
+/// The most updates between two factorizations, strong branches included.
 const MAX_UPDATES: usize = 256;
-/// The most steps of one probe.
-pub const MAX_PROBE_STEPS: usize = 64;
-
-/// Where a variable stands in a basis.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Standing {
-    /// With the squared length of its row of the inverse.
-    Basic(f32),
-    Lower,
-    Upper,
-}
+/// The most steps of one strong branch.
+pub const MAX_STRONG_STEPS: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum LpStatus {
     Optimal,
     /// The objective reached the cutoff. An infeasible program ends this way too.
     Cutoff,
     StepLimit,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Basic {
-    value: f64,
-    lower: f64,
-    upper: f64,
-    edge_weight: f64,
-}
-
-impl Basic {
-    #[inline]
-    fn infeasibility(&self) -> f64 {
-        larger(self.lower - self.value, self.value - self.upper)
-    }
-}
-
-/// All that a step changes, but for the factors.
-#[derive(Default)]
-struct State {
-    /// By position.
-    basics: Vec<Basic>,
-    variable_at: Vec<u32>,
-    infeasible: Vec<u64>,
-    /// By variable: the columns, then the slacks.
-    reduced_cost: Vec<f64>,
-    /// 1 at the lower bound, -1 at the upper, 0 if basic or fixed.
-    direction: Vec<f64>,
-    position: Vec<u32>,
-    objective: f64,
-}
-
-impl State {
-    fn copy_from(&mut self, other: &Self) {
-        self.basics.clone_from(&other.basics);
-        self.variable_at.clone_from(&other.variable_at);
-        self.infeasible.clone_from(&other.infeasible);
-        self.reduced_cost.clone_from(&other.reduced_cost);
-        self.direction.clone_from(&other.direction);
-        self.position.clone_from(&other.position);
-        self.objective = other.objective;
-    }
-
-    #[inline]
-    fn shift(&mut self, position: usize, amount: f64) {
-        let basic = &mut self.basics[position];
-        basic.value += amount;
-        self.infeasible[position / 64] |= u64::from(basic.infeasibility() > FEASIBILITY) << (position % 64);
-    }
-}
-
 pub struct Simplex<'a> {
     rows: Lists<(u32, f64)>,
     columns: Lists<(u32, f64)>,
-    right_side: Vec<f64>,
+    rhs: Vec<f64>,
     /// By variable.
     bounds: Vec<[f64; 2]>,
     costs: Vec<f64>,
@@ -98,10 +42,12 @@ pub struct Simplex<'a> {
     factor: Factor,
     is_stale: bool,
 
+    /// For each entry of the factors: the work on updates after which they are made anew.
+    refactor_work: usize,
     /// Work that the updates have added since the last factorization.
     update_work: usize,
     inverse_row: Vector,
-    /// Its lanes: the entering column, the row of the inverse, and what flips add to the rows.
+    /// Three right-hand sides that go through the factors together: see [`COLUMN`].
     solved: Vector<Lanes>,
     pivot_row: Vector,
     inverse_entries: Vec<(u32, f64)>,
@@ -114,11 +60,11 @@ pub struct Simplex<'a> {
 }
 
 impl<'a> Simplex<'a> {
-    pub fn new(run: &'a Run<'a>) -> Self {
+    pub fn new(budget: &'a Budget<'a>, refactor_work: usize) -> Self {
         Self {
             rows: Lists::default(),
             columns: Lists::default(),
-            right_side: Vec::new(),
+            rhs: Vec::new(),
             bounds: Vec::new(),
             costs: Vec::new(),
             state: State::default(),
@@ -126,6 +72,7 @@ impl<'a> Simplex<'a> {
             factor: Factor::default(),
             is_stale: true,
 
+            refactor_work,
             update_work: 0,
             inverse_row: Vector::default(),
             solved: Vector::default(),
@@ -133,8 +80,8 @@ impl<'a> Simplex<'a> {
             inverse_entries: Vec::new(),
             pivot_entries: Vec::new(),
             breakpoints: Vec::new(),
-            pacer: run.budget.pacer(),
-            stats: &run.budget.stats,
+            pacer: budget.pacer(),
+            stats: &budget.stats,
             work: 0,
         }
     }
@@ -143,18 +90,18 @@ impl<'a> Simplex<'a> {
     pub fn load(
         &mut self,
         rows: &Lists<(u32, i32)>,
-        right_side: &[i64],
+        rhs: &[i64],
         bounds: impl Iterator<Item = [f64; 2]>,
         costs: impl Iterator<Item = f64>,
-        basis: impl Iterator<Item = Standing>,
+        basis: impl Iterator<Item = BasisStatus>,
     ) {
         self.bounds.clear();
         self.bounds.extend(bounds);
         let columns = self.bounds.len();
-        self.right_side.clear();
-        self.right_side.extend(right_side.iter().map(|&b| b as f64));
+        self.rhs.clear();
+        self.rhs.extend(rhs.iter().map(|&b| b as f64));
         self.rows.clear();
-        for (row, b) in rows.iter().zip(&self.right_side) {
+        for (row, b) in rows.iter().zip(&self.rhs) {
             let row = self.rows.push(row.iter().map(|&(column, a)| (column, f64::from(a))));
             // One more than a slack can reach, so that it is never fixed and seldom flips.
             self.bounds.push([0.0, (row.iter().map(|entry| entry.1.max(0.0)).sum::<f64>() - b).max(0.0) + 1.0]);
@@ -167,21 +114,21 @@ impl<'a> Simplex<'a> {
         state.basics.clear();
         state.direction.clear();
         state.position.clear();
-        for (standing, [lower, upper]) in basis.zip(&self.bounds) {
-            let direction = if standing == Standing::Upper { -1.0 } else { 1.0 };
-            if let Standing::Basic(edge_weight) = standing {
+        for (status, [lower, upper]) in basis.zip(&self.bounds) {
+            let direction = if status == BasisStatus::Upper { -1.0 } else { 1.0 };
+            if let BasisStatus::Basic(edge_weight) = status {
                 state.position.push(state.basics.len() as u32);
                 state.basics.push(Basic { edge_weight: edge_weight.into(), ..Basic::default() });
             } else {
                 state.position.push(NONE);
             }
-            state.direction.push(if lower == upper || matches!(standing, Standing::Basic(_)) {
+            state.direction.push(if lower == upper || matches!(status, BasisStatus::Basic(_)) {
                 0.0
             } else {
                 direction
             });
         }
-        self.inverse_row.resize(rows.len() + MAX_UPDATES + MAX_PROBE_STEPS);
+        self.inverse_row.resize(rows.len() + MAX_UPDATES + MAX_STRONG_STEPS);
         self.solved.resize(self.inverse_row.values.len());
         self.pivot_row.resize(columns);
         self.is_stale = true;
@@ -192,11 +139,11 @@ impl<'a> Simplex<'a> {
         self.state.objective
     }
 
-    pub fn standing(&self, variable: usize) -> Standing {
+    pub fn status(&self, variable: usize) -> BasisStatus {
         match self.state.basics.get(self.state.position[variable] as usize) {
-            Some(basic) => Standing::Basic(basic.edge_weight as f32),
-            None if self.state.direction[variable] < 0.0 => Standing::Upper,
-            None => Standing::Lower,
+            Some(basic) => BasisStatus::Basic(basic.edge_weight as f32),
+            None if self.state.direction[variable] < 0.0 => BasisStatus::Upper,
+            None => BasisStatus::Lower,
         }
     }
 
@@ -213,46 +160,64 @@ impl<'a> Simplex<'a> {
     }
 
     /// Factors the basis and works out duals and values afresh.
-    fn refresh(&mut self) -> Result<(), Stopped> {
+    fn refactorize(&mut self) -> Result<(), Stopped> {
+        self.factor_basis()?;
+        self.compute_reduced_costs();
+        self.flip_to_dual_feasibility();
+        self.compute_basic_values();
+        self.state.objective = (0..self.costs.len()).map(|variable| self.costs[variable] * self.value(variable)).sum();
+        self.is_stale = false;
+        self.update_work = 0;
+        self.work += 16 * self.factor.entries() as u64;
+        self.pacer.spend(self.rows.items().len())
+    }
+
+    /// The factors choose the position of each basic variable, and mend a basis that is singular.
+    fn factor_basis(&mut self) -> Result<(), Stopped> {
         let columns = self.columns.len();
         let state = &mut self.state;
         let basic: Vec<u32> = (0..columns as u32).filter(|&column| state.position[column as usize] != NONE).collect();
         let is_tight: Vec<bool> = state.position[columns..].iter().map(|&position| position == NONE).collect();
         state.variable_at = self.factor.build(&self.columns, &basic, &is_tight, &mut self.pacer)?;
-        state.basics = (state.variable_at.iter().map(|&variable| variable as usize))
-            .map(|variable| {
-                let [lower, upper] = self.bounds[variable];
-                let edge_weight =
-                    state.basics.get(state.position[variable] as usize).map_or(1.0, |old| old.edge_weight);
-                Basic { value: 0.0, lower, upper, edge_weight }
-            })
-            .collect();
+        let mut basics = Vec::with_capacity(state.variable_at.len());
+        for &variable in &state.variable_at {
+            let [lower, upper] = self.bounds[variable as usize];
+            let old = state.basics.get(state.position[variable as usize] as usize);
+            basics.push(Basic { value: 0.0, lower, upper, edge_weight: old.map_or(1.0, |old| old.edge_weight) });
+        }
+        state.basics = basics;
         state.position.fill(NONE);
         for (position, &variable) in state.variable_at.iter().enumerate() {
             state.position[variable as usize] = position as u32;
+        }
+        Ok(())
+    }
+
+    fn compute_reduced_costs(&mut self) {
+        let (columns, state) = (self.columns.len(), &mut self.state);
+        for (position, &variable) in state.variable_at.iter().enumerate() {
             if self.costs[variable as usize] != 0.0 {
                 self.inverse_row.add(position, self.costs[variable as usize]);
             }
         }
-        self.factor.solve_row(&mut self.inverse_row);
+        self.factor.btran(&mut self.inverse_row);
         state.reduced_cost.clone_from(&self.costs);
         self.inverse_row.drain(|position, dual| {
             let row = self.factor.row_at[position] as usize;
             state.reduced_cost[columns + row] += dual;
-            self.rows[row].iter().for_each(|&(column, a)| state.reduced_cost[column as usize] -= dual * a);
+            for &(column, a) in &self.rows[row] {
+                state.reduced_cost[column as usize] -= dual * a;
+            }
         });
+    }
 
-        self.factor
-            .position_of
-            .iter()
-            .zip(&self.right_side)
-            .for_each(|(&position, &b)| self.solved.add(position as usize, [b, 0.0, 0.0, 0.0]));
-        for variable in 0..self.bounds.len() {
-            let (state, [lower, upper]) = (&mut self.state, self.bounds[variable]);
+    /// Puts each non-basic variable at the bound that the sign of its reduced cost asks for.
+    fn flip_to_dual_feasibility(&mut self) {
+        let state = &mut self.state;
+        for (variable, &[lower, upper]) in self.bounds.iter().enumerate() {
             let (cost, direction) = (&mut state.reduced_cost[variable], &mut state.direction[variable]);
             if state.position[variable] != NONE {
                 (*cost, *direction) = (0.0, 0.0);
-                continue;
             } else if lower != upper && (*cost * *direction < 0.0 || *direction == 0.0) {
                 // A flip would undo much work for a wrong sign that is only noise; move the cost instead.
                 if cost.abs() < 100.0 * ratio::OPTIMALITY && *direction != 0.0 {
@@ -261,64 +226,74 @@ impl<'a> Simplex<'a> {
                     *direction = if *cost < 0.0 { -1.0 } else { 1.0 };
                 }
             }
-            let value = if *direction < 0.0 { upper } else { lower };
-            if value != 0.0 {
-                add_column(&self.columns, &self.factor, &mut self.solved, variable, [-value, 0.0, 0.0, 0.0]);
+        }
+    }
+
+    fn compute_basic_values(&mut self) {
+        for (&position, &rhs) in self.factor.position_of.iter().zip(&self.rhs) {
+            self.solved.add(position as usize, in_lane(COLUMN, rhs));
+        }
+        let state = &mut self.state;
+        for (variable, &[lower, upper]) in self.bounds.iter().enumerate() {
+            let value = if state.direction[variable] < 0.0 { upper } else { lower };
+            if state.position[variable] == NONE && value != 0.0 {
+                add_column(&self.columns, &self.factor, &mut self.solved, variable, in_lane(COLUMN, -value));
             }
         }
         self.factor.solve(&mut self.solved);
-        let state = &mut self.state;
         state.infeasible.clear();
         state.infeasible.resize(self.solved.values.len().div_ceil(64), 0);
-        self.factor.drain_solved(&mut self.solved, |position, [value, ..]| state.shift(position, value));
-        self.state.objective = (0..self.costs.len()).map(|variable| self.costs[variable] * self.value(variable)).sum();
-        (self.is_stale, self.update_work) = (false, 0);
-        self.work += 16 * self.factor.entries() as u64;
-        self.pacer.spend(self.rows.items().len())
+        self.factor.drain_solved(&mut self.solved, |position, lanes| state.shift(position, lanes[COLUMN]));
     }
 
-    pub fn solve(&mut self, cutoff: f64, max_steps: usize) -> Result<Ending, Stopped> {
+    /// Takes up to `max_steps` steps, and ends early once the objective reaches `cutoff`.
+    pub fn solve(&mut self, cutoff: f64, max_steps: usize) -> Result<LpStatus, Stopped> {
+        let _span = self.stats.call(Method::Simplex);
         for _ in 0..max_steps {
-            if self.is_stale || self.factor.updates() >= MAX_UPDATES || self.update_work > 48 * self.factor.entries() {
-                self.refresh()?;
+            if self.is_stale
+                || self.factor.updates() >= MAX_UPDATES
+                || self.update_work > self.refactor_work * self.factor.entries()
+            {
+                self.refactorize()?;
             }
             if let Some(ending) = self.step(cutoff)? {
                 return Ok(ending);
             }
         }
         if self.is_stale {
-            self.refresh()?;
+            self.refactorize()?;
         }
-        Ok(Ending::StepLimit)
+        Ok(LpStatus::StepLimit)
     }
 
     /// Holds a variable at 0, or at 1 or more, for up to `max_steps` steps. Shows the result to `look`, then undoes it
     /// all. Returns `None` if the variable is not basic.
-    pub fn probe<T>(
+    pub fn strong_branch<T>(
         &mut self,
         variable: usize,
         is_raised: bool,
         cutoff: f64,
         max_steps: usize,
-        look: impl FnOnce(&Self, Ending) -> T,
+        look: impl FnOnce(&Self, LpStatus) -> T,
     ) -> Result<Option<T>, Stopped> {
         let position = self.state.position[variable] as usize;
         if position >= self.state.basics.len() {
             return Ok(None);
         }
+        let _span = self.stats.call(Method::StrongBranching);
         self.saved.copy_from(&self.state);
         let (updates, update_work, bounds) = (self.factor.updates(), self.update_work, self.bounds[variable]);
         self.bounds[variable] = if is_raised { [1.0, bounds[1]] } else { [0.0; 2] };
         [self.state.basics[position].lower, self.state.basics[position].upper] = self.bounds[variable];
         self.state.shift(position, 0.0);
         let mut ending = None;
-        for _ in 0..max_steps.min(MAX_PROBE_STEPS) {
+        for _ in 0..max_steps.min(MAX_STRONG_STEPS) {
             ending = self.step(cutoff)?;
             if ending.is_some() || self.is_stale {
                 break;
             }
         }
-        let seen = look(self, ending.unwrap_or(Ending::StepLimit));
+        let seen = look(self, ending.unwrap_or(LpStatus::StepLimit));
         std::mem::swap(&mut self.state, &mut self.saved);
         self.factor.roll_back(updates);
         (self.bounds[variable], self.update_work, self.is_stale) = (bounds, update_work, false);
@@ -345,9 +320,9 @@ impl<'a> Simplex<'a> {
     }
 
     /// Fills `pivot_entries` with the row of the tableau at a position, and returns the work that took.
-    fn price(&mut self, position: usize) -> usize {
+    fn fill_pivot_row(&mut self, position: usize) -> usize {
         self.inverse_row.add(position, 1.0);
-        self.factor.solve_row(&mut self.inverse_row);
+        self.factor.btran(&mut self.inverse_row);
         self.inverse_row.list(&mut self.inverse_entries, |value| value);
         self.inverse_row.clear();
         let mut work = 0;
@@ -362,93 +337,144 @@ impl<'a> Simplex<'a> {
         work
     }
 
-    fn step(&mut self, cutoff: f64) -> Result<Option<Ending>, Stopped> {
+    /// One iteration. Returns `None` unless the solve has ended.
+    fn step(&mut self, cutoff: f64) -> Result<Option<LpStatus>, Stopped> {
         if self.state.objective >= cutoff {
-            return Ok(Some(Ending::Cutoff));
+            return Ok(Some(LpStatus::Cutoff));
         }
-        let Some(position) = self.leaving_position() else { return Ok(Some(Ending::Optimal)) };
-        self.stats.add(Count::SimplexSteps, 1);
-        let work = 2 * self.price(position) + self.factor.update_entries() + self.state.infeasible.len() * 8 + 100;
+        let Some(position) = self.leaving_position() else { return Ok(Some(LpStatus::Optimal)) };
+        let leaving = Leaving::new(position, self.state.basics[position]);
+        let work =
+            2 * self.fill_pivot_row(position) + self.factor.update_entries() + self.state.infeasible.len() * 8 + 100;
         self.update_work += self.factor.update_entries() + 4 * self.factor.updates();
         self.work += work as u64;
+        self.stats.add(Count::SimplexSteps, 1);
 
-        let (leaving, state) = (self.state.basics[position], &mut self.state);
-        let (sign, target) = if leaving.value > leaving.upper { (1.0, leaving.upper) } else { (-1.0, leaving.lower) };
+        let choice = self.ratio_test(&leaving, cutoff);
+        let Some(entering) = choice.entering else {
+            // The duals go along a ray to beyond the cutoff, and belong to no basis any more.
+            self.move_duals(&leaving, &choice);
+            self.is_stale = true;
+            return Ok(Some(LpStatus::Cutoff));
+        };
+        let solved = self.solve_lanes(position, entering.variable as usize, choice.flips);
+        // The pivot has now been found from its row and from its column. If they differ, the factors have decayed.
+        let pivot = solved[COLUMN];
+        let has_decayed = (pivot.abs() - entering.rate).abs() > 1e-6 * entering.rate && self.factor.updates() > 0;
+        if has_decayed || pivot.abs() < PIVOT / 2.0 {
+            self.solved.clear();
+            self.is_stale = true;
+        } else {
+            self.move_duals(&leaving, &choice);
+            self.exchange(&leaving, entering.variable as usize, &choice, solved);
+        }
+        self.pacer.spend(work).map(|()| None)
+    }
+
+    /// Leaves the variables that flip at the front of `breakpoints`.
+    #[inline]
+    fn ratio_test(&mut self, leaving: &Leaving, cutoff: f64) -> ratio::Choice {
+        let state = &self.state;
         self.breakpoints.clear();
         self.breakpoints.resize(self.pivot_entries.len(), Breakpoint::default());
         let mut count = 0;
         for &(variable, entry) in &self.pivot_entries {
             let direction = state.direction[variable as usize];
-            let (rate, room) = (sign * entry * direction, state.reduced_cost[variable as usize] * direction);
+            let (rate, room) = (leaving.sign * entry * direction, state.reduced_cost[variable as usize] * direction);
+            // Written either way, to spare a branch that cannot be predicted.
             self.breakpoints[count] = Breakpoint { variable, rate, room };
             count += usize::from(rate > PIVOT);
         }
         let range = |variable: u32| self.bounds[variable as usize][1] - self.bounds[variable as usize][0];
-        let choice =
-            ratio::choose(&mut self.breakpoints[..count], leaving.infeasibility(), cutoff - state.objective, range);
-        let flips = &self.breakpoints[..choice.flips];
+        ratio::choose(&mut self.breakpoints[..count], leaving.basic.infeasibility(), cutoff - state.objective, range)
+    }
 
-        let [mut pivot, mut flipped] = [0.0; 2];
-        if let Some(entering) = choice.entering {
-            add_column(&self.columns, &self.factor, &mut self.solved, entering.variable as usize, [1.0, 0.0, 0.0, 0.0]);
-            self.inverse_entries
-                .iter()
-                .for_each(|&(position, value)| self.solved.add(position as usize, [0.0, value, 0.0, 0.0]));
-            for flip in flips {
-                let change = state.direction[flip.variable as usize] * range(flip.variable);
-                add_column(
-                    &self.columns,
-                    &self.factor,
-                    &mut self.solved,
-                    flip.variable as usize,
-                    [0.0, 0.0, change, 0.0],
-                );
-            }
-            self.factor.solve(&mut self.solved);
-            [pivot, _, flipped, _] = self.factor.solved(position, self.solved.values[position]);
-            // The pivot has now been found from its row and from its column. If they differ, the factors have decayed.
-            let has_decayed = (pivot.abs() - entering.rate).abs() > 1e-6 * entering.rate && self.factor.updates() > 0;
-            if has_decayed || pivot.abs() < PIVOT / 2.0 {
-                self.solved.clear();
-                self.is_stale = true;
-                return self.pacer.spend(work).map(|()| None);
-            }
+    /// Does the three solves of a step at once, into `solved`, and returns their values at the leaving position.
+    #[inline]
+    fn solve_lanes(&mut self, position: usize, entering: usize, flips: usize) -> Lanes {
+        add_column(&self.columns, &self.factor, &mut self.solved, entering, in_lane(COLUMN, 1.0));
+        for &(position, value) in &self.inverse_entries {
+            self.solved.add(position as usize, in_lane(INVERSE_ROW, value));
         }
-        let dual_step = sign * choice.step;
-        self.pivot_entries
-            .iter()
-            .for_each(|&(variable, entry)| state.reduced_cost[variable as usize] -= dual_step * entry);
-        state.objective += choice.gain;
-        let Some(entering) = choice.entering.map(|entering| entering.variable as usize) else {
-            // The duals have gone along a ray to beyond the cutoff, and belong to no basis any more.
-            self.is_stale = true;
-            return Ok(Some(Ending::Cutoff));
-        };
+        for flip in &self.breakpoints[..flips] {
+            let variable = flip.variable as usize;
+            let [lower, upper] = self.bounds[variable];
+            let change = self.state.direction[variable] * (upper - lower);
+            add_column(&self.columns, &self.factor, &mut self.solved, variable, in_lane(FLIPS, change));
+        }
+        self.factor.solve(&mut self.solved);
+        self.factor.solved(position, self.solved.values[position])
+    }
 
-        flips.iter().for_each(|flip| state.direction[flip.variable as usize] *= -1.0);
-        let primal_step = (leaving.value - flipped - target) / pivot;
+    #[inline]
+    fn move_duals(&mut self, leaving: &Leaving, choice: &ratio::Choice) {
+        let dual_step = leaving.sign * choice.step;
+        for &(variable, entry) in &self.pivot_entries {
+            self.state.reduced_cost[variable as usize] -= dual_step * entry;
+        }
+        self.state.objective += choice.gain;
+    }
+
+    /// Updates the values, the steepest-edge weights and the basis. The entering variable takes a new position.
+    #[inline]
+    fn exchange(&mut self, leaving: &Leaving, entering: usize, choice: &ratio::Choice, solved: Lanes) {
+        let (state, pivot) = (&mut self.state, solved[COLUMN]);
+        for flip in &self.breakpoints[..choice.flips] {
+            state.direction[flip.variable as usize] *= -1.0;
+        }
+        let primal_step = (leaving.basic.value - solved[FLIPS] - leaving.target) / pivot;
         let edge_weight = self.inverse_entries.iter().map(|entry| entry.1 * entry.1).sum::<f64>() / (pivot * pivot);
         let overlap_factor = -2.0 / pivot;
-        self.factor.drain_solved(&mut self.solved, |other, [entry, overlap, flipped, _]| {
-            let weight = &mut state.basics[other].edge_weight;
-            *weight = larger(*weight + entry * (entry * edge_weight + overlap_factor * overlap), 1e-4);
-            state.shift(other, -primal_step * entry - flipped);
+        self.factor.drain_solved(&mut self.solved, |other, lanes| {
+            let (entry, weight) = (lanes[COLUMN], &mut state.basics[other].edge_weight);
+            *weight = larger(*weight + entry * (entry * edge_weight + overlap_factor * lanes[INVERSE_ROW]), 1e-4);
+            state.shift(other, -primal_step * entry - lanes[FLIPS]);
         });
 
-        let left = std::mem::replace(&mut state.variable_at[position], NONE) as usize;
-        state.basics[position] = Basic::default();
-        (state.position[left], state.reduced_cost[left]) = (NONE, -dual_step);
-        state.direction[left] = if leaving.lower == leaving.upper { 0.0 } else { -sign };
+        let left = std::mem::replace(&mut state.variable_at[leaving.position], NONE) as usize;
+        state.basics[leaving.position] = Basic::default();
+        state.position[left] = NONE;
+        state.reduced_cost[left] = -(leaving.sign * choice.step);
+        state.direction[left] = if leaving.basic.lower == leaving.basic.upper { 0.0 } else { -leaving.sign };
+
         let [lower, upper] = self.bounds[entering];
         let value = if state.direction[entering] < 0.0 { upper } else { lower };
-        (state.position[entering], state.reduced_cost[entering]) = (state.basics.len() as u32, 0.0);
+        state.position[entering] = state.basics.len() as u32;
+        state.reduced_cost[entering] = 0.0;
         state.direction[entering] = 0.0;
         state.variable_at.push(entering as u32);
         state.basics.push(Basic { value, lower, upper, edge_weight });
         state.shift(state.basics.len() - 1, primal_step);
-        self.factor.update(position, pivot);
-        self.pacer.spend(work).map(|()| None)
+        self.factor.update(leaving.position, pivot);
     }
+}
+
+/// The basic variable that a step moves to its violated bound.
+struct Leaving {
+    position: usize,
+    basic: Basic,
+    /// 1 if that is its upper bound, else -1.
+    sign: f64,
+    target: f64,
+}
+
+impl Leaving {
+    fn new(position: usize, basic: Basic) -> Self {
+        let (sign, target) = if basic.value > basic.upper { (1.0, basic.upper) } else { (-1.0, basic.lower) };
+        Self { position, basic, sign, target }
+    }
+}
+
+/// The lanes of `solved`: the entering column, the leaving row of the inverse, and what the flips add to the rows.
+const COLUMN: usize = 0;
+const INVERSE_ROW: usize = 1;
+const FLIPS: usize = 2;
+
+#[inline]
+fn in_lane(lane: usize, value: f64) -> Lanes {
+    let mut lanes = [0.0; 4];
+    lanes[lane] = value;
+    lanes
 }
 
 /// Adds a multiple of a variable's column to a vector over positions.
@@ -463,12 +489,10 @@ fn add_column(
     let mut add = |row: usize, a: f64| vector.add(factor.position_of[row] as usize, multiple.map(|lane| lane * a));
     match variable.checked_sub(columns.len()) {
         Some(row) => add(row, -1.0),
-        None => columns[variable].iter().for_each(|&(row, a)| add(row as usize, a)),
+        None => {
+            for &(row, a) in &columns[variable] {
+                add(row as usize, a);
+            }
+        }
     }
-}
-
-/// One instruction, where `f64::max` takes several to look after NaN.
-#[inline]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }

@@ -1,0 +1,148 @@
+//! Branch and cut, for the covering problems that nothing cheaper solves.
+//!
+//! Invariant: every cut that is lighter than the incumbent, but for ties with one that stays, lies in a node that is
+//! waiting or in work. So the least bound of those nodes is a bound of the problem. The parts and their names follow
+//! Achterberg, "Constraint integer programming" (thesis, TU Berlin, 2007).
+//!
+//! This file shares the nodes out among the threads, and [`worker`] processes one.
+
+mod bound;
+mod branch;
+mod branching;
+mod heuristics;
+mod node;
+mod node_lp;
+mod node_queue;
+mod search;
+mod separators;
+mod share;
+mod subproblems;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::sync::Arc;
+use std::thread::Scope;
+
+pub use search::Subsolver;
+
+use super::context::Context;
+use super::model::{ColumnId, Cover, Incumbent, Postsolve, Problem, Solution, WeightGcd};
+use crate::solve::budget::Stopped;
+use crate::solve::lock::lock;
+use crate::solve::stats::Method;
+use node::Node;
+use node_queue::Child;
+use search::Search;
+use worker::{Branching, Worker};
+
+/// What one thread's program, factors and local search take, in multiples of a node.
+const WORKER_NODES: u64 = 12;
+
+/// Proves the incumbent among the cuts of at most `max_size` columns.
+pub fn search(
+    context: &Context<'_>,
+    cover: &Cover,
+    max_size: Option<usize>,
+    subsolver: &dyn Subsolver,
+    incumbent: &mut Incumbent<'_, ColumnId>,
+) -> Result<(), Stopped> {
+    let _span = context.stats.call(Method::BranchAndCut);
+    let gcd = WeightGcd::of(&cover.weights);
+    let cover =
+        Cover { weights: cover.weights.iter().map(|weight| weight / gcd.unit()).collect(), rows: cover.rows.clone() };
+    let known = incumbent.solution();
+    let start = Solution {
+        cut: known.cut.clone(),
+        weight: gcd.reduced_weight(known.weight),
+        bound: gcd.reduced_weight(known.bound),
+    };
+    let root = Node::root(&cover, max_size, start.bound);
+    let start = Incumbent::new(start, gcd.reduced_weight(incumbent.limit()), incumbent.reporter().through(&gcd));
+    let search = Search::new(context, &cover, max_size, subsolver, &start)?;
+    lock(&search.queue).begin(root.bound);
+    // A stop leaves its nodes unfinished, and the last check sees it again.
+    context.threads.scope(|scope| _ = work(&search, scope, Some(root)));
+    let found = gcd.postsolve(search.solution());
+    drop(search);
+    drop(start);
+    incumbent.offer(found);
+    if incumbent.is_proven() { Ok(()) } else { context.budget.check() }
+}
+
+/// A node that a thread has taken up.
+struct Task {
+    /// The bound at which the queue counts it as unfinished.
+    counted: u64,
+    /// `None` if propagation alone has closed it.
+    node: Option<Node>,
+    /// `None` for the root.
+    child: Option<Child>,
+}
+
+impl Task {
+    fn of_child(search: &Search<'_>, child: Child) -> Self {
+        let mut node = None;
+        if child.bound() < search.cutoff() {
+            let mut narrowed = Node::clone(&child.parent);
+            child.branch.apply(child.is_met, &mut narrowed);
+            narrowed.depth += 1;
+            node = search.propagate(&narrowed, narrowed.choices.clone());
+        }
+        Self { counted: child.bound(), node, child: Some(child) }
+    }
+}
+
+/// One thread's loop: works through nodes until none is waiting.
+fn work<'scope>(
+    search: &'scope Search<'_>,
+    scope: &'scope Scope<'scope, '_>,
+    root: Option<Node>,
+) -> Result<(), Stopped> {
+    let context = search.context;
+    let _span = context.stats.resume(Method::BranchAndCut);
+    let bytes = WORKER_NODES * (12 * search.cover.size() + 64 * search.cover.len()) as u64;
+    // A helper that does not fit leaves the nodes to the thread that spawned it.
+    let memory =
+        if root.is_some() { Some(context.budget.reserve(bytes)?) } else { context.budget.try_reserve(2 * bytes) };
+    let Some(_memory) = memory else { return Ok(()) };
+    let mut worker = Worker::new(search);
+    let mut next =
+        root.map(|root| Task { counted: root.bound, node: search.propagate(&root, root.choices.clone()), child: None });
+    while let Some(mut task) = next.take().or_else(|| search.pop().map(|child| Task::of_child(search, child))) {
+        context.budget.check()?;
+        let _waiting = context.budget.reserve(lock(&search.queue).bytes() / context.threads.count() as u64)?;
+        let mut dive = None;
+        if let Some(node) = task.node
+            && let Some(branching) = worker.process(node, task.child.as_ref(), &mut task.counted)?
+        {
+            dive = enqueue_children(search, branching);
+            context.threads.try_spawn(scope, move || _ = work(search, scope, None));
+        }
+        lock(&search.queue).finish(task.counted);
+        search.report();
+        next = dive.map(|child| Task::of_child(search, child));
+    }
+    Ok(())
+}
+
+/// Returns the more promising child if this thread should dive into it; the rest wait in the queue.
+fn enqueue_children(search: &Search<'_>, Branching { node, branch, objective }: Branching) -> Option<Child> {
+    let parent = Arc::new(node);
+    let mut children =
+        [true, false].map(|is_met| Child { parent: parent.clone(), branch: branch.clone(), is_met, objective });
+    children.sort_by(|a, b| a.estimate().total_cmp(&b.estimate()));
+    let [near, far] = children;
+    let mut queue = lock(&search.queue);
+    queue.begin(near.bound());
+    queue.begin(far.bound());
+    queue.push(far);
+    // A dive finds cuts, but only while it stays near the best of the waiting nodes.
+    let least = queue.least_estimate().unwrap_or(objective);
+    if queue.is_full() || near.estimate() <= least + search.context.params.dive_share * (search.cutoff() as f64 - least)
+    {
+        return Some(near);
+    }
+    queue.push(near);
+    None
+}

@@ -1,0 +1,147 @@
+//! What the threads of one search share.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::branch::PseudoCosts;
+use super::node::Node;
+use super::node_queue::{Child, NodeQueue};
+use crate::instance::INFINITE;
+use crate::solve::auto::context::Context;
+use crate::solve::auto::model::{Attempt, Choice, ColumnId, Cover, Incumbent, Reporter, Solution};
+use crate::solve::budget::Stopped;
+use crate::solve::collections::Lists;
+use crate::solve::lock::lock;
+
+/// Solves the problems that a search poses, none of which has a size bound. The strategy chooses how.
+pub trait Subsolver: Sync {
+    /// A quick look at a neighbourhood of the incumbent.
+    fn solve_neighbourhood(&self, cover: &Cover, incumbent: &mut Incumbent<'_, ColumnId>) -> Result<(), Stopped>;
+
+    /// Proves what is left of a node at this depth, or declines if searching on looks cheaper.
+    fn solve_node_if_easy(
+        &self,
+        cover: &Cover,
+        depth: u32,
+        incumbent: &mut Incumbent<'_, ColumnId>,
+    ) -> Result<Attempt, Stopped>;
+
+    /// The most columns that [`search_graph`](Self::search_graph) takes.
+    fn max_graph_vertices(&self) -> usize;
+
+    /// Tries for up to `work` to prove a problem whose rows are all pairs.
+    fn search_graph(&self, cover: &Cover, work: u64, incumbent: &mut Incumbent<'_, ColumnId>) -> Result<(), Stopped>;
+}
+
+pub struct Search<'a> {
+    pub context: &'a Context<'a>,
+    pub cover: &'a Cover,
+    /// By column: its rows.
+    pub columns: Lists<u32>,
+    pub max_size: Option<usize>,
+    pub subsolver: &'a dyn Subsolver,
+    pub reporter: &'a Reporter<'a, ColumnId>,
+    /// The mean of a column's weight times its number of rows.
+    pub typical_reach: f64,
+    pub pseudo_costs: Mutex<PseudoCosts>,
+    pub queue: Mutex<NodeQueue>,
+    /// The weight of all columns.
+    total: u64,
+    /// Only lighter cuts are of interest. At most `total + 1`.
+    cutoff: AtomicU64,
+    incumbent: Mutex<Solution<ColumnId>>,
+    workers: AtomicU64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        cover: &'a Cover,
+        max_size: Option<usize>,
+        subsolver: &'a dyn Subsolver,
+        start: &'a Incumbent<'a, ColumnId>,
+    ) -> Result<Self, Stopped> {
+        let columns = cover.columns(context.budget)?;
+        let total: u64 = cover.weights.iter().sum();
+        let reach: f64 =
+            columns.iter().zip(&cover.weights).map(|(rows, &weight)| rows.len() as f64 * weight as f64).sum();
+        // The waiting nodes leave most of the memory limit to the threads' programs.
+        let queue_bytes =
+            context.params.open_bytes.min(context.budget.memory_limit().map_or(u64::MAX, |limit| limit / 4));
+        Ok(Self {
+            context,
+            cover,
+            columns,
+            max_size,
+            subsolver,
+            reporter: start.reporter(),
+            typical_reach: (reach / cover.len() as f64).max(1e-9),
+            pseudo_costs: Mutex::new(PseudoCosts::new(cover.len())),
+            queue: Mutex::new(NodeQueue::new(queue_bytes)),
+            total,
+            cutoff: AtomicU64::new(start.cutoff().min(total + 1)),
+            incumbent: Mutex::new(start.solution().clone()),
+            workers: AtomicU64::new(0),
+        })
+    }
+
+    /// Another seed for each worker.
+    pub fn next_seed(&self) -> u64 {
+        self.context.seed.wrapping_add(self.workers.fetch_add(1, Relaxed))
+    }
+
+    pub fn cutoff(&self) -> u64 {
+        self.cutoff.load(Relaxed)
+    }
+
+    pub fn bound(&self) -> u64 {
+        let bound = lock(&self.queue).bound().unwrap_or(INFINITE).min(self.cutoff());
+        if bound > self.total { INFINITE } else { bound }
+    }
+
+    /// The incumbent, with the bound of the search.
+    pub fn solution(&self) -> Solution<ColumnId> {
+        let bound = self.bound();
+        Solution { bound, ..lock(&self.incumbent).clone() }
+    }
+
+    /// Keeps a cut if it is the best so far, and says whether it is.
+    pub fn offer(&self, cut: Vec<ColumnId>) -> bool {
+        let found = Solution::feasible(cut, &self.cover.weights);
+        let mut incumbent = lock(&self.incumbent);
+        if found.weight >= incumbent.weight || self.max_size.is_some_and(|max_size| found.cut.len() > max_size) {
+            return false;
+        }
+        self.cutoff.fetch_min(found.weight, Relaxed);
+        incumbent.merge(found);
+        drop(incumbent);
+        self.report();
+        true
+    }
+
+    pub fn report(&self) {
+        let weight = lock(&self.incumbent).weight;
+        self.reporter.report_lazily(weight, self.bound(), &|| lock(&self.incumbent).cut.clone());
+    }
+
+    /// Moves an unfinished node from the bound that it was counted at to a better one.
+    pub fn raise(&self, counted: &mut u64, bound: u64) {
+        if bound > *counted {
+            let mut queue = lock(&self.queue);
+            queue.begin(bound);
+            queue.finish(*counted);
+            drop(queue);
+            *counted = bound;
+            self.report();
+        }
+    }
+
+    pub fn pop(&self) -> Option<Child> {
+        lock(&self.queue).pop()
+    }
+
+    /// [`Node::propagated`] under the present cutoff.
+    pub fn propagate(&self, node: &Node, choices: Vec<Choice>) -> Option<Node> {
+        node.propagated(choices, self.cutoff(), self.context.params.max_idle_solves)
+    }
+}

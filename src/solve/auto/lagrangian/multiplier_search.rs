@@ -1,0 +1,139 @@
+//! Finds the multiplier at which the size of the cheapest cuts crosses the bound.
+
+use std::collections::BTreeMap;
+
+use super::components::{ComponentSolver, Components, Selection};
+use super::gap::Gap;
+use crate::solve::auto::context::Context;
+use crate::solve::auto::model::{Attempt, Component, Incumbent, Multiplier, NodeId, Point, Problem, Tree};
+use crate::solve::budget::Stopped;
+use crate::solve::stats::{Count, Method};
+
+/// An interpolated multiplier is a whole number over this.
+const INTERPOLATION_SCALE: u64 = 64;
+
+/// A corner of the lower convex hull of weight against size: the cheapest cuts under one multiplier.
+#[derive(Clone)]
+struct Corner {
+    multiplier: Multiplier,
+    cheapest: Selection,
+}
+
+pub struct Lagrangian<'a> {
+    components: Components<'a>,
+    /// By size. The corners serve every size bound.
+    hull: BTreeMap<usize, Corner>,
+}
+
+impl<'a> Lagrangian<'a> {
+    pub fn new(context: &'a Context<'a>, tree: &'a Tree, components: Vec<Component<Tree>>) -> Self {
+        Self { components: Components::new(context, tree, components), hull: BTreeMap::new() }
+    }
+
+    pub fn largest_component_size(&self) -> usize {
+        self.components.list.iter().map(|component| component.problem.size()).max().unwrap_or(0)
+    }
+
+    /// Proves the incumbent, or declines if a component needs a search that the solver does not allow. Later calls
+    /// must not have a larger `max_size`.
+    pub fn search(
+        &mut self,
+        max_size: usize,
+        solver: &dyn ComponentSolver,
+        incumbent: &mut Incumbent<'_, NodeId>,
+    ) -> Result<Attempt, Stopped> {
+        let context = self.components.context;
+        let _span = context.stats.call(Method::Lagrangian);
+        let Some([mut large, mut small]) = self.bracket(max_size, solver, incumbent)? else {
+            return Ok(if incumbent.is_proven() { Attempt::Done } else { Attempt::Declined });
+        };
+        let mut may_interpolate = true;
+        while !incumbent.is_proven() {
+            context.stats.add(Count::Multipliers, 1);
+            let crossing = self.components.multiplier_between(&large.cheapest, &small.cheapest);
+            let is_exact = large.cheapest.cost(crossing) == small.cheapest.cost(crossing);
+            let interpolated = self.interpolate(&large, &small, max_size).filter(|_| is_exact && may_interpolate);
+            let multiplier = interpolated.unwrap_or(crossing);
+            // A component that has one size at two multipliers has it at all between.
+            let known = |index: usize| {
+                let (at_low, at_high) = (&large.cheapest.0[index], &small.cheapest.0[index]);
+                (is_exact && at_low.cut.len() == at_high.cut.len()).then(|| at_low.clone())
+            };
+            let Some(found) = self.evaluate(multiplier, known, max_size, solver, incumbent)? else {
+                return Ok(Attempt::Declined);
+            };
+            let is_best = multiplier == crossing && found.cheapest.cost(multiplier) == large.cheapest.cost(multiplier);
+            if is_best || !is_exact {
+                let gap = Gap { components: &self.components, solver, max_size, cheapest: &found.cheapest };
+                return gap.close(multiplier, incumbent);
+            }
+            let side = if found.cheapest.size() <= max_size { &mut small } else { &mut large };
+            may_interpolate = found.cheapest.size() != side.cheapest.size();
+            self.hull.insert(found.cheapest.size(), found.clone());
+            *side = found;
+        }
+        Ok(Attempt::Done)
+    }
+
+    /// A corner above the size bound and one within it. `None` if the incumbent is proven first, or a search is needed.
+    fn bracket(
+        &mut self,
+        max_size: usize,
+        solver: &dyn ComponentSolver,
+        incumbent: &mut Incumbent<'_, NodeId>,
+    ) -> Result<Option<[Corner; 2]>, Stopped> {
+        while self.hull.range(max_size + 1..).nth(1).is_some() {
+            self.hull.pop_last();
+        }
+        let large = self.hull.range(max_size + 1..).next().map(|(_, corner)| corner.clone());
+        let small = self.hull.range(..=max_size).next_back().map(|(_, corner)| corner.clone());
+        let mut sides = [large, small];
+        for corner in sides.iter().flatten() {
+            self.learn(corner, max_size, incumbent);
+        }
+        for (side, multiplier) in sides.iter_mut().zip([Multiplier::WEIGHT, Multiplier::SIZE]) {
+            if side.is_none() && !incumbent.is_proven() {
+                *side = self.evaluate(multiplier, |_| None, max_size, solver, incumbent)?;
+                self.hull.extend(side.clone().map(|corner| (corner.cheapest.size(), corner)));
+            }
+        }
+        let [Some(large), Some(small)] = sides else { return Ok(None) };
+        Ok(Some([large, small]))
+    }
+
+    fn evaluate(
+        &self,
+        multiplier: Multiplier,
+        known: impl Fn(usize) -> Option<Point>,
+        max_size: usize,
+        solver: &dyn ComponentSolver,
+        incumbent: &mut Incumbent<'_, NodeId>,
+    ) -> Result<Option<Corner>, Stopped> {
+        let Some(cheapest) = self.components.cheapest(solver, multiplier, known)? else { return Ok(None) };
+        let corner = Corner { multiplier, cheapest };
+        self.learn(&corner, max_size, incumbent);
+        Ok(Some(corner))
+    }
+
+    fn learn(&self, Corner { multiplier, cheapest }: &Corner, max_size: usize, incumbent: &mut Incumbent<'_, NodeId>) {
+        incumbent.raise_bound(multiplier.least_weight(cheapest.cost(*multiplier), max_size));
+        if cheapest.size() <= max_size {
+            incumbent.offer(self.components.whole_cut(cheapest.0.iter().map(|point| &point.cut)));
+        }
+    }
+
+    /// While many sizes lie between two multipliers, size falls smoothly with the logarithm of the multiplier, and
+    /// interpolating finds the bound in half as many steps as crossing does.
+    fn interpolate(&self, large: &Corner, small: &Corner, max_size: usize) -> Option<Multiplier> {
+        let [low, high] = [large, small].map(|corner| corner.multiplier.price as f64 / corner.multiplier.scale as f64);
+        let (excess, span) = (large.cheapest.size() - max_size, large.cheapest.size() - small.cheapest.size());
+        let share = (excess as f64 - 0.25) / span as f64;
+        let scale = INTERPOLATION_SCALE as f64;
+        let price = (low * (high / low).powf(share) * scale).round();
+        let is_inside = price > low * scale + 0.5 && price < high * scale - 0.5 && price < 1e12;
+        if span <= self.components.context.params.interpolated_sizes || !is_inside {
+            return None;
+        }
+        self.components.multiplier(price as u64, INTERPOLATION_SCALE)
+    }
+}

@@ -1,0 +1,102 @@
+//! The problem with its paths written out: choose columns of least weight that meet every row.
+
+use super::ids::ColumnId;
+use super::postsolve::PostsolveMap;
+use super::problem::Problem;
+use super::solution::Solution;
+use crate::instance::NONE;
+use crate::solve::budget::{Budget, Reservation, Stopped};
+use crate::solve::collections::Lists;
+use crate::solve::outcome::StopReason;
+
+#[derive(Clone, Debug, Default)]
+pub struct Cover {
+    /// By column. They sum to less than 2^63.
+    pub weights: Vec<u64>,
+    /// Each row is sorted and not empty.
+    pub rows: Lists<u32>,
+}
+
+/// What has been decided about a column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Choice {
+    Open,
+    Taken,
+    Forbidden,
+}
+
+impl Cover {
+    pub fn len(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// By column: its rows, sorted.
+    pub fn columns(&self, budget: &Budget<'_>) -> Result<Lists<u32>, Stopped> {
+        self.rows.transposed(budget, self.len())
+    }
+
+    /// Whether every row has two columns, which makes the problem vertex cover.
+    pub fn is_graph(&self) -> bool {
+        self.rows.iter().all(|row| row.len() == 2)
+    }
+
+    /// Counts against the memory limit what a problem of so many entries takes, with its presolved copy and their
+    /// transposes.
+    pub fn reserve<'a>(budget: &'a Budget<'_>, entries: u64) -> Result<Reservation<'a>, Stopped> {
+        const BYTES_PER_ENTRY: u64 = 32;
+        /// Entries are counted in 32 bits, with room for rows that are added later.
+        const MAX_ENTRIES: u64 = 1 << 30;
+        if entries > MAX_ENTRIES {
+            return Err(budget.stop(StopReason::MemoryLimit));
+        }
+        budget.reserve(BYTES_PER_ENTRY * entries)
+    }
+
+    /// What is left to decide; `None` if all columns of a row are forbidden.
+    pub fn restricted(&self, choices: &[Choice]) -> Option<(Self, PostsolveMap<ColumnId>)> {
+        let (mut rest, mut postsolve) = (Self::default(), PostsolveMap::default());
+        let mut new_column = vec![NONE; self.len()];
+        for (column, (&choice, &weight)) in choices.iter().zip(&self.weights).enumerate() {
+            if choice == Choice::Taken {
+                postsolve.taken.push(ColumnId(column as u32));
+                postsolve.offset += weight;
+            } else if choice == Choice::Open {
+                new_column[column] = rest.len() as u32;
+                postsolve.original.push(ColumnId(column as u32));
+                rest.weights.push(weight);
+            }
+        }
+        for row in self.rows.iter() {
+            if row.iter().any(|&column| choices[column as usize] == Choice::Taken) {
+                continue;
+            }
+            let open = row.iter().map(|&column| new_column[column as usize]).filter(|&new| new != NONE);
+            if rest.rows.push(open).is_empty() {
+                return None;
+            }
+        }
+        Some((rest, postsolve))
+    }
+}
+
+impl Problem for Cover {
+    type Id = ColumnId;
+
+    /// The number of entries in all rows.
+    fn size(&self) -> usize {
+        self.rows.items().len()
+    }
+
+    /// Takes the lightest column of each row that is still unmet.
+    fn any_cut(&self) -> Solution<ColumnId> {
+        let mut is_taken = vec![false; self.len()];
+        for row in self.rows.iter() {
+            if !row.iter().any(|&column| is_taken[column as usize])
+                && let Some(&lightest) = row.iter().min_by_key(|&&column| self.weights[column as usize])
+            {
+                is_taken[lightest as usize] = true;
+            }
+        }
+        Solution::of_marked(&is_taken, &self.weights)
+    }
+}
