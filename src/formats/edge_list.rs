@@ -17,14 +17,18 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     graph.cycle_hint = layout.header_hint();
     // networkx lists each edge of a graph once, and each arc of a directed one.
     graph.is_directed = matches!(layout.weights, Weights::Dictionary(_));
-    for (number, row) in (1..).zip(table.rows()) {
-        let row = row?;
-        if number == layout.row_count && is_totals(&row, layout.ends) {
+    let mut number = 0;
+    let prefetch = |graph: &Graph<'_>, rows: &[Row<'_>]| {
+        graph.prefetch(rows.iter().flat_map(|row| layout.ends.map(|end| row.cell(end))))
+    };
+    table.visit_in_batches(graph, prefetch, |graph, row| {
+        number += 1;
+        if number == layout.row_count && is_totals(row, layout.ends) {
             table.text.warn(row.at, "the row of totals was skipped");
-        } else {
-            read_row(&row, number == 1, &layout, graph)?;
+            return Ok(());
         }
-    }
+        read_row(row, number == 1, &layout, graph)
+    })?;
     if graph.vertices.is_empty() {
         return Err(table.fail("the table has a header and no edges"));
     }

@@ -1,6 +1,6 @@
 //! Makes an instance of each tree of a file, in time linear in the file and in the table of groups that they share.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::context::Context;
 use super::error::quote;
@@ -50,7 +50,7 @@ pub fn split_groups(table: Source<'_>, trees: &[Vec<u8>], options: &ReadOptions<
 }
 
 fn tables_by_tree(table: Source<'_>, trees: &[Vec<u8>], context: &Context<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
-    let mut bearers = Bearers(HashMap::new());
+    let mut bearers = Bearers(HashMap::default());
     for (index, tree) in trees.iter().enumerate() {
         context.poll(tree.len())?;
         // A tree that cannot be read gets an empty table, and fails by itself.
@@ -63,7 +63,7 @@ fn tables_by_tree(table: Source<'_>, trees: &[Vec<u8>], context: &Context<'_>) -
     let text = Text::of_table(table, context)?;
     let groups = GroupTable::new(&text, &bearers)?;
     let (mut members, mut by_tree) = (Vec::new(), vec![Vec::new(); trees.len()]);
-    let mut group_of = HashMap::new();
+    let mut group_of = HashMap::default();
     let (mut strangers, mut first_stranger) = (0, None);
     for row in groups.table.rows() {
         let row = row?;

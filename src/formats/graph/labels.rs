@@ -3,7 +3,7 @@
 //! networkx, igraph and yEd number the vertices from 0 and keep their names in an attribute. The names that the side
 //! tables use, or the pattern of `--group-by`, are the evidence for which the user means.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Graph;
 use super::attributes::LABEL_KEYS;
@@ -56,7 +56,7 @@ pub(super) fn choose(graph: &Graph<'_>) -> Result<Option<usize>, ReadError> {
     if options.names.is_some() || graph.is_rooted || !graph.vertices.iter().any(differs) {
         return Ok(None);
     }
-    let mut namings = Namings([(); NAMINGS].map(|()| HashMap::new()));
+    let mut namings = Namings([(); NAMINGS].map(|()| HashMap::default()));
     for (number, vertex) in (0..).zip(&graph.vertices) {
         let all = [&vertex.label].into_iter().chain(&vertex.attributes.details().labels);
         for (names, name) in namings.0.iter_mut().zip(all).filter_map(|(names, name)| Some((names, name.as_deref()?))) {

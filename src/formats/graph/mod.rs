@@ -3,6 +3,7 @@
 mod attributes;
 mod groups;
 mod labels;
+mod name_table;
 mod naming;
 mod numbered;
 mod positions;
@@ -13,12 +14,12 @@ mod weights;
 use std::collections::BTreeMap;
 
 pub(super) use attributes::{Attributes, Owner};
+use name_table::NameTable;
 use naming::Naming;
 pub(super) use numbered::amend;
 pub(super) use positions::Position;
 pub(super) use repeats::EdgeId;
 use smol_str::SmolStr;
-use std::collections::HashMap;
 
 use super::ReadError;
 use super::context::{Context, VERTEX_BYTES};
@@ -34,7 +35,7 @@ const MAX_EDGES: usize = 2 * MAX_VERTICES;
 /// How many names of attributes are kept for messages.
 const MAX_ATTRIBUTES_SEEN: usize = 64;
 /// About what a [`Vertex`] takes, with its place in the tables of names, and what an [`Edge`] takes.
-const RECORD_BYTES: u64 = 192;
+const RECORD_BYTES: u64 = 160;
 const EDGE_BYTES: u64 = 64;
 
 pub(super) struct Graph<'a> {
@@ -62,7 +63,7 @@ pub(super) struct Graph<'a> {
     named_by: Option<usize>,
     /// For a file of numbered vertices: how many of them a table may name.
     numbered: Option<usize>,
-    by_id: HashMap<SmolStr, u32>,
+    by_id: NameTable,
     /// By [`Owner`]: the attributes met, and whether the first value of each was a number.
     seen: [BTreeMap<String, bool>; 2],
 }
@@ -99,7 +100,7 @@ impl<'a> Graph<'a> {
             is_rooted: false,
             has_siblings: false,
             numbered: None,
-            by_id: HashMap::default(),
+            by_id: NameTable::default(),
             seen: Default::default(),
         }
     }
@@ -110,7 +111,7 @@ impl<'a> Graph<'a> {
         let edges = edges.min(MAX_VERTICES).min(most.try_into().unwrap_or(usize::MAX));
         self.edges.reserve(edges);
         self.vertices.reserve(edges + 1);
-        self.by_id.reserve(edges + 1);
+        self.by_id.reserve(edges + 2);
         self.context.poll_now()
     }
 
@@ -172,25 +173,30 @@ impl<'a> Graph<'a> {
     }
 
     pub fn has_id(&self, id: &str) -> bool {
-        self.by_id.contains_key(id)
+        self.by_id.get(id).is_some()
+    }
+
+    /// Speeds up the look-ups of these ids that follow.
+    pub fn prefetch<'n>(&self, ids: impl Iterator<Item = &'n str>) {
+        self.by_id.prefetch(ids);
     }
 
     /// The vertex with this id, added if it is new.
     pub fn mention(&mut self, id: &str, at: usize) -> Result<u32, ReadError> {
-        if let Some(&vertex) = self.by_id.get(id) {
+        if let Some(vertex) = self.by_id.get(id) {
             return Ok(vertex);
         }
         let vertex = self.add_vertex(at)?;
         self.admit(at, [id])?;
         self.vertices[vertex as usize].label = Some(id.into());
-        self.by_id.insert(id.into(), vertex);
+        self.by_id.get_or_insert(id, vertex);
         Ok(vertex)
     }
 
     /// As [`mention`](Self::mention), in a format that lists its vertices. To Python `1` and `1.0` are one vertex, and
     /// networkx writes each as it was given.
     pub fn refer_to(&mut self, id: &str, at: usize) -> Result<u32, ReadError> {
-        let known = naming::look_up(id, |id| self.by_id.get(id).copied());
+        let known = naming::look_up(id, |id| self.by_id.get(id));
         known.map_or_else(|| self.mention(id, at), Ok)
     }
 
@@ -234,7 +240,7 @@ impl<'a> Graph<'a> {
 
     /// Every name by which a table may mean a vertex, repeated labels included.
     pub fn into_names(self) -> Result<Vec<String>, ReadError> {
-        let mut names = Naming::new(&self, HashMap::default())?.into_names();
+        let mut names = Naming::new(&self, NameTable::default())?.into_names();
         let labels = (0..self.vertices.len() as u32).filter_map(|vertex| naming::label(&self, vertex));
         names.extend(labels.map(String::from));
         Ok(names)

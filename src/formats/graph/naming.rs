@@ -2,10 +2,8 @@
 
 use std::cell::Cell;
 
-use smol_str::SmolStr;
-use std::collections::HashMap;
-
 use super::attributes::LABEL_KEYS;
+use super::name_table::NameTable;
 use super::{Graph, MAX_VALUE_BYTES, Owner};
 use crate::formats::ReadError;
 use crate::formats::error::{quote, quote_list};
@@ -43,25 +41,25 @@ pub(super) struct Naming<'a> {
     pub graph: &'a Graph<'a>,
     /// Each vertex's label or, where that is missing or repeated, `#N` by its place in the file.
     all_names: Vec<String>,
-    by_name: HashMap<SmolStr, u32>,
+    by_name: NameTable,
     has_respelled: Cell<bool>,
 }
 
 impl<'a> Naming<'a> {
     /// `by_id` has every vertex or none. Where ids are the names it saves the costliest step, another table.
-    pub fn new(graph: &'a Graph<'a>, by_id: HashMap<SmolStr, u32>) -> Result<Self, ReadError> {
+    pub fn new(graph: &'a Graph<'a>, by_id: NameTable) -> Result<Self, ReadError> {
         let vertices = 0..graph.vertices.len() as u32;
         let (mut by_name, mut unnamed) = (by_id, Vec::new());
         if by_name.is_empty()
-            || by_name.contains_key("")
+            || by_name.get("").is_some()
             || graph.context.options.names.is_some()
             || graph.named_by.is_some()
         {
-            by_name.clear();
-            by_name.reserve(vertices.len());
+            by_name = NameTable::default();
+            by_name.reserve(vertices.len() + 1);
             for vertex in vertices.clone().take(graph.numbered.unwrap_or(usize::MAX)) {
                 graph.context.poll(0)?;
-                match label(graph, vertex).map(|label| by_name.entry(label.into()).or_insert(vertex)) {
+                match label(graph, vertex).map(|label| by_name.get_or_insert(label, vertex)) {
                     Some(first) if *first == vertex => {}
                     Some(first) => unnamed.extend([std::mem::replace(first, REPEATED), vertex]),
                     None => unnamed.push(vertex),
@@ -78,7 +76,7 @@ impl<'a> Naming<'a> {
             let Some(name) = all_names.get_mut(vertex as usize) else { continue };
             *name = format!("#{}", vertex + 1);
             // A label such as `#2` gives way to the vertex that is second.
-            let bearer = by_name.entry(name.as_str().into()).or_insert(vertex);
+            let bearer = by_name.get_or_insert(name, vertex);
             if *bearer != vertex {
                 unnamed.push(std::mem::replace(bearer, REPEATED));
             }
@@ -95,13 +93,18 @@ impl<'a> Naming<'a> {
         self.names().iter().map(String::as_str).take_while(|name| self.graph.context.poll(4 * name.len()).is_ok())
     }
 
+    /// Speeds up the look-ups of these names that follow.
+    pub fn prefetch<'n>(&self, names: impl Iterator<Item = &'n str>) {
+        self.by_name.prefetch(names);
+    }
+
     pub fn into_names(self) -> Vec<String> {
         self.all_names
     }
 
     #[cold]
     fn respelled(&self, name: &str) -> Option<u32> {
-        let vertex = look_up(name, |name| self.by_name.get(name).copied())?;
+        let vertex = look_up(name, |name| self.by_name.get(name))?;
         if let Some(own) = self.all_names.get(vertex as usize).filter(|_| !self.has_respelled.replace(true)) {
             self.graph.context.warn(format!(
                 "{} was taken for the vertex {}, and others alike",
@@ -113,7 +116,7 @@ impl<'a> Naming<'a> {
     }
 
     pub fn vertex(&self, name: &str) -> Result<u32, String> {
-        match (self.by_name.get(name).copied().or_else(|| self.respelled(name)), self.graph.numbered) {
+        match (self.by_name.get(name).or_else(|| self.respelled(name)), self.graph.numbered) {
             (Some(vertex), _) if vertex != REPEATED => Ok(vertex),
             (Some(_), _) => {
                 let bearers =
@@ -144,7 +147,7 @@ impl<'a> Naming<'a> {
 
 impl KnownNames for Naming<'_> {
     fn knows(&self, name: &str) -> bool {
-        look_up(name, |name| self.by_name.get(name).copied()).is_some()
+        look_up(name, |name| self.by_name.get(name)).is_some()
     }
 
     fn resembles(&self, text: &str) -> bool {

@@ -21,13 +21,15 @@ pub(super) fn read_pairs(
     let text = Text::of_table(source, context)?;
     let SideTable { table, columns, is_titled } = SideTable::new(&text, Side::Pairs, naming)?;
     let mut is_empty = true;
-    for row in table.rows() {
-        let row = row?;
-        let [s, t] = columns.map(|column| vertex(&table, &row, column, naming));
+    let prefetch = |_: &InstanceBuilder, rows: &[Row<'_>]| {
+        naming.prefetch(rows.iter().flat_map(|row| columns.map(|column| row.cell(column))))
+    };
+    table.visit_in_batches(builder, prefetch, |builder, row| {
+        let [s, t] = columns.map(|column| vertex(&table, row, column, naming));
         context.spend(PAIR_BYTES)?;
-        builder.add_pair(s?, t?).map_err(|error| text.fail(row.at, error.to_string()))?;
         is_empty = false;
-    }
+        builder.add_pair(s?, t?).map_err(|error| text.fail(row.at, error.to_string()))
+    })?;
     if is_empty && !is_titled {
         vertex(&table, &table.first, columns[0], naming)?;
     } else if is_empty {

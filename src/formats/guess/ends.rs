@@ -18,6 +18,8 @@ const MAX_CANDIDATES: usize = 12;
 /// About what a cell and a name take while columns are compared.
 const CELL_BYTES: u64 = 8;
 const NAME_BYTES: u64 = 96;
+/// Of a longer table, so many rows are compared first. They mostly leave one reading.
+const SAMPLED_ROWS: usize = 20_000;
 const NO_NAME: u32 = u32::MAX;
 
 /// What comes of reading two columns as the ends.
@@ -27,7 +29,7 @@ struct Reading<'c> {
     trees: Option<usize>,
     /// Whether some name stands in both columns. A column of weights or kinds beside the names makes stars only.
     is_chained: bool,
-    /// How many of its names the side tables use.
+    /// How many of its names the side tables use. It is 0 for a chained reading that has no rival.
     mentioned: usize,
     /// The edges, with the vertices numbered as they appear: equal for two readings that differ only in names.
     pattern: Vec<u32>,
@@ -40,11 +42,11 @@ struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    fn new(table: &Table<'a>, couples: &[[&Column; 2]]) -> Result<Self, ReadError> {
+    fn new(table: &Table<'a>, couples: &[[&Column; 2]], most_rows: usize) -> Result<Self, ReadError> {
         let context = table.text.context;
         let by_column = couples.as_flattened().iter().map(|column| (column.index, Vec::new())).collect();
         let mut cells = Self { by_column, names: HashMap::new() };
-        for row in table.rows() {
+        for row in table.rows().take(most_rows) {
             let row = row?;
             context.spend(CELL_BYTES * (cells.by_column.len() + couples.len()) as u64)?;
             for (&column, numbers) in &mut cells.by_column {
@@ -59,8 +61,7 @@ impl<'a> Cells<'a> {
         Ok(cells)
     }
 
-    /// `is_mentioned` is by the number of a name.
-    fn read<'c>(&self, columns: [&'c Column; 2], is_mentioned: &[bool]) -> Reading<'c> {
+    fn read<'c>(&self, columns: [&'c Column; 2]) -> Reading<'c> {
         let [firsts, seconds] = columns.map(|column| &self.by_column[&column.index]);
         let (mut vertex_of, mut vertices) = (vec![NO_NAME; self.names.len()], 0);
         let mut reading = Reading { columns, trees: None, is_chained: false, mentioned: 0, pattern: Vec::new() };
@@ -68,7 +69,6 @@ impl<'a> Cells<'a> {
             if vertex_of.get(name as usize) == Some(&NO_NAME) {
                 vertex_of[name as usize] = vertices;
                 vertices += 1;
-                reading.mentioned += usize::from(is_mentioned[name as usize]);
             }
             reading.pattern.push(vertex_of.get(name as usize).copied().unwrap_or(NO_NAME));
         }
@@ -91,6 +91,16 @@ impl<'a> Cells<'a> {
         reading.is_chained = arcs.iter().any(|&[_, v]| is_first[v as usize]);
         reading.trees = Some(trees);
         reading
+    }
+
+    fn count_mentions(&self, readings: &mut [Reading<'_>], mentions: &Mentions<'_>) {
+        let mut is_mentioned = vec![false; self.names.len()];
+        self.names.iter().for_each(|(name, &number)| is_mentioned[number as usize] = mentions.has(name));
+        for reading in readings {
+            let names = reading.columns.iter().flat_map(|column| &self.by_column[&column.index]);
+            let mentioned = names.filter(|&&name| is_mentioned.get(name as usize) == Some(&true));
+            reading.mentioned = mentioned.collect::<HashSet<_>>().len();
+        }
     }
 }
 
@@ -117,19 +127,36 @@ impl<'f> EndFinder<'f, '_> {
 
     /// The readings that are forests of the fewest trees, in the order given.
     fn best(&self, couples: &[[&'f Column; 2]]) -> Result<Vec<Reading<'f>>, ReadError> {
-        let cells = Cells::new(self.table, couples)?;
-        let mut is_mentioned = vec![false; cells.names.len()];
-        cells.names.iter().for_each(|(name, &number)| is_mentioned[number as usize] = self.mentions.has(name));
-        let mut readings = Vec::new();
+        let (mut cells, mut readings) = self.forests(couples, SAMPLED_ROWS)?;
+        if self.table.later_rows().nth(SAMPLED_ROWS - 1).is_some() {
+            prefer(&mut readings, |reading| reading.is_chained);
+            if readings.len() > 1 {
+                let left: Vec<[&Column; 2]> = readings.iter().map(|reading| reading.columns).collect();
+                (cells, readings) = self.forests(&left, usize::MAX)?;
+            }
+        }
+        let fewest = readings.iter().map(|reading| reading.trees).min().flatten();
+        readings.retain(|reading| reading.trees == fewest);
+        if readings.len() > 1 || readings.iter().any(|reading| !reading.is_chained) {
+            cells.count_mentions(&mut readings, self.mentions);
+        }
+        Ok(readings)
+    }
+
+    /// The readings of the first rows that are forests.
+    fn forests(
+        &self,
+        couples: &[[&'f Column; 2]],
+        most_rows: usize,
+    ) -> Result<(Cells<'f>, Vec<Reading<'f>>), ReadError> {
+        let (cells, mut readings) = (Cells::new(self.table, couples, most_rows)?, Vec::new());
         for &columns in couples {
             self.table.text.context.poll_now()?;
-            readings.push(cells.read(columns, &is_mentioned));
+            readings.push(cells.read(columns));
         }
         // Two columns of markers alone make a forest of nothing.
         readings.retain(|reading| reading.trees.is_some_and(|trees| trees > 0));
-        let fewest = readings.iter().map(|reading| reading.trees).min().flatten();
-        readings.retain(|reading| reading.trees == fewest);
-        Ok(readings)
+        Ok((cells, readings))
     }
 
     fn could_be_an_end(&self, column: &Column) -> bool {
@@ -169,6 +196,11 @@ impl<'f> EndFinder<'f, '_> {
         let most_mentioned = best.iter().map(|reading| reading.mentioned).max();
         best.retain(|reading| Some(reading.mentioned) == most_mentioned);
         let Some(first) = best.first() else { return Ok(couples[0]) };
+        // A cycle under the likeliest titles is a fault of the file, and no reason to read unrelated columns.
+        let is_related = is_titled(first) && titles::are_alike(&first.columns[0].title, &couples[0][0].title);
+        if !is_related && (!first.is_chained || self.forests(&couples[..1], usize::MAX)?.1.is_empty()) {
+            return Ok(couples[0]);
+        }
         let is_usual =
             titles::is(&first.columns[0].title, &["source"]) && first.columns[0].index == couples[0][0].index;
         if !is_usual && best.iter().any(|other| other.pattern != first.pattern) {
@@ -200,9 +232,12 @@ impl<'f> EndFinder<'f, '_> {
         prefer(&mut best, |reading| !reading.columns.iter().any(|column| titles::is_row_id(&column.title)));
         // A graph with a cycle may have other columns that happen to form stars, so stars need the side tables' word.
         let is_backed = |reading: &Reading<'_>| reading.is_chained || reading.mentioned > 1 || couples.len() == 1;
+        let has_row_id = |reading: &Reading<'_>| {
+            reading.columns.iter().any(|column| titles::is_row_id(&column.title) && !titles::is(&column.title, &[""]))
+        };
         match &best[..] {
             [] => Ok(couples[0]),
-            [only] if is_backed(only) && candidates.len() <= MAX_CANDIDATES => {
+            [only] if is_backed(only) && !has_row_id(only) && candidates.len() <= MAX_CANDIDATES => {
                 self.say(only.columns);
                 Ok(only.columns)
             }

@@ -17,10 +17,15 @@ const FEWEST_BARE_MERGES: usize = 3;
 
 /// Fails if the table is a matrix.
 pub(super) fn refuse(table: &Table<'_>, columns: &[Column]) -> Result<(), ReadError> {
-    let data: Vec<usize> = columns.iter().filter(|column| !column.is_row_number()).map(|column| column.index).collect();
+    let data = numeric(columns);
+    // The merges may be numbered in a column of their own.
+    let is_numbered = columns.iter().any(|column| Some(&column.index) == data.first() && column.counts_up());
     let are_ends_titled = table.has_header && !titles::ends(&table.first).is_empty();
     let has_unread_header = !table.has_header && counts_columns(&table.first);
-    if !are_ends_titled && (is_linkage(table, &data, 0) || has_unread_header && is_linkage(table, &data, 1)) {
+    let is_any_linkage = is_linkage(table, &data, 0)
+        || has_unread_header && is_linkage(table, &data, 1)
+        || is_numbered && data.len() > 3 && is_linkage(table, &data[1..], 0);
+    if !are_ends_titled && is_any_linkage {
         let cause = "this looks like a linkage matrix; read it with --format linkage, or as edges with --columns A,B";
         return Err(table.fail(cause));
     }
@@ -34,9 +39,14 @@ pub(super) fn refuse(table: &Table<'_>, columns: &[Column]) -> Result<(), ReadEr
     Ok(())
 }
 
+/// The columns of numbers, without row numbers.
+fn numeric(columns: &[Column]) -> Vec<usize> {
+    columns.iter().filter(|column| column.numbers > 0 && !column.is_row_number()).map(|column| column.index).collect()
+}
+
 /// Whether each row merges two clusters that exist by then, and that no other row merges.
 fn is_linkage(table: &Table<'_>, columns: &[usize], skipped: usize) -> bool {
-    let (&[left, right, ..], 2..=4) = (columns, columns.len()) else { return false };
+    let &[left, right, ..] = columns else { return false };
     let (mut merged, mut highest_by_row, mut last_size) = (HashSet::new(), Vec::new(), None);
     for row in table.rows().skip(skipped) {
         let Ok(row) = row else { return false };
@@ -67,14 +77,18 @@ pub(in crate::formats) fn linkage_table<'a>(text: &'a Text<'a>) -> Result<(Table
         |row: &Row<'_>| if is_numbers(row) && row.cells != ["0", "1", "2", "3"] { Kind::Data } else { Kind::Header };
     let start = Start::find(delimiter::of_edge_list(text, &choices)?, &choices, classify)?;
     start.mention_preamble();
-    let columns = choices.columns(&start.table, 3)?.unwrap_or_else(|| {
-        let columns = Column::all(&start.table).into_iter().filter(|column| !column.is_row_number());
-        columns.map(|column| column.index).collect()
-    });
+    let table = start.table;
+    let titled = |words: &[&str]| titles::find(&table.first, words).filter(|_| table.has_header);
+    let by_title = [titled(&["left", "child1"]), titled(&["right", "child2"]), titled(&["distance", "dist", "height"])];
+    let columns = match (choices.columns(&table, 3)?, by_title) {
+        (Some(columns), _) => columns,
+        (None, [Some(left), Some(right), Some(distance)]) => vec![left, right, distance],
+        (None, _) => numeric(&Column::all(&table)),
+    };
     match columns[..] {
-        [left, right, distance] | [left, right, distance, _] => Ok((start.table, [left, right, distance])),
-        _ => Err(start
-            .table
-            .fail("a linkage matrix has columns for two clusters, their distance and perhaps their size")),
+        [left, right, distance] | [left, right, distance, _] => Ok((table, [left, right, distance])),
+        _ => Err(table.fail(
+            "expected columns for two clusters, their distance and perhaps their size; see --columns A,B,DISTANCE",
+        )),
     }
 }

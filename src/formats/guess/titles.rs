@@ -64,6 +64,11 @@ pub(super) fn is(title: &str, words: &[&str]) -> bool {
     stem(title).is_some_and(|stem| words.contains(&stem.as_str()))
 }
 
+/// Whether two titles differ only in their words for a vertex, as `from_id` and `from_name` do.
+pub(super) fn are_alike(first: &str, second: &str) -> bool {
+    stem(first) == stem(second)
+}
+
 /// The first column with one of these titles.
 pub(super) fn find(row: &Row<'_>, words: &[&str]) -> Option<usize> {
     row.filled().find(|&column| is(row.cell(column), words))

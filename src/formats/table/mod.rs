@@ -12,6 +12,7 @@ use super::text::Text;
 
 /// How many rows show what a column holds.
 const SAMPLED_ROWS: usize = 1000;
+const BATCH_ROWS: usize = 64;
 
 pub(super) struct Table<'a> {
     pub text: &'a Text<'a>,
@@ -65,8 +66,34 @@ impl<'a> Table<'a> {
                  a name or number that holds the delimiter needs quotes",
                 column + 1
             );
+            let is_one_short =
+                !self.has_header && row.cells.len() == self.first.cells.len() + 1 && self.delimiter() != b',';
+            let cause = if is_one_short {
+                cause + ", and a header without a title for row names needs --header"
+            } else {
+                cause
+            };
             Err(self.text.fail(row.at, cause))
         })
+    }
+
+    /// Visits the [`rows`](Self::rows), after `prefetch` has seen each batch of them.
+    pub fn visit_in_batches<S>(
+        &self,
+        state: &mut S,
+        prefetch: impl Fn(&S, &[Row<'a>]),
+        mut visit: impl FnMut(&mut S, &Row<'a>) -> Result<(), ReadError>,
+    ) -> Result<(), ReadError> {
+        let (mut rows, mut batch) = (self.rows(), Vec::with_capacity(BATCH_ROWS));
+        loop {
+            let read = rows.by_ref().take(BATCH_ROWS).try_for_each(|row| row.map(|row| batch.push(row)));
+            if batch.is_empty() {
+                return read;
+            }
+            prefetch(state, &batch);
+            batch.drain(..).try_for_each(|row| visit(state, &row))?;
+            read?;
+        }
     }
 
     /// The comments below the first row that have as many cells as it has.

@@ -107,8 +107,8 @@ impl<'a> Rows<'a> {
 
     fn until_delimiter(&mut self) -> &'a str {
         let rest = self.rest();
-        let length =
-            rest.bytes().take_while(|&byte| !self.is_delimiter(byte) && !matches!(byte, b'\n' | b'\r')).count();
+        let ends_cell = |byte: u8| self.is_delimiter(byte) || matches!(byte, b'\n' | b'\r');
+        let length = rest.bytes().position(ends_cell).unwrap_or(rest.len());
         self.at += length;
         trim(&rest[..length])
     }
@@ -136,7 +136,7 @@ impl<'a> Rows<'a> {
     }
 
     fn row(&mut self) -> Result<Row<'a>, ReadError> {
-        let mut row = Row { at: self.at, cells: Vec::new(), width: 0 };
+        let mut row = Row { at: self.at, cells: Vec::with_capacity(4), width: 0 };
         if self.is_comment(self.rest()) {
             self.at += self.rest().find(['\n', '\r']).unwrap_or(self.rest().len());
         }
@@ -164,7 +164,8 @@ impl<'a> Iterator for Rows<'a> {
         while !self.rest().is_empty() {
             let row = self.row().inspect_err(|_| self.at = self.text.content.len());
             let is_rule = |cell: &Cow<'_, str>| cell.len() != 1 && cell.bytes().all(|byte| b"-=#".contains(&byte));
-            if !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_rule)) {
+            let is_fence = |row: &Row<'_>| row.cells.len() == 1 && row.cell(0).starts_with("```");
+            if !row.as_ref().is_ok_and(|row| row.cells.iter().all(is_rule) || is_fence(row)) {
                 return Some(row);
             }
         }
@@ -182,6 +183,11 @@ fn starts_dictionary(text: &str) -> bool {
 }
 
 /// Also drops the byte order marks that joined files leave behind, and zero-width spaces.
+#[inline]
 fn trim(cell: &str) -> &str {
+    let is_plain = |end: Option<&u8>| end.is_none_or(u8::is_ascii_graphic);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
     cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{FEFF}' | '\u{200B}'))
 }

@@ -31,6 +31,7 @@ fn the_ends_are_the_columns_that_form_a_tree() {
             "",
         ),
         ("node,parent,weight\nr,r,0\nx,r,7\na,x,4\nb,x,5\n", ""),
+        ("```csv\nid,parent,weight\nr,,\nx,r,7\na,x,4\nb,x,5\n```\n", ""),
         ("r,r,0\nr,x,7\nx,a,4\nx,b,5\n", "a root that is its own parent"),
         ("from,to,weight\n,r,\nr,x,7\nx,a,4\nx,b,5\n", "an empty cell was taken for a missing value"),
     ];
@@ -183,4 +184,23 @@ fn a_name_may_start_like_a_comment() {
     assert_eq!((tree(&instance).as_str(), pairs(&instance).as_str()), ("a-# 1:1 # 1-b:1", "# 1/a"));
     assert_says(&instance, "", file);
     assert_warns(&load("a.csv", "a,b\n# 2 pump,b\n", PAIR_AB), "line 2: this line was taken for a comment");
+}
+
+#[test]
+fn a_cycle_is_no_reason_to_read_other_columns() {
+    let cases = [
+        ("id,parent,note\na,c,p\nb,a,q\nc,b,r\n", 4, "closes a cycle"),
+        ("source,target,start,end\na,b,1,2\nb,c,2,3\nc,a,3,4\n", 4, "closes a cycle"),
+        ("Nr,von,nach\n1,2,4\n2,4,5\n3,5,2\n", 1, "--columns A,B"),
+    ];
+    for (file, line, cause) in cases {
+        refused("a.csv", file, &[("pairs", "a,b"), ("weight", "unit")], &format!("a.csv:{line}"), cause);
+    }
+}
+
+#[test]
+fn the_first_rows_of_a_long_table_tell_its_columns() {
+    let rows: String = (2..25_000).map(|v| format!("n{v},{v},{}\n", v / 2)).collect();
+    let instance = load("a.csv", format!("name,id,parent\nroot,1,\n{rows}"), &[("pairs", "n24998,root")]);
+    assert_eq!((instance.vertex_count(), instance.edges().len(), optimum(&instance).as_str()), (24_999, 24_998, "1"));
 }

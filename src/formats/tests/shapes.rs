@@ -63,6 +63,7 @@ fn a_linkage_matrix_is_read_only_when_asked_for() {
         scipy.into(),
         format!("left,right,distance,size\n{scipy}"),
         format!("0,1,2,3\n{scipy}"),
+        "step,left,right,height,size,note\n1,0,1,1,2,x\n2,2,3,2.5,2,y\n3,4,5,4,4,z\n".into(),
         ",0,1,2,3\n0,0.0,1.0,1.0,2.0\n1,2.0,3.0,2.5,2.0\n2,4.0,5.0,4.0,4.0\n".into(),
         "0.0e+00 1.0e+00 1.0e+00\n2.0e+00 3.0e+00 2.5e+00\n4.0e+00 5.0e+00 4.0e+00\n".into(),
     ];
