@@ -93,6 +93,17 @@ def test_a_files_coordinates_are_used_unless_a_layout_is_asked_for(draw, tmp_pat
     assert "it has no coordinates" in refused.stderr
 
 
+def test_a_hub_among_many_edges_has_its_name(draw, tmp_path):
+    turns = [2 * math.pi * spoke / 9 for spoke in range(9)]
+    spokes = [{"id": f"Town {spoke}", "x": math.cos(turn), "y": math.sin(turn)} for spoke, turn in enumerate(turns)]
+    edges = [{"source": "Capital", "target": spoke["id"]} for spoke in spokes]
+    star = {"nodes": [{"id": "Capital", "x": 0, "y": 0}, *spokes], "edges": edges}
+    (tmp_path / "star.json").write_text(json.dumps(star))
+    (tmp_path / "pairs.csv").write_text("Town 1,Town 2\n")
+    picture = draw(tmp_path / "star.json", "--pairs", tmp_path / "pairs.csv")
+    assert "Capital" in picture.labels() and picture.obscured() == []
+
+
 @pytest.mark.parametrize("to", ["html", "svg"])
 def test_long_names_are_shortened_but_never_until_they_read_the_same(draw, tmp_path, to):
     stations = [f"Northern district substation {number} main busbar" for number in range(3)]

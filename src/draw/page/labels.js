@@ -21,6 +21,9 @@ function svgElement(tag, attributes, tooltip) {
 /** The direction in which the edge above a vertex runs or, with coordinates, in which there is most room. */
 const headingOf = (v) => (isRadial && radii[v] > 0 ? angles[v] : (data.headings[v] ?? 0));
 
+/** With coordinates, so many edges may meet at a vertex that its name must stand further out. */
+const isHub = (v) => data.layout === "coordinates" && childCounts[v] >= 3;
+
 /** How far a leaf's name reaches from it, along each axis. */
 const reachOfName = (v) => polar(isLeaf(v) ? textWidth(labelOf(v), LEAF_FONT) : 0, headingOf(v));
 
@@ -42,19 +45,31 @@ function boxesAround([x, y], heading, gap, width, height) {
   return [0, 1, -1, 2, -2, 3, -3, 4].map((turn) => {
     const [cos, sin] = polar(1, heading + (turn * Math.PI) / 4);
     const side = (share) => Math.max(-1, Math.min(2.5 * share, 1));
-    return { x: x + gap * cos + (side(cos) * width) / 2, y: y + gap * sin + (side(sin) * height) / 2, width, height, angle: 0 };
+    return {
+      x: x + gap * cos + (side(cos) * width) / 2,
+      y: y + gap * sin + (side(sin) * height) / 2,
+      width,
+      height,
+      angle: 0,
+    };
   });
 }
 
 /** Above the edge (`side` is 1) or below it (-1), just before the vertex. A mark may push a text back, out or ahead. */
 function offsetsBeside(v, side) {
-  const offsets = [[-4, LIFT], [-LABEL_GAP, LIFT]];
+  const offsets = [
+    [-4, LIFT],
+    [-LABEL_GAP, LIFT],
+  ];
   if (marks.has(v)) offsets.push([-4, LIFT + 6], [LABEL_GAP, LIFT], [4, LIFT + 6]);
   return offsets.map(([ahead, above]) => [ahead, side * above]);
 }
 
 function nameBoxes(v, width, height) {
-  if (data.layout === "coordinates") return boxesAround(toScreen(points[v]), headingOf(v), marks.has(v) ? 13 : 8, width, height);
+  if (data.layout === "coordinates") {
+    const gaps = [marks.has(v) ? 13 : 8, ...(isHub(v) ? [20, 32, 46] : [])];
+    return gaps.flatMap((gap) => boxesAround(toScreen(points[v]), headingOf(v), gap, width, height));
+  }
   if (isLeaf(v)) return boxesAlong(v, [[LABEL_GAP, 0]], width, height);
   return boxesAlong(v, offsetsBeside(v, 1), width, height);
 }
@@ -126,7 +141,12 @@ class Labels {
 
   addWeight(v, isForced = false) {
     if (!data.shows_weights || !briefWeightOf(v) || this.weighed.has(v)) return;
-    const look = { kind: "weight", text: briefWeightOf(v), size: WEIGHT_FONT, colour: marks.has(v) ? CUT_COLOUR : "#66707e" };
+    const look = {
+      kind: "weight",
+      text: briefWeightOf(v),
+      size: WEIGHT_FONT,
+      colour: marks.has(v) ? CUT_COLOUR : "#66707e",
+    };
     if (this.addText(v, { ...look, boxesOf: weightBoxes, isForced })) this.weighed.add(v);
   }
 
@@ -165,6 +185,7 @@ function placeLabels(raster, inView, chosen, focus) {
   for (const v of inView) if (focus?.has(v)) labels.addName(v, focus.size <= MAX_FORCED_NAMES);
   for (const v of cut) labels.addName(v);
   for (const v of cut) if (showsWeights) labels.addWeight(v);
+  for (const v of nameable) if (isHub(v)) labels.addName(v);
   for (const v of nameable) if (isLeaf(v)) labels.addName(v);
   for (const v of nameable) if (!isLeaf(v)) labels.addName(v);
   // A weight without its name would be taken for one.

@@ -159,7 +159,14 @@ function paintPairs() {
     const far = column + 16 + share * (1.3 * fitted.pairsWidth - 20);
     path.moveTo(column, y1);
     path.bezierCurveTo(far, y1, far, y2, column, y2);
-    paintDots([[column, y1], [column, y2]], 2.2, () => PAIR_COLOUR);
+    paintDots(
+      [
+        [column, y1],
+        [column, y2],
+      ],
+      2.2,
+      () => PAIR_COLOUR,
+    );
   }
   context.lineCap = "butt";
   context.setLineDash([4, 3]);

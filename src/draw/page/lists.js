@@ -26,7 +26,8 @@ function whereabouts(v) {
   let first = v;
   while (!isLeaf(first)) first++;
   const last = ends[v] - 1;
-  const place = first === last ? ["on the way to ", nameOf(first)] : ["where ", nameOf(first), " and ", nameOf(last), " meet"];
+  const place =
+    first === last ? ["on the way to ", nameOf(first)] : ["where ", nameOf(first), " and ", nameOf(last), " meet"];
   return [nameOf(v), " is ", ...place];
 }
 

@@ -90,7 +90,10 @@ function chooseMember(v) {
   $("#piece").hidden = false;
   if (!isListed) {
     const unnamed = named.length < members.length ? `, ${number(named.length)} of them named` : "";
-    const heading = [swatch(colourOf(v)), `Piece ${piece + 1} has ${plural(members.length, "vertex", "vertices")}${unnamed}`];
+    const heading = [
+      swatch(colourOf(v)),
+      `Piece ${piece + 1} has ${plural(members.length, "vertex", "vertices")}${unnamed}`,
+    ];
     fillList($("#piece"), heading, named.length ? named : members, memberRow, goToVertex);
     $("#piece").dataset.piece = piece;
   }
@@ -99,15 +102,24 @@ function chooseMember(v) {
   const facts = [`In ${pieceName(piece)}.`];
   if (!isNamed(v)) facts.unshift(...whereabouts(v), ". ");
   if (data.cuts_vertices) facts.push(` Weight ${data.weights[v]}.`);
-  else if (parents[v] >= 0) facts.push(` The edge above ${marks.has(v) ? "is cut, and " : ""}weighs ${data.weights[v]}.`);
+  else if (parents[v] >= 0)
+    facts.push(` The edge above ${marks.has(v) ? "is cut, and " : ""}weighs ${data.weights[v]}.`);
   const buttons = [];
-  if (members.length > 1) buttons.push(button(() => showPoints(members.map((member) => points[member])), "Show the piece"));
+  if (members.length > 1)
+    buttons.push(button(() => showPoints(members.map((member) => points[member])), "Show the piece"));
   if (marks.has(v)) buttons.push(button(() => goToElement(v), "Show the cut edge's pairs"));
   describe([nameOf(v)], facts, buttons);
 
   // The first member is the highest, and the edge above it is none of the piece's.
   const spots = named.map((member) => points[member]);
-  setHighlight({ meaning: pieceName(piece), chosen: v, halo: points[v], edges: members.slice(1), spots, focus: new Set(members) });
+  setHighlight({
+    meaning: pieceName(piece),
+    chosen: v,
+    halo: points[v],
+    edges: members.slice(1),
+    spots,
+    focus: new Set(members),
+  });
 }
 
 /** A cut vertex or the cut edge above a vertex, with the paths of the pairs that it separates. */
@@ -118,7 +130,14 @@ function chooseElement(v) {
   const highlightPaths = (somePairs) => {
     const pairEnds = [...new Set(somePairs.flatMap(pairAt))];
     const [edges, spots, focus] = [pathsTo(v, pairEnds), pairEnds.map((end) => points[end]), new Set([v, ...pairEnds])];
-    setHighlight({ meaning: somePairs.length === 1 ? "path" : "paths", chosen: v, halo: marks.get(v), edges, spots, focus });
+    setHighlight({
+      meaning: somePairs.length === 1 ? "path" : "paths",
+      chosen: v,
+      halo: marks.get(v),
+      edges,
+      spots,
+      focus,
+    });
   };
   const showPaths = (somePairs) => {
     markRow($("#pairs"), somePairs.length === 1 ? somePairs[0] : null);
@@ -126,7 +145,10 @@ function chooseElement(v) {
     showPoints([marks.get(v), ...highlight.spots, ...highlight.edges.map((lower) => branchStarts[lower])]);
   };
   const known = data.pairs.length / 2;
-  const count = known < data.pair_count ? `${number(pairs.length)} of the first ${number(known)} pairs` : plural(pairs.length, "pair");
+  const count =
+    known < data.pair_count
+      ? `${number(pairs.length)} of the first ${number(known)} pairs`
+      : plural(pairs.length, "pair");
   fillList($("#pairs"), [...elementName(v), ` separates ${count}`], pairs, pairRow, (index) => showPaths([index]));
 
   const facts = [`Cut. Weight ${data.weights[v]}.`];
@@ -138,15 +160,21 @@ function chooseElement(v) {
 const chooseVertex = (v) => (pieces[v] === null ? chooseElement(v) : chooseMember(v));
 const revealChosen = () => $("#chosen").scrollIntoView({ block: "nearest" });
 
+/** Inside a circle there is little to tell one place from another, so an inner vertex comes with its subtree. */
+function bringIntoView(v, point) {
+  if (isRadial && !isLeaf(v)) showPoints([point, ...points.slice(v, ends[v])]);
+  else showPoint(point, reachOfName(v));
+}
+
 function goToVertex(v) {
   chooseVertex(v);
-  showPoint(points[v], reachOfName(v));
+  bringIntoView(v, points[v]);
   revealChosen();
 }
 
 function goToElement(v) {
   chooseElement(v);
-  showPoint(marks.get(v), reachOfName(v));
+  bringIntoView(v, marks.get(v));
   revealChosen();
 }
 
@@ -181,7 +209,7 @@ $("#search").oninput = () => {
   if (matches.length !== 1) return;
   // The page must not scroll while the reader types.
   chooseVertex(matches[0]);
-  showPoint(points[matches[0]], reachOfName(matches[0]));
+  bringIntoView(matches[0], points[matches[0]]);
 };
 
 // Keys and buttons.

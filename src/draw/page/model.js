@@ -9,6 +9,7 @@ const CUT_COLOUR = "#dc2626";
 const ends = vertices.map((v) => v + 1);
 const lastChildren = vertices.map(() => -1);
 const leafCounts = vertices.map(() => 0);
+const childCounts = vertices.map(() => 0);
 for (let v = names.length - 1; v >= 0; v--) {
   leafCounts[v] ||= 1;
   const parent = parents[v];
@@ -16,6 +17,7 @@ for (let v = names.length - 1; v >= 0; v--) {
   ends[parent] = Math.max(ends[parent], ends[v]);
   lastChildren[parent] = Math.max(lastChildren[parent], v);
   leafCounts[parent] += leafCounts[v];
+  childCounts[parent]++;
 }
 
 /** Where the mark is, by cut vertex or by the lower end of a cut edge. */
@@ -68,7 +70,10 @@ const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d",
 
 /** What a search compares: no letter case and no accents. */
 function fold(text) {
-  const bare = text.normalize("NFKD").toLowerCase().replace(/\p{Mn}/gu, "");
+  const bare = text
+    .normalize("NFKD")
+    .toLowerCase()
+    .replace(/\p{Mn}/gu, "");
   return bare.replace(/[ßæœøłđðþıς_]/g, (letter) => PLAIN_LETTERS[letter]);
 }
 

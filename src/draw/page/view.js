@@ -49,7 +49,10 @@ const rim = points.reduce((most, [x, y]) => Math.max(most, Math.hypot(x, y)), 0)
 const whole = isRadial ? { left: -rim, right: rim, top: -rim, bottom: rim } : boundsOf(points);
 const leafNameRoom = roomOfNames(vertices.filter(isLeaf), LEAF_FONT);
 const usualNameRoom = roomOfNames(vertices.filter(isLeaf), LEAF_FONT, 0.5);
-const rootNameRoom = roomOfNames(vertices.filter((v) => parents[v] < 0 && !isLeaf(v)), INNER_FONT);
+const rootNameRoom = roomOfNames(
+  vertices.filter((v) => parents[v] < 0 && !isLeaf(v)),
+  INNER_FONT,
+);
 
 /** A point [x, y] of the layout is at `x * scaleX + left`, `y * scaleY + top` in the view. */
 const view = { width: 0, height: 0, scaleX: 1, scaleY: 1, left: 0, top: 0 };
@@ -62,7 +65,8 @@ const leastScale = ({ scaleX, scaleY }) => Math.min(scaleX, scaleY);
 /** The room around the vertices, when all are shown in a view of this size. */
 function margins(width, height) {
   if (runsRight) {
-    const pairsWidth = data.shows_pairs && width > 700 ? Math.min(0.3 * (whole.bottom - whole.top) + 30, 0.12 * width) : 0;
+    const pairsWidth =
+      data.shows_pairs && width > 700 ? Math.min(0.3 * (whole.bottom - whole.top) + 30, 0.12 * width) : 0;
     const left = MARGIN / 2 + Math.min(rootNameRoom + 4, 0.2 * width);
     return { left, right: MARGIN / 2 + Math.min(leafNameRoom, 0.5 * width) + pairsWidth, vertical: 24, pairsWidth };
   }
@@ -111,7 +115,8 @@ zoom.constrain((transform) => {
 
 const showAll = () => surface.call(zoom.transform, d3.zoomIdentity);
 const zoomBy = (factor) => surface.call(zoom.scaleBy, factor);
-const panBy = (x, y) => surface.call(zoom.translateBy, (x * fitted.scaleX) / view.scaleX, (y * fitted.scaleY) / view.scaleY);
+const panBy = (x, y) =>
+  surface.call(zoom.translateBy, (x * fitted.scaleX) / view.scaleX, (y * fitted.scaleY) / view.scaleY);
 
 /** Puts a point of the layout in the middle of the view, magnified `k` times. */
 function centreOn([x, y], k, [shiftX, shiftY] = [0, 0]) {
@@ -124,7 +129,7 @@ const readableZoom = () => READABLE_SCALE / leastScale(fitted);
 
 /** Comes close enough to read the names around a point. `reach` is how far a name runs from it, in pixels. */
 function showPoint(point, [reachX, reachY] = [0, 0]) {
-  if (leastScale(fitted) >= 0.9) showAll();
+  if (leastScale(fitted) >= (runsRight ? 0.65 : 0.9)) showAll();
   else centreOn(point, readableZoom(), [-reachX / 2, -reachY / 2]);
 }
 
