@@ -65,10 +65,21 @@ function offsetsBeside(v, side) {
   return offsets.map(([ahead, above]) => [ahead, side * above]);
 }
 
+/** Whether a box is nearer to a vertex than to any of its children, whose name it would otherwise seem to be. */
+function isNearest(v, { x, y }) {
+  const distance = (vertex) => {
+    const [vertexX, vertexY] = toScreen(points[vertex]);
+    return Math.hypot(vertexX - x, vertexY - y);
+  };
+  for (let child = v + 1; child < ends[v]; child = ends[child]) if (distance(child) < distance(v)) return false;
+  return true;
+}
+
 function nameBoxes(v, width, height) {
   if (data.layout === "coordinates") {
-    const gaps = [marks.has(v) ? 13 : 8, ...(isHub(v) ? [20, 32, 46] : [])];
-    return gaps.flatMap((gap) => boxesAround(toScreen(points[v]), headingOf(v), gap, width, height));
+    const gaps = isHub(v) && spacing() >= MIN_SPACING.weights ? [20, 32] : [];
+    const boxesAt = (gap) => boxesAround(toScreen(points[v]), headingOf(v), gap, width, height);
+    return [...boxesAt(marks.has(v) ? 13 : 8), ...gaps.flatMap(boxesAt).filter((box) => isNearest(v, box))];
   }
   if (isLeaf(v)) return boxesAlong(v, [[LABEL_GAP, 0]], width, height);
   return boxesAlong(v, offsetsBeside(v, 1), width, height);

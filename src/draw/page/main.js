@@ -162,7 +162,7 @@ const revealChosen = () => $("#chosen").scrollIntoView({ block: "nearest" });
 
 /** Inside a circle there is little to tell one place from another, so an inner vertex comes with its subtree. */
 function bringIntoView(v, point) {
-  if (isRadial && !isLeaf(v)) showPoints([point, ...points.slice(v, ends[v])]);
+  if (isRadial && !isLeaf(v)) showPoints([point, ...points.slice(v, ends[v])], reachOfName(ends[v] - 1));
   else showPoint(point, reachOfName(v));
 }
 

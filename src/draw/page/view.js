@@ -134,14 +134,14 @@ function showPoint(point, [reachX, reachY] = [0, 0]) {
 }
 
 /** Brings points into view, no closer than it takes to read their names. */
-function showPoints(somePoints) {
+function showPoints(somePoints, [reachX, reachY] = [0, 0]) {
   const { left, right, top, bottom } = boundsOf(somePoints);
   const inner = (size) => Math.max(size - 2 * leafNameRoom, 0.6 * size);
   const across = inner(view.width) / ((right - left) * fitted.scaleX);
   const down = inner(view.height) / ((bottom - top) * fitted.scaleY);
   const k = Math.min(across, down, readableZoom());
   if (k <= 1.1) showAll();
-  else centreOn([(left + right) / 2, (top + bottom) / 2], k);
+  else centreOn([(left + right) / 2, (top + bottom) / 2], k, [-reachX / 2, -reachY / 2]);
 }
 
 /** Follows the size of the view, and keeps what is in its middle. */
