@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::harness::inputs::{hard, job};
 use crate::harness::wire::{self, Job, JobSpec, JobState, RetryBatchRequest, SolveResult, StopReason};
-use crate::harness::{Api, Database, Folder};
+use crate::harness::{Api, Database, Folder, wait_for};
 
 const BATCH: &str = "batch";
 const JOB: &str = "hard";
@@ -101,4 +101,37 @@ fn a_worker_reads_within_the_limits_of_the_job_and_its_own() {
         let result = api.job_when(batch, JOB, |job| job.cursor > 0).result.unwrap();
         assert_eq!((result.stop_reason(), result.weight), (reason, None), "{batch}");
     }
+}
+
+#[test]
+fn the_best_cut_can_be_read_meanwhile_and_outlasts_three_crashes() {
+    let folder = Folder::new();
+    let mut server = folder.serve("--workers 1");
+    server.api().submit(BATCH, vec![], vec![job(JOB, &hard())]).unwrap();
+    let best = format!("jobs {BATCH} --best {JOB} --json --server {}", server.address);
+    let printed = wait_for("a stored cut", || Some(folder.run(&best)).filter(|ran| ran.status == Some(0)));
+    assert_eq!(server.api().job(BATCH, JOB).unwrap().state(), JobState::Running);
+    folder.write("hard.tmc", hard());
+    folder.write("best.json", &printed.stdout);
+    folder.run("verify hard.tmc best.json").exited(0);
+    let so_far = printed.json().remove(0);
+    assert_eq!((&so_far["status"], so_far.get("stop_reason")), (&"feasible".into(), None));
+
+    let failed = loop {
+        let job = server.api().job_when(BATCH, JOB, |job| job.state() != JobState::Queued);
+        if job.state() == JobState::Failed {
+            break job;
+        }
+        drop(server);
+        server = folder.serve("--workers 1");
+    };
+    assert_eq!(failed.error.unwrap().reason(), wire::ErrorReason::WorkersLost);
+    let seen = ["weight", "lower_bound"].map(|key| so_far[key].as_u64().unwrap());
+    assert_no_worse(&folder, &failed.result.unwrap(), seen.into());
+    let printed = folder.run(&format!("jobs {BATCH} --best {JOB} --json --server {}", server.address)).exited(0);
+    assert!(printed.json()[0]["weight"].as_u64().unwrap() <= seen[0]);
+    let request = wire::CloseBatchRequest { batch: BATCH.into() };
+    server.api().call(async |client| client.close_batch(request).await).unwrap();
+    let watched = folder.run(&format!("watch {BATCH} --json --server {}", server.address)).exited(1).json().remove(0);
+    assert!(watched["error"].is_string() && watched["cut_edges"].is_array(), "{watched}");
 }

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod api;
+mod chaos;
 mod commands;
 mod database;
 mod edge;
