@@ -9,19 +9,26 @@ use serde_json::json;
 use super::batch::{Remote, ServerFlags, report};
 use super::{Failure, node, output};
 use crate::formats::names::printable;
-use crate::wire::{Batch, Job, JobState, ListBatchesRequest, ListJobsRequest};
-use crate::{Decimal, Status, json};
+use crate::grpc::client::Client;
+use crate::wire::{
+    Batch, Cut, Job, JobState, ListBatchesRequest, ListJobsRequest, ReadCutRequest, SolveResult, StopReason,
+};
+use crate::{Decimal, Report, Status, json};
 
 const EXAMPLES: &str = "\
 Examples:
   treecut jobs --server solver.example:50051
-  treecut jobs monday --server solver.example:50051 --json";
+  treecut jobs monday --server solver.example:50051 --json
+  treecut jobs monday --best hard.tmc --server solver.example:50051 --json > so-far.json";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// The batch whose jobs to list [default: list the batches]
     batch: Option<String>,
+    /// Print only the best that this job has found so far, without stopping it; with --json, its cut too
+    #[arg(long, value_name = "JOB", requires = "batch")]
+    best: Option<String>,
     /// Print one line of JSON for each
     #[arg(long)]
     json: bool,
@@ -32,6 +39,10 @@ pub(super) struct Args {
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     node::block_on(async {
         let (mut remote, mut out) = (args.server.connect().await?, output::stdout());
+        if let Some((batch, job)) = args.batch.clone().zip(args.best.clone()) {
+            best_so_far(&mut remote, batch, job).await?.print(&mut out, "", args.json)?;
+            return Ok(out.flush()?);
+        }
         let mut token = String::new();
         if args.batch.is_none() && !args.json {
             writeln!(
@@ -47,6 +58,24 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
             }
         }
     })
+}
+
+async fn best_so_far(remote: &mut Remote, batch: String, job: String) -> Result<Report, Failure> {
+    let request = ReadCutRequest { batch, job: job.clone(), cursor: 0 };
+    let read = async |client: &mut Client| {
+        let mut pieces = client.read_cut(request.clone()).await?.into_inner();
+        let (mut result, mut cut) = (None, Cut::default());
+        while let Some(piece) = pieces.message().await? {
+            result = result.or(piece.result);
+            cut.append(piece.cut.unwrap_or_default());
+        }
+        Ok(result.map(|result| SolveResult { cut: Some(cut), ..result }))
+    };
+    let result = remote.call(read).await?.ok_or_else(|| Failure::Other("the server is too old for --best".into()))?;
+    let has_stopped = result.stop_reason() != StopReason::Unspecified;
+    let mut report = Report { job: Some(job), ..result.into_report() };
+    report.stop_reason = report.stop_reason.filter(|_| has_stopped);
+    Ok(report)
 }
 
 /// Returns the token of the next page.

@@ -9,7 +9,7 @@ use super::running::{Found, RunningTask, RunningTasks};
 use super::store::{Checkpoint, LeaseKey, Store, StoreError};
 
 /// How often the solver hands over its best cut and bound, if they have improved.
-pub(super) const OBSERVE_INTERVAL: Duration = Duration::MAX;
+pub(super) const OBSERVE_INTERVAL: Duration = Duration::from_secs(2);
 const TICK: Duration = Duration::from_secs(1);
 /// A task's first checkpoints come at every tick, and the later ones at this interval.
 const INTERVAL: Duration = Duration::from_secs(4);

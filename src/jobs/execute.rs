@@ -85,6 +85,8 @@ struct Execution<'a> {
 impl<'a> Execution<'a> {
     fn load(node: &'a Node, task: Task, running: &'a Arc<RunningTask>) -> Result<Self, Halt> {
         let (Task { key, part, grant, spec, .. }, start) = (task, Instant::now());
+        // Decoding would drop a field that this release does not know, and leave another instance.
+        wire::schema::check("JobSpec", &spec)?;
         let spec = wire::JobSpec::decode(prost::bytes::Bytes::from(spec)).map_err(StoreError::from)?;
         let asked = Options::try_from(&spec.options.unwrap_or_default())?;
         // Without a limit of its own, a job's grant rests on an estimate.
@@ -150,10 +152,9 @@ impl<'a> Execution<'a> {
         });
         let (running, problem, options) = (Arc::clone(self.running), Arc::clone(&self.problem), self.options.clone());
         control.on_checkpoint(OBSERVE_INTERVAL, move |outcome| {
-            running.improve(Found {
-                result: problem.result(&options, outcome),
-                pieces: cut_pieces(&problem, outcome).collect(),
-            });
+            // Its count of trials would take in earlier ranges, whose cuts it does not have.
+            let result = wire::SolveResult { trials: None, ..problem.result(&options, outcome) };
+            running.improve(Found { result, pieces: cut_pieces(&problem, outcome).collect() });
         })
     }
 

@@ -3,8 +3,6 @@
 //! Jobs never get the [`call_share`](MemoryBudget::call_share), so a server answers however busy it is. Calls may also
 //! borrow what no job has, and jobs then wait for it.
 
-#![allow(dead_code)]
-
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -56,7 +54,8 @@ impl MemoryBudget {
     }
 
     pub fn try_reserve(self: &Arc<Self>, bytes: u64) -> Option<Reservation> {
-        self.take(bytes, self.ceiling(bytes)).then(|| Reservation { budget: Arc::clone(self), bytes })
+        let ceiling = if bytes <= SMALL_BYTES { self.total } else { self.largest() };
+        self.take(bytes, ceiling).then(|| Reservation { budget: Arc::clone(self), bytes })
     }
 
     /// Waits for the bytes, or for [`largest`](Self::largest) if that is less. Waiters form no line, so a large one
@@ -77,11 +76,6 @@ impl MemoryBudget {
         self.take(bytes, self.total).then(|| Reservation { budget: Arc::clone(self), bytes })
     }
 
-    /// How much may be in use once a reservation of this size is made.
-    fn ceiling(&self, bytes: u64) -> u64 {
-        if bytes <= SMALL_BYTES { self.total } else { self.largest() }
-    }
-
     fn take(&self, bytes: u64, ceiling: u64) -> bool {
         let grow = |used: u64| used.checked_add(bytes).filter(|&sum| sum <= ceiling);
         self.used.fetch_update(Ordering::SeqCst, Ordering::SeqCst, grow).is_ok()
@@ -98,14 +92,6 @@ pub(crate) struct Reservation {
 impl Reservation {
     pub fn bytes(&self) -> u64 {
         self.bytes
-    }
-
-    pub fn try_grow(&mut self, more: u64) -> bool {
-        let has_grown = self.budget.take(more, self.budget.ceiling(self.bytes.saturating_add(more)));
-        if has_grown {
-            self.bytes += more;
-        }
-        has_grown
     }
 
     /// Gives back whatever it has above `bytes`.
@@ -145,9 +131,8 @@ mod tests {
 
         let mut large = waiting.await.unwrap();
         assert_eq!((large.bytes(), budget.available()), (240 * MIB, MIB));
-        assert!(!large.try_grow(1) && budget.try_reserve(2 * MIB).is_none() && budget.try_reserve(MIB).is_some());
+        assert!(budget.try_reserve(2 * MIB).is_none() && budget.try_reserve(MIB).is_some());
         large.shrink_to(MIB);
-        assert!(large.try_grow(MIB));
-        assert_eq!(budget.used(), 2 * MIB);
+        assert_eq!(budget.used(), MIB);
     }
 }

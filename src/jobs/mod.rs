@@ -24,7 +24,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use execute::{catch_panic, within};
 pub(crate) use identity::digest;
-#[allow(unused_imports)]
 pub(crate) use memory::{MemoryBudget, Reservation};
 pub(crate) use node::{Crash, Node, Settings};
 pub(crate) use resources::Resources;

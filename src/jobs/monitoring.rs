@@ -5,6 +5,10 @@ use std::time::Duration;
 
 use axum::http::{StatusCode, header};
 use axum::routing::get;
+use axum::serve::Listener;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
 use prometheus_client::metrics::gauge::ConstGauge;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
@@ -16,10 +20,12 @@ use super::store::Depth;
 const CONTENT_TYPE: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
 /// How long a scrape waits for the store. Prometheus gives up after 10 seconds by default.
 const STORE_PATIENCE: Duration = Duration::from_secs(3);
+/// How long a connection may go without a request.
+const IDLE_TIMEOUT: Duration = Duration::from_secs(10);
 
 impl Node {
     /// Serves `/metrics`, `/healthz` for readiness and `/livez` for liveness.
-    pub async fn serve_metrics(self: Arc<Self>, listener: TcpListener) -> std::io::Result<()> {
+    pub async fn serve_metrics(self: Arc<Self>, mut listener: TcpListener) {
         let (node, turn) = (Arc::clone(&self), Arc::new(Mutex::new(())));
         let metrics = async move || {
             let depth = tokio::time::timeout(STORE_PATIENCE, Arc::clone(&node).depth(turn)).await;
@@ -33,7 +39,13 @@ impl Node {
             .route("/metrics", get(metrics))
             .route("/healthz", get(readiness))
             .route("/livez", get(async || "ok\n"));
-        axum::serve(listener, routes).await
+        loop {
+            // It waits out errors, such as a lack of descriptors.
+            let (stream, _) = Listener::accept(&mut listener).await;
+            let mut server = http1::Builder::new();
+            server.timer(TokioTimer::new()).header_read_timeout(IDLE_TIMEOUT);
+            tokio::spawn(server.serve_connection(TokioIo::new(stream), TowerToHyperService::new(routes.clone())));
+        }
     }
 
     /// A query keeps the turn even after its scrape has given up, so that scrapes never take a second connection.

@@ -11,8 +11,14 @@ use super::{Node, Resources, Settings};
 use crate::wire::{self, ErrorReason, JobState};
 use crate::{Control, Instance, Options, Outcome, SolveError};
 
+const MEMORY: u64 = 1 << 20;
+
 const PANICS: u64 = 1;
 const RUNS_UNTIL_CANCELLED: u64 = 2;
+/// As a later release might store it.
+const HAS_A_NEWER_FIELD: u64 = 3;
+/// Reading it takes more than half of the worker's memory.
+const IS_LARGE: u64 = 4;
 
 fn solver(instance: &Instance, options: &Options, control: &Control) -> Result<Outcome, SolveError> {
     assert!(options.seed != PANICS, "the solver is broken");
@@ -33,7 +39,7 @@ impl Rig {
         let folder = TempDir::new().unwrap();
         let store = Store::sqlite(folder.path()).unwrap();
         let batch = store.open_batch("", "batch").unwrap();
-        let (capacity, lease) = (Resources { threads, memory: 1 << 30 }, Duration::from_secs(600));
+        let (capacity, lease) = (Resources { threads, memory: MEMORY }, Duration::from_secs(600));
         let settings = Settings {
             name: "w".into(),
             capacity,
@@ -48,11 +54,15 @@ impl Rig {
 
     /// A job for each seed and need of memory.
     fn submit(&self, jobs: impl IntoIterator<Item = (u64, u64)>) -> Vec<JobId> {
-        let arrays = wire::Instance { mode: wire::Mode::Vertex.into(), vertex_count: 1, ..wire::Instance::default() };
+        let arrays = wire::Instance { mode: wire::Mode::Vertex.into(), ..wire::Instance::default() };
         let new = jobs.into_iter().zip(0..).map(|((seed, memory), number): (_, u32)| {
             let options = Some(wire::Options { seed, ..wire::Options::default() });
-            let input = Some(wire::job_spec::Input::Instance(arrays.clone()));
-            let spec = wire::JobSpec { input, options, ..wire::JobSpec::default() }.encode_to_vec();
+            let vertex_count = if seed == IS_LARGE { MEMORY / 100 } else { 1 };
+            let input = Some(wire::job_spec::Input::Instance(wire::Instance { vertex_count, ..arrays.clone() }));
+            let mut spec = wire::JobSpec { input, options, ..wire::JobSpec::default() }.encode_to_vec();
+            if seed == HAS_A_NEWER_FIELD {
+                prost::encoding::uint32::encode(999, &1, &mut spec);
+            }
             let (name, need) = (number.to_string(), Resources { threads: 1, memory });
             NewJob {
                 name,
@@ -102,7 +112,7 @@ async fn a_panic_fails_its_job_alone() {
 #[tokio::test(flavor = "multi_thread")]
 async fn jobs_wait_for_memory_though_a_thread_is_free() {
     let rig = Rig::new(3);
-    let jobs = rig.submit([(RUNS_UNTIL_CANCELLED, 600 << 20), (0, 600 << 20)]);
+    let jobs = rig.submit([(RUNS_UNTIL_CANCELLED, MEMORY / 5 * 3), (0, MEMORY / 5 * 3)]);
     tokio::spawn(Arc::clone(&rig.node).run());
     rig.until(|| rig.job(jobs[0]).state() == JobState::Running).await;
     assert_eq!(rig.job(jobs[1]).state(), JobState::Queued);
@@ -132,4 +142,24 @@ async fn a_background_task_that_dies_drains_the_node_and_fails_it() {
     let crash = running.await.unwrap().unwrap_err().to_string();
     assert!(crash.contains("the heartbeat died") && crash.contains("it is broken"), "{crash}");
     assert_eq!(rig.job(jobs[0]).state(), JobState::Queued);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_job_with_an_unknown_field_is_not_solved() {
+    let rig = Rig::new(1);
+    let jobs = rig.submit([(HAS_A_NEWER_FIELD, 1)]);
+    tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(jobs[0]).cursor > 0).await;
+    let job = rig.job(jobs[0]);
+    assert!(job.result.is_none() && job.error.unwrap().message.contains("999"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_job_whose_estimate_is_too_low_to_read_it_gets_more_memory() {
+    let rig = Rig::new(4);
+    let jobs = rig.submit([(IS_LARGE, 1)]);
+    tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(jobs[0]).cursor > 0).await;
+    // Only a job that was read has the instance's digest.
+    assert!(!rig.job(jobs[0]).result.unwrap().digest.is_empty());
 }

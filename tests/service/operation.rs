@@ -109,3 +109,12 @@ fn a_scrape_during_a_slow_query_answers_and_stops_nothing() {
     wait_for("a whole scrape", || server.process.metric("treecut_queued_jobs"));
     server.process.stop();
 }
+
+#[test]
+fn the_metrics_port_closes_a_connection_that_never_speaks() {
+    let folder = Folder::new();
+    let server = folder.serve("--workers 0 --metrics 127.0.0.1:0");
+    let mut silent = TcpStream::connect(server.process.logged("metrics on ")).unwrap();
+    silent.set_read_timeout(Some(std::time::Duration::from_secs(120))).unwrap();
+    std::io::Read::read_to_end(&mut silent, &mut Vec::new()).unwrap();
+}

@@ -205,7 +205,6 @@ impl Store {
     }
 
     /// Restarts the time after which retention deletes an idle batch.
-    #[allow(dead_code)]
     pub fn touch(&self, batch: BatchId) -> Result<()> {
         let sql = "UPDATE batch SET idle_since = now_ms() WHERE id = $1 AND idle_since + 0 IS NOT NULL";
         self.write(|tx| tx.query(sql, &[Int(batch.0)]).map(drop))

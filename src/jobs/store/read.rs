@@ -44,7 +44,6 @@ impl Store {
     }
 
     /// Like [`result`](Self::result). Of a pending job it gives the best so far, as a result with the cursor 0.
-    #[allow(dead_code)]
     pub fn best_cut(&self, job: JobId) -> Result<Option<(wire::Job, Option<BlobKey>)>> {
         let so_far = self.read(|tx| match (tx.merge_ranges(job)?, tx.checkpoint(job)?) {
             (Some((_, ranges)), Some(checkpoint)) => ranges.or_better(checkpoint).map(Some),
