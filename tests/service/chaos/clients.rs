@@ -34,10 +34,17 @@ fn retry(api: &Api, batch: &str) {
 
 /// What `treecut submit` prints.
 fn submit(folder: &Folder, arguments: &str) -> Vec<Value> {
-    let mut ran = folder.run(&format!("submit {arguments}"));
+    // The command gives up at once on a server that it has never reached.
+    let run = |flags: &str| {
+        wait_for("the first contact", || {
+            Some(folder.run(&format!("submit {arguments} {flags}")))
+                .filter(|ran| !ran.stderr.contains("error: cannot reach"))
+        })
+    };
+    let mut ran = run("");
     // Three faults can hit one job.
     while ran.stdout.contains("workers died") {
-        ran = folder.run(&format!("submit {arguments} --retry"));
+        ran = run("--retry");
     }
     ran.exited(0).json()
 }
