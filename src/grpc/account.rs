@@ -10,6 +10,7 @@ use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+use tokio::time::Instant;
 
 use super::limits::MAX_SOLVE_CALLS;
 use crate::jobs::{MemoryBudget, Reservation, lock};
@@ -17,6 +18,8 @@ use crate::wire::{Error, ErrorReason};
 
 /// A call may hold this much for each purpose without a charge, so that small calls wait for nobody.
 pub(super) const FREE_BYTES: u64 = 32 << 10;
+/// A call whose client does not move for this long is ended, if it holds memory that another call waits for.
+pub(super) const STALL: Duration = Duration::from_secs(5);
 /// It takes this many owners to use up what all may have.
 const OWNERS: u64 = 4;
 /// How many replies are made from the store at once, by one owner. Each takes several times its size for a moment.
@@ -47,6 +50,8 @@ pub(super) struct Accounts {
 pub(super) struct Account {
     pub owner: String,
     pub readers: Arc<Semaphore>,
+    /// The turn to read an input with memory that jobs may want.
+    pub large_reader: Semaphore,
     pub loaders: Semaphore,
     streams: CallLimit,
     solve_calls: CallLimit,
@@ -70,6 +75,7 @@ impl Accounts {
         let account = Arc::new(Account {
             owner: owner.clone(),
             readers: Arc::new(Semaphore::new(self.cores)),
+            large_reader: Semaphore::new(1),
             loaders: Semaphore::new(LOADERS),
             streams: CallLimit::new(self.streams, "open streams"),
             solve_calls: CallLimit::new(
@@ -114,7 +120,7 @@ impl Account {
 
     /// The most that waiting `Solve` calls may hold together.
     pub fn memory_for_solves(&self) -> u64 {
-        u64::from(self.common[Purpose::Solves as usize].kibibytes) << 10
+        self.common[Purpose::Solves as usize].bytes()
     }
 
     /// Waits in line. The caller must hold no other charge for this purpose.
@@ -123,7 +129,7 @@ impl Account {
             return Charge::default();
         }
         let own = self.own[purpose as usize].take(bytes).await;
-        let common = self.common[purpose as usize].take(bytes).await;
+        let common = self.common[purpose as usize].take(self.common_part(purpose, bytes)).await;
         Charge { _permits: vec![own, common], reservations: vec![self.budget.reserve(bytes).await] }
     }
 
@@ -140,14 +146,22 @@ impl Account {
             return Some(Charge::default());
         }
         let own = self.own[purpose as usize].try_take(reservation.bytes())?;
-        let common = self.common[purpose as usize].try_take(reservation.bytes())?;
+        let common = self.common[purpose as usize].try_take(self.common_part(purpose, reservation.bytes()))?;
         Some(Charge { _permits: vec![own, common], reservations: vec![reservation] })
+    }
+
+    /// One large message must not keep out all other owners'. An instance has no such bound on its size, and counts whole.
+    fn common_part(&self, purpose: Purpose, bytes: u64) -> u64 {
+        match purpose {
+            Purpose::Solves => bytes,
+            Purpose::Requests | Purpose::Replies => bytes.min(self.own[purpose as usize].bytes()),
+        }
     }
 
     /// Adds to a charge from the process's budget alone.
     pub async fn extend(&self, charge: &mut Charge, bytes: u64) -> Result<(), Error> {
         if bytes > FREE_BYTES {
-            charge.reservations.push(self.reserve(bytes).await?);
+            charge.reservations.push(self.reserve(bytes, Instant::now()).await?);
         }
         Ok(())
     }
@@ -156,19 +170,23 @@ impl Account {
         self.budget.try_reserve(bytes)
     }
 
-    /// From the process's budget alone, for a short time.
-    pub async fn reserve(&self, bytes: u64) -> Result<Reservation, Error> {
+    /// From the process's budget alone, for a short time. The call has been waiting for it `since` then.
+    pub async fn reserve(&self, bytes: u64, since: Instant) -> Result<Reservation, Error> {
         if bytes > self.budget.largest() {
             let cause = format!("the request needs {bytes} bytes of memory, past this server's limit");
             return Err(ErrorReason::LimitExceeded.because(cause));
         }
-        tokio::time::timeout(MEMORY_PATIENCE, self.budget.reserve(bytes)).await.map_err(|_| out_of_memory())
+        tokio::time::timeout_at(since + MEMORY_PATIENCE, self.budget.reserve(bytes)).await.map_err(|_| out_of_memory())
     }
 
     /// Whether a call waits for memory that this owner's charges may hold.
     pub fn is_pressed(&self, purpose: Purpose) -> bool {
         [&self.own, &*self.common].iter().any(|limits| limits[purpose as usize].waiters.load(Ordering::Relaxed) > 0)
     }
+}
+
+pub(super) fn stalled() -> Error {
+    ErrorReason::Unavailable.because("the client stalled while the server was short of memory")
 }
 
 pub(super) fn out_of_memory() -> Error {
@@ -186,6 +204,10 @@ impl Limit {
     fn new(bytes: u64) -> Self {
         let kibibytes = (bytes >> 10).clamp(1, 1 << 28) as u32;
         Self { kibibytes, free: Arc::new(Semaphore::new(kibibytes as usize)), waiters: AtomicUsize::new(0) }
+    }
+
+    fn bytes(&self) -> u64 {
+        u64::from(self.kibibytes) << 10
     }
 
     fn permits(&self, bytes: u64) -> u32 {

@@ -16,13 +16,13 @@ use tokio_util::task::AbortOnDropHandle;
 use tonic::Status;
 use tonic::body::Body;
 
-use super::account::Account;
+use super::account::{Account, stalled};
 use super::context::{Context, crashed, shutting_down};
 use super::inbox::Inbox;
 use super::outbox::{Held, Item, Outbox, Replies, encode};
 use super::{Kind, STRICT_HEADER, auth};
 use crate::jobs::store::{BatchId, JobId, Store, StoreError};
-use crate::wire::{Error, ErrorReason};
+use crate::wire::Error;
 
 pub(super) struct Call {
     pub context: Arc<Context>,
@@ -102,9 +102,7 @@ impl Call {
             () = self.context.node.draining.cancelled() => Err(shutting_down().into()),
             done = work => done.unwrap_or_else(|_| Err(crashed().into())),
             () = overdue => Err(Status::deadline_exceeded("the call's deadline has passed")),
-            () = self.out.stalled.cancelled() => {
-                Err(ErrorReason::Unavailable.because("the reader stalled while the server was short of memory").into())
-            }
+            () = self.out.stalled.cancelled() => Err(stalled().into()),
         }
     }
 

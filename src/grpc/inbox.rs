@@ -8,14 +8,17 @@ use hyper::HeaderMap;
 use hyper::body::{Body, Bytes, Incoming};
 use prost::Message;
 use prost::bytes::Buf;
+use tokio::time::{Instant, timeout_at};
 use tonic::Status;
 
-use super::account::{Account, Charge, Purpose};
+use super::account::{Account, Charge, Purpose, STALL, stalled};
 use super::{HEADER_BYTES, Kind};
 use crate::wire::{ErrorReason, MAX_MESSAGE_BYTES, schema};
 
 /// A job is serialized again for its digest and for the store.
 const COPIES: u64 = 3;
+/// Less than this is no progress.
+const STEP_BYTES: usize = 16 << 10;
 
 pub(super) struct Inbox {
     body: Incoming,
@@ -61,10 +64,10 @@ impl Inbox {
         if !self.fill().await? {
             return Ok(None);
         }
-        let mut header = self.take(HEADER_BYTES).await?;
+        let mut header = self.take(HEADER_BYTES, false).await?;
         let (is_compressed, length) = (header.get_u8() != 0, header.get_u32());
         let mut charge = self.account.charge(Purpose::Requests, COPIES * self.check_length(length)?).await;
-        let mut bytes = self.take(length as usize).await?;
+        let mut bytes = self.take(length as usize, charge.bytes() > 0).await?;
         if is_compressed {
             bytes = self.unpack(&bytes, &mut charge).await?;
         }
@@ -98,15 +101,23 @@ impl Inbox {
     }
 
     /// A copy, so that a message does not keep the connection's buffer alive.
-    async fn take(&mut self, length: usize) -> Result<Bytes, Status> {
+    async fn take(&mut self, length: usize, is_charged: bool) -> Result<Bytes, Status> {
         let mut bytes = Vec::with_capacity(length);
+        // When the sender last got a step further, and how far it was then.
+        let (mut since, mut mark) = (Instant::now(), 0);
         while bytes.len() < length {
-            if !self.fill().await? {
-                return Err(malformed("the stream ends inside a message"));
+            match timeout_at(since + STALL, self.fill()).await.ok().transpose()? {
+                Some(true) => {}
+                Some(false) => return Err(malformed("the stream ends inside a message")),
+                None if is_charged && self.account.is_pressed(Purpose::Requests) => return Err(stalled().into()),
+                None => since = Instant::now(),
             }
             let count = self.unread.len().min(length - bytes.len());
             bytes.extend_from_slice(&self.unread[..count]);
             self.unread.advance(count);
+            if bytes.len() >= mark + STEP_BYTES {
+                (since, mark) = (Instant::now(), bytes.len());
+            }
         }
         Ok(bytes.into())
     }

@@ -17,13 +17,11 @@ use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
 use super::HEADER_BYTES;
-use super::account::{Account, Charge, Purpose};
+use super::account::{Account, Charge, Purpose, STALL};
 
 const CHUNK_BYTES: usize = 16 << 10;
 /// How many small messages wait for a slow reader. Then its stream stops, and with it whatever feeds it.
 const SLOTS: usize = 32;
-/// A reader that takes nothing for this long loses its call, if it holds memory that another call waits for.
-const STALL: Duration = Duration::from_secs(5);
 
 /// A message as it travels, with its header.
 pub(super) fn encode(message: &impl Message) -> Vec<u8> {

@@ -4,7 +4,10 @@
 //! larger one whenever that was too little.
 
 use std::sync::Arc;
+use std::time::Duration;
 
+use tokio::sync::OwnedSemaphorePermit;
+use tokio::time::Instant;
 use tokio_util::sync::CancellationToken;
 
 use super::account::Account;
@@ -18,6 +21,8 @@ const LEAST_BYTES: u64 = 1 << 20;
 /// Enough for most files, for each of their bytes.
 const FIRST_FACTOR: u64 = 24;
 const GROWTH: u64 = 4;
+/// Between two large reads of an owner, the jobs that waited for that memory can start.
+const JOBS_FIRST: Duration = Duration::from_millis(100);
 
 /// What one attempt may take.
 #[derive(Clone, Copy)]
@@ -62,11 +67,20 @@ impl Call {
         let most = most.min(budget.largest() - budget.total() / 8);
         let has_left = CancellationToken::new();
         let _on_leaving = has_left.drop_guard_ref();
+        // Up to here a read takes nothing that a job could have.
+        let modest = (budget.call_share() / 4).max(LEAST_BYTES);
         let (mut wanted, mut too_little) = (input_bytes.saturating_mul(FIRST_FACTOR).max(LEAST_BYTES), 0);
         loop {
-            // Rather than wait for more than may be needed, try with what there is.
-            let memory = wanted.min(budget.available().max(2 * too_little).max(LEAST_BYTES)).min(most);
-            let (reservation, turn) = reserve(&self.account, memory).await?;
+            // Rather than wait for more than may be needed, try with what is easy to have.
+            let memory = wanted.min(budget.available().min(modest).max(2 * too_little).max(LEAST_BYTES)).min(most);
+            // Calls in line for memory that does not come give up together, not one after another.
+            let since = Instant::now();
+            let mut _large_turn = None;
+            if memory > modest {
+                _large_turn = Some(self.account.large_reader.acquire().await);
+                tokio::time::sleep(JOBS_FIRST).await;
+            }
+            let (reservation, turn) = reserve(&self.account, memory, since).await?;
             let has_left = has_left.clone();
             let reading = tokio::task::spawn_blocking(move || {
                 let attempt = Attempt { memory, is_last: memory == most, has_left: &|| has_left.is_cancelled() };
@@ -84,13 +98,13 @@ impl Call {
 }
 
 /// A turn is not held while its memory is waited for, so that the owner's small inputs pass.
-async fn reserve(account: &Account, bytes: u64) -> Result<(Reservation, tokio::sync::OwnedSemaphorePermit), Error> {
+async fn reserve(account: &Account, bytes: u64, since: Instant) -> Result<(Reservation, OwnedSemaphorePermit), Error> {
     let take_turn = async || Arc::clone(&account.readers).acquire_owned().await.expect("it is never closed");
     let turn = take_turn().await;
     if let Some(reservation) = account.try_reserve(bytes) {
         return Ok((reservation, turn));
     }
     drop(turn);
-    let reservation = account.reserve(bytes).await?;
+    let reservation = account.reserve(bytes, since).await?;
     Ok((reservation, take_turn().await))
 }

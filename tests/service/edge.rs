@@ -42,7 +42,8 @@ fn every_call_of_the_proto_is_served() {
 fn gzip_is_read_up_to_the_limit_of_a_message() {
     let folder = Folder::new();
     let server = folder.serve("");
-    let solve = |encoding, request| server.api().raw("Solve", Some(encoding), request).map_err(|status| status.code());
+    let solve =
+        |encoding, request: Vec<u8>| server.api().raw("Solve", Some(encoding), request).map_err(|status| status.code());
     let packed = frame(&solve_request(&tiny(1)), true);
     assert_eq!(solve("gzip", packed.clone()), Ok(()));
     assert_eq!(solve("zstd", packed.clone()), Err(Code::Unimplemented));

@@ -9,7 +9,7 @@ use tonic::Code;
 
 use crate::harness::inputs::{self, hard, job, tiny};
 use crate::harness::wire::*;
-use crate::harness::{Api, Folder, Server, frame, wait_for};
+use crate::harness::{Api, Folder, PATIENCE, Server, frame, wait_for};
 
 const ANN: &str = "secret-of-ann-0123456789";
 const BOB: &str = "secret-of-bob-0123456789";
@@ -144,6 +144,24 @@ fn a_reader_that_stalls_gives_way_to_one_that_waits_for_its_memory() {
 }
 
 #[test]
+fn a_sender_that_stalls_gives_way_too() {
+    let shared = Shared::start(64, 1);
+    let ann = shared.api(ANN);
+    let (sender, receiver) = tokio::sync::mpsc::channel::<std::io::Result<Vec<u8>>>(1);
+    let large = job("large", &format!("c {:60000}\n", "").repeat(40));
+    sender.try_send(Ok(frame(&large.encode_to_vec(), false)[..1000].into())).unwrap();
+    let body = axum::body::Body::from_stream(tokio_stream::wrappers::ReceiverStream::new(receiver));
+    std::thread::scope(|scope| {
+        let stalled = scope.spawn(|| ann.raw("SubmitJobs", None, body).unwrap_err());
+        wait_for("the stalled call to end", || {
+            ann.submit("batch", vec![], vec![large.clone()]).unwrap();
+            stalled.is_finished().then_some(())
+        });
+        assert!(stalled.join().unwrap().message().contains("stalled"));
+    });
+}
+
+#[test]
 fn waiting_solve_calls_count() {
     let shared = Shared::start(256, 1);
     let bob = shared.api(BOB);
@@ -158,7 +176,8 @@ fn waiting_solve_calls_count() {
             ann.spawn(|mut client| async move { _ = sender.send(client.solve(request).await.unwrap_err()) })
         })
         .collect();
-    for refusal in refusals.iter().take(31) {
+    for _ in 1..callers.len() {
+        let refusal = refusals.recv_timeout(PATIENCE).unwrap();
         assert!(refusal.code() == Code::ResourceExhausted && refusal.message().contains("try again"), "{refusal}");
     }
     shared.kept_its_limit("32 waiting Solve calls of two million pairs");
@@ -184,14 +203,20 @@ fn small_files_of_very_many_pairs_are_read_within_the_budget() {
 
 #[test]
 fn one_owners_reading_holds_up_nobody_and_stops_when_the_caller_leaves() {
-    let shared = Shared::start(4096, 1);
+    // With the less memory, each read needs some that jobs could have.
+    for mebibytes in [4096, 256] {
+        read_without_end(&Shared::start(mebibytes, 1));
+    }
+}
+
+fn read_without_end(shared: &Shared) {
     let (ann, file) = (shared.api(ANN), one_group(4000));
     let request = SubmitJobsRequest {
         batch: "batch".into(),
         pieces: vec![],
         jobs: (0..150).map(|number| file_job(number, &file)).collect(),
     };
-    // More than there are cores, and hours of reading in all.
+    // More than there are cores, and minutes of reading in all.
     let count = 8 * std::thread::available_parallelism().unwrap().get().min(8);
     let callers: Vec<_> = (0..count)
         .map(|_| {

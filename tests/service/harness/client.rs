@@ -89,12 +89,12 @@ impl Api {
     }
 
     /// Sends these bytes as the body of a call. An error is one that came in place of the response's headers.
-    pub fn raw(&self, method: &str, encoding: Option<&str>, body: Vec<u8>) -> Result<(), Status> {
+    pub fn raw(&self, method: &str, encoding: Option<&str>, body: impl Into<axum::body::Body>) -> Result<(), Status> {
         let request = hyper::Request::post(format!("/treecut.v1.SolverService/{method}"))
             .header("content-type", "application/grpc")
             .header("grpc-encoding", encoding.unwrap_or("identity"))
             .header("authorization", self.1.0.as_ref().map_or("", |token| token.to_str().unwrap()));
-        let request = request.body(tonic::body::Body::new(axum::body::Body::from(body))).unwrap();
+        let request = request.body(tonic::body::Body::new(body.into())).unwrap();
         let mut channel = self.0.clone();
         let response = block_on(async {
             std::future::poll_fn(|waker| channel.poll_ready(waker)).await?;
