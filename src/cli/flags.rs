@@ -101,12 +101,24 @@ pub(super) struct StudyFlags {
     /// Also report what each method did and cost
     #[arg(long)]
     stats: bool,
+    /// Set a tuning number of the default solver; may be repeated
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = name_and_value, hide = true)]
+    params: Vec<(String, String)>,
 }
 
 impl StudyFlags {
-    pub fn apply(&self, options: Options) -> Result<Options, SolveError> {
-        Ok(Options { stats: self.stats, ..options })
+    pub fn apply(&self, mut options: Options) -> Result<Options, SolveError> {
+        options.stats = self.stats;
+        for (name, value) in &self.params {
+            options.set_param(name, value)?;
+        }
+        Ok(options)
     }
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.into(), value.into()))
 }
 
 /// Parses an algorithm's name, and lists the names in the help and in completions.

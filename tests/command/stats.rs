@@ -1,4 +1,4 @@
-//! `--stats` of `solve` and `frontier`.
+//! `--stats` and `--param` of `solve` and `frontier`.
 
 use serde_json::Value;
 
@@ -45,4 +45,37 @@ fn frontier_reports_statistics_only_when_asked() {
     for name in methods.keys().map(|name| format!("\n{name} ")) {
         assert!(table.contains(&name) && !plain.contains(&name), "{table}");
     }
+}
+
+#[test]
+fn parameters_change_the_work_and_not_the_optimum() {
+    let folder = Folder::with(&[]);
+    folder.run("generate trunk 40 -o trunk.tmc").succeeded();
+    for command in ["solve", "frontier"] {
+        let run = |params: &str| {
+            let text = folder.run(&format!("{command} trunk.tmc --threads 1 --json --stats{params}")).succeeded();
+            let result: Value = serde_json::from_str(&text).unwrap();
+            let methods = result["stats"]["methods"].as_object().unwrap().values();
+            let work: u64 = methods.map(|method| method["work"].as_u64().unwrap()).sum();
+            let lightest = result["points"].as_array().and_then(|points| points.last()).unwrap_or(&result);
+            (lightest["weight"].as_u64().unwrap(), work)
+        };
+        let plain = run("");
+        let tuned = run(" --param elimination_entries=0 --param cheap_elimination_entries=0 --param demand_work=0");
+        assert_eq!(plain.0, tuned.0, "{command}");
+        assert_ne!(plain.1, tuned.1, "{command}");
+    }
+}
+
+#[test]
+fn a_bad_parameter_is_named_and_the_flag_is_hidden() {
+    let folder = Folder::with(FORK);
+    for command in ["solve", "frontier"] {
+        let run = |param: &str| folder.run(&format!("{command} fork.csv --pairs pairs.csv --param {param}"));
+        run("demand_work").failed(2, "expected NAME=VALUE");
+        run("demand_wrok=1").failed(2, "demand_wrok");
+        run("demand_work=much").failed(2, "--param demand_work takes a number");
+        assert!(!folder.run(&format!("{command} --help")).succeeded().contains("--param"));
+    }
+    folder.run("submit fork.csv --param demand_work=0").failed(2, "--param");
 }
