@@ -53,11 +53,11 @@ mod wire;
 
 pub use inspect::{Estimate, Inspection, Lightness, inspect};
 pub use instance::{
-    Decimal, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError, VerifyError,
-    Weight, pieces, verify,
+    Decimal, Fixing, Group, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, ParseDecimalError,
+    Separate, VerifyError, Weight, pieces, verify,
 };
 pub use report::{FrontierReport, Report, ReportError};
 pub use solve::{
-    Algorithm, Control, Cut, Frontier, FrontierPoint, Infeasibility, MethodStats, Options, Outcome, Progress,
-    SizeBound, SolveError, Stats, Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,
+    Algorithm, Control, Cut, Essential, Frontier, FrontierPoint, Infeasibility, MethodStats, Options, Outcome,
+    Progress, SizeBound, SolveError, Stats, Status, StopReason, Trials, UnknownAlgorithm, frontier, solve,
 };

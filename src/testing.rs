@@ -118,7 +118,7 @@ pub(crate) fn brute_force(instance: &Instance, max_size: Option<u64>) -> Option<
 }
 
 /// The elements between two vertices as a bit set, found without the solvers' forest.
-fn path_elements(instance: &Instance, s: u32, t: u32) -> Option<u32> {
+pub(crate) fn path_elements(instance: &Instance, s: u32, t: u32) -> Option<u32> {
     let by_vertex = instance.mode() == Mode::Vertex;
     let mut reached = vec![None; instance.vertex_count()];
     reached[s as usize] = Some(if by_vertex { 1u32 << s } else { 0 });

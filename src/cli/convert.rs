@@ -28,6 +28,9 @@ pub(super) struct Args {
     /// The size bound to write; overrides the file's, and `none` removes it
     #[arg(long, value_name = "K", value_parser = size_bound, allow_negative_numbers = true)]
     max_size: Option<SizeBound>,
+    /// Write the pairs that groups stand for, in place of the groups
+    #[arg(long)]
+    write_pairs: bool,
     #[command(flatten)]
     read: ReadFlags,
 }
@@ -55,5 +58,10 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let mut instance = input::read_instance(&args.file, &args.read)?;
     input::warn(args.file.display(), instance.warnings());
     instance.set_max_size(args.max_size.unwrap_or_default().resolve(&instance));
+    if args.write_pairs
+        && let Err(error) = instance.write_out_pairs()
+    {
+        return Err(Failure::Other(format!("the groups make {} pairs, {error}", instance.pair_count())));
+    }
     format.write(&instance, &file)
 }

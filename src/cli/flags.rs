@@ -60,7 +60,7 @@ impl SolveFlags {
             light_degree: self.light_degree,
             ..base
         };
-        crate::solve::validate(&options).map(|()| options)
+        options.validate().map(|()| options)
     }
 }
 

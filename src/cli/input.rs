@@ -79,6 +79,9 @@ pub(super) struct Reading {
     pub pairs: Option<Loaded>,
     pub weights: Option<Loaded>,
     pub groups: Option<Loaded>,
+    pub existing: Option<Loaded>,
+    pub force: Option<Loaded>,
+    pub forbid: Option<Loaded>,
 }
 
 impl Reading {
@@ -89,6 +92,9 @@ impl Reading {
             pairs: load(&flags.pairs)?,
             weights: load(&flags.weights)?,
             groups: load(&flags.groups)?,
+            existing: load(&flags.existing)?,
+            force: load(&flags.force)?,
+            forbid: load(&flags.forbid)?,
         })
     }
 
@@ -100,6 +106,9 @@ impl Reading {
             pairs: self.pairs.as_ref().map(Loaded::source),
             weights: self.weights.as_ref().map(Loaded::source),
             groups: self.groups.as_ref().map(Loaded::source),
+            existing: self.existing.as_ref().map(Loaded::source),
+            force: self.force.as_ref().map(Loaded::source),
+            forbid: self.forbid.as_ref().map(Loaded::source),
             group_by: self.flags.group_by.as_deref(),
             separate: self.flags.separate.as_deref(),
             weight: self.flags.weight.as_deref(),
@@ -112,6 +121,7 @@ impl Reading {
             pairs_table: self.flags.table_options("pairs"),
             weights_table: self.flags.table_options("weights"),
             groups_table: self.flags.table_options("groups"),
+            elements_table: self.flags.table_options("elements"),
             ..ReadOptions::default()
         }
     }
@@ -209,8 +219,7 @@ pub(super) fn warn(name: impl std::fmt::Display, warnings: &[String]) {
 /// folders and the side tables that `flags` names are no instances, and a warning names the others that
 /// are skipped.
 pub(super) fn expand_folders(paths: &[PathBuf], flags: &ReadFlags) -> Result<Vec<PathBuf>, ReadError> {
-    let tables = [&flags.pairs, &flags.weights, &flags.groups];
-    let tables: Vec<PathBuf> = tables.into_iter().flatten().filter_map(|path| path.canonicalize().ok()).collect();
+    let tables: Vec<PathBuf> = flags.tables().filter_map(|path| path.canonicalize().ok()).collect();
     let is_table = |path: &Path| !tables.is_empty() && path.canonicalize().is_ok_and(|path| tables.contains(&path));
     let mut files = Vec::new();
     for path in paths {

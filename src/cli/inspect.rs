@@ -47,7 +47,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         light_degree: args.light_degree,
         ..base
     };
-    crate::solve::validate(&options)?;
+    options.validate()?;
     let instance = input::read_instance(&args.file, &args.read)?;
     input::warn(args.file.display(), instance.warnings());
     let inspection = crate::inspect(&instance, &options)?;

@@ -34,7 +34,7 @@ impl OutputFile {
     /// Refuses, before any work is done, a path that cannot be written or that is one of the inputs.
     pub fn new(path: &Path, inputs: &[PathBuf], flags: Option<&ReadFlags>) -> Result<Self, Failure> {
         let refuse = |cause: &str| Err(Failure::Usage(format!("cannot write {}: {cause}", path.display())));
-        let tables = flags.into_iter().flat_map(|flags| [&flags.pairs, &flags.weights, &flags.groups]).flatten();
+        let tables = flags.into_iter().flat_map(ReadFlags::tables);
         let is_input =
             |target| inputs.iter().chain(tables).any(|input| input.canonicalize().is_ok_and(|i| i == target));
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());

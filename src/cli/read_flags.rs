@@ -23,15 +23,24 @@ pub(super) struct ReadFlags {
     /// A table of vertex weights: name, weight
     #[arg(long, value_name = "FILE")]
     pub weights: Option<PathBuf>,
-    /// A table of groups to make pairs from: name, group
+    /// A table of groups: name, group
     #[arg(long, value_name = "FILE")]
     pub groups: Option<PathBuf>,
     /// Group the leaves by attr:NAME, or by regex:PATTERN on their names
     #[arg(long, value_name = "RULE", conflicts_with = "groups")]
     pub group_by: Option<String>,
-    /// Separate the members of different groups, or those of the same group
-    #[arg(long, value_name = "WHICH", value_parser = ["different", "same"])]
+    /// Separate the members of different groups, or those of the same group; or split each group somewhere
+    #[arg(long, value_name = "WHICH", value_parser = ["different", "same", "split"])]
     pub separate: Option<String>,
+    /// A table of elements that are cut already, at no cost: two columns of names for edges, one for vertices
+    #[arg(long, value_name = "FILE")]
+    pub existing: Option<PathBuf>,
+    /// A table of elements that must be cut
+    #[arg(long, value_name = "FILE")]
+    pub force: Option<PathBuf>,
+    /// A table of elements that may not be cut
+    #[arg(long, value_name = "FILE")]
+    pub forbid: Option<PathBuf>,
     /// The costs: unit, length, support, support:N, or the name of an attribute or column
     #[arg(long, value_name = "NAME")]
     pub weight: Option<String>,
@@ -47,7 +56,7 @@ pub(super) struct ReadFlags {
     /// Which tree of a file of several, from 1; `all` makes a job PATH#N of each
     #[arg(long, value_name = "N|all", value_parser = tree_choice)]
     pub tree: Option<TreeChoice>,
-    /// The columns to read, by title or from 1; TABLE is pairs, weights or groups, and without it the edge list is meant
+    /// The columns to read, by title or from 1; TABLE is pairs, weights, groups or elements, and without it the edge list is meant
     #[arg(long, value_name = "[TABLE=]A,B")]
     columns: Vec<String>,
     /// Whether a table has a header
@@ -62,7 +71,12 @@ pub(super) struct ReadFlags {
 }
 
 impl ReadFlags {
-    /// What the flags say about `edges`, `pairs`, `weights` or `groups`. The last of several holds.
+    /// The side tables that are given.
+    pub fn tables(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.pairs, &self.weights, &self.groups, &self.existing, &self.force, &self.forbid].into_iter().flatten()
+    }
+
+    /// What the flags say about `edges`, `pairs`, `weights`, `groups` or `elements`. The last of several holds.
     pub fn table_options(&self, table: &str) -> TableOptions<'_> {
         fn last<'a>(values: &'a [String], table: &str) -> Option<&'a str> {
             values.iter().map(|value| split_table(value)).rfind(|&(name, _)| name == table).map(|(_, value)| value)
@@ -77,14 +91,15 @@ impl ReadFlags {
 
 /// The table that a flag's value is for, and the rest of the value.
 fn split_table(value: &str) -> (&str, &str) {
-    let split = value.split_once('=').filter(|(table, _)| ["edges", "pairs", "weights", "groups"].contains(table));
+    let split =
+        value.split_once('=').filter(|(table, _)| ["edges", "pairs", "weights", "groups", "elements"].contains(table));
     split.unwrap_or(("edges", value))
 }
 
 fn header_choice(text: &str) -> Result<String, &'static str> {
     match split_table(text) {
         (_, "yes" | "no") => Ok(text.into()),
-        _ => Err("expected `yes` or `no`, for a side table after `pairs=`, `weights=` or `groups=`"),
+        _ => Err("expected `yes` or `no`, for a side table after `pairs=`, `weights=`, `groups=` or `elements=`"),
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a picture says in words about its result.
 
 use crate::formats::names::elements;
-use crate::{Cut, Instance, Mode, Report, Status};
+use crate::{Cut, Fixing, Instance, Mode, Report, Separate, Status};
 
 const CHANGED: &str = "The instance has changed since it was solved, so the result proves nothing about it.";
 const UNCHECKED: &str = "The result has no digest to show that its status is of this very instance.";
@@ -17,11 +17,9 @@ pub(super) struct Caption {
 impl Caption {
     /// For an instance that is drawn without a result.
     pub fn unsolved(instance: &Instance) -> Self {
-        let pairs = plural(instance.pairs().len(), "pair");
-        Self {
-            summary: format!("{}, {pairs}", elements(instance.vertex_count() as u64, Mode::Vertex)),
-            ..Self::default()
-        }
+        let pairs = demands(instance);
+        let summary = format!("{}, {pairs}", elements(instance.vertex_count() as u64, Mode::Vertex));
+        Self { summary, notes: note_on_existing(instance).into_iter().collect() }
     }
 
     /// `cut` is the report's, once verified.
@@ -35,7 +33,7 @@ impl Caption {
             (false, _) => report.status,
         };
 
-        let pairs = plural(instance.pairs().len(), "pair");
+        let pairs = demands(instance);
         let mut summary = status.map_or(String::new(), |status| format!("{}: ", status.name()));
         summary += &match cut {
             Some(cut) => {
@@ -62,8 +60,23 @@ impl Caption {
         if is_of_instance.is_none() && matches!(status, Some(Status::Optimal | Status::Infeasible)) {
             notes.push(UNCHECKED.into());
         }
+        notes.extend(note_on_existing(instance));
         Self { summary, notes }
     }
+}
+
+fn demands(instance: &Instance) -> String {
+    let sets = instance.groups().filter(|group| group.separate == Separate::Split).count();
+    match (instance.pair_count() as usize, sets) {
+        (pairs, 0) => plural(pairs, "pair"),
+        (0, sets) => plural(sets, "set"),
+        (pairs, sets) => format!("{} and {}", plural(pairs, "pair"), plural(sets, "set")),
+    }
+}
+
+fn note_on_existing(instance: &Instance) -> Option<String> {
+    let count = instance.fixed(Fixing::Existing).count() as u64;
+    (count > 0).then(|| format!("The marks include {} cut already, at no cost.", elements(count, instance.mode())))
 }
 
 fn plural(count: usize, noun: &str) -> String {

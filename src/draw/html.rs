@@ -134,8 +134,13 @@ impl<'a> Data<'a> {
             colours: &scene.colours.by_piece,
             palette: &PALETTE,
             cut: vertices().filter(|&vertex| picture.is_cut(vertex)).map(cut_element).collect(),
-            pairs: instance.pairs().iter().take(MAX_PAIRS).flatten().map(|&vertex| places[vertex as usize]).collect(),
-            pair_count: instance.pairs().len(),
+            pairs: pairs_for_page(instance)
+                .iter()
+                .take(MAX_PAIRS)
+                .flatten()
+                .map(|&vertex| places[vertex as usize])
+                .collect(),
+            pair_count: instance.pair_count() as usize,
             shows_pairs: scene.shows_pairs()
                 && instance.pairs().iter().flatten().all(|&end| scene.tree.is_leaf(end as usize)),
         }
@@ -148,4 +153,9 @@ fn hundredths(number: f64) -> f64 {
 
 fn rounded(point: Point) -> [f64; 2] {
     [point.x, point.y].map(hundredths)
+}
+
+/// Groups that stand for more pairs than a page holds are not written out.
+fn pairs_for_page(instance: &crate::Instance) -> &[[u32; 2]] {
+    if instance.pair_count() <= MAX_PAIRS as u64 { instance.pairs() } else { instance.listed_pairs() }
 }

@@ -37,7 +37,7 @@ pub use layout::Layout;
 pub use plot::write_frontier;
 use scene::Scene;
 
-use crate::{Instance, Report, ReportError, Status, Weight, pieces};
+use crate::{Fixing, Instance, Report, ReportError, Status, Weight, pieces};
 
 /// Beyond this no viewer copes, and no reader.
 const MAX_VERTICES: usize = 250_000;
@@ -64,7 +64,7 @@ pub struct Picture<'a> {
     title: String,
     layout: Option<Layout>,
     caption: Caption,
-    /// In rising order.
+    /// In rising order, with the elements that were cut already.
     cut: Vec<u32>,
     /// By vertex.
     pieces: Vec<Option<u32>>,
@@ -81,7 +81,7 @@ impl<'a> Picture<'a> {
             title: title.into(),
             layout: None,
             caption: Caption::unsolved(instance),
-            cut: Vec::new(),
+            cut: instance.fixed(Fixing::Existing).collect(),
             pieces: pieces(instance, &[]),
         })
     }
@@ -92,6 +92,8 @@ impl<'a> Picture<'a> {
         let has_cut = !matches!(report.status, Some(Status::Infeasible | Status::Unknown));
         let cut = has_cut.then(|| report.verified_cut(self.instance, report.max_size)).transpose()?;
         self.cut = cut.as_ref().map_or(Vec::new(), |cut| cut.elements.clone());
+        self.cut.extend(self.instance.fixed(Fixing::Existing));
+        self.cut.sort_unstable();
         self.pieces = pieces(self.instance, &self.cut);
         self.caption = Caption::new(self.instance, report, cut.as_ref(), colours::piece_count(&self.pieces));
         Ok(())

@@ -189,6 +189,7 @@ mod tests {
     /// Each point is a weight and a lower bound.
     fn points(values: &[(u64, u64)]) -> Vec<FrontierPoint> {
         let point = |(&(weight, bound), max_size): (&(u64, u64), u64)| FrontierPoint {
+            tolerance: None,
             max_size,
             status: if weight == bound { Status::Optimal } else { Status::Feasible },
             cut: Some(crate::Cut { elements: Vec::new(), weight: weight.into() }),

@@ -110,7 +110,7 @@ impl<'a> Scene<'a> {
 
     /// Whether every pair is drawn.
     pub fn shows_pairs(&self) -> bool {
-        self.layout == Layout::Rows && (1..=MAX_PAIRS_SHOWN).contains(&self.picture.instance.pairs().len())
+        self.layout == Layout::Rows && (1..=MAX_PAIRS_SHOWN as u64).contains(&self.picture.instance.pair_count())
     }
 }
 

@@ -6,6 +6,7 @@ use regex_lite::{Regex, RegexBuilder};
 
 use super::error::quote;
 use super::{ReadError, ReadOptions, TableOptions};
+use crate::Separate;
 
 /// About what an instance and its builder take for each vertex and each pair.
 pub(super) const VERTEX_BYTES: u64 = 80;
@@ -34,12 +35,6 @@ pub(super) struct Context<'a> {
 pub(super) enum GroupBy<'a> {
     Attribute(&'a str),
     Pattern(Regex),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Separate {
-    Different,
-    Same,
 }
 
 impl<'a> Context<'a> {
@@ -75,6 +70,11 @@ impl<'a> Context<'a> {
             (options.pairs_table, options.pairs.is_some(), "there is no --pairs"),
             (options.weights_table, options.weights.is_some(), "there is no --weights"),
             (options.groups_table, options.groups.is_some(), "there is no --groups"),
+            (
+                options.elements_table,
+                options.element_tables().next().is_some(),
+                "there is no --existing, --force or --forbid",
+            ),
         ];
         match tables.iter().find(|(choices, is_there, _)| *choices != TableOptions::default() && !is_there) {
             Some((_, _, cause)) => {
@@ -168,8 +168,9 @@ fn separate(options: &ReadOptions<'_>) -> Result<Option<Separate>, String> {
         (true, true, _) => Err("--groups and --group-by both give the groups; use one".into()),
         (false, false, None) => Ok(None),
         (false, false, Some(_)) => Err("--separate needs groups, from --groups or --group-by".into()),
-        (_, _, Some("different")) => Ok(Some(Separate::Different)),
-        (_, _, Some("same")) => Ok(Some(Separate::Same)),
-        _ => Err("groups need --separate different (keep the groups apart) or --separate same (split each)".into()),
+        (_, _, name) => name.and_then(Separate::named).map(Some).ok_or_else(|| {
+            "groups need --separate different (keep the groups apart), --separate same (keep the members of each apart) \
+             or --separate split (leave none whole)".into()
+        }),
     }
 }

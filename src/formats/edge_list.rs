@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::ReadError;
 use super::error::quote;
 use super::graph::{Attributes, EdgeId, Graph, Owner};
-use super::guess::{EdgeTable, Weights, is_total};
+use super::guess::{EdgeTable, Weights, is_row_id, is_total};
 use super::names::spelling;
 use super::number::respelled;
 use super::table::{self, Row};
@@ -17,6 +17,8 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     graph.cycle_hint = layout.header_hint();
     // networkx lists each edge of a graph once, and each arc of a directed one.
     graph.is_directed = matches!(layout.weights, Weights::Dictionary(_));
+    let is_id = |&column: &usize| table.has_header && !layout.has_parents && is_row_id(table.first.cell(column));
+    let id_column = layout.others.iter().copied().find(is_id);
     let mut number = 0;
     let prefetch = |graph: &Graph<'_>, rows: &[Row<'_>]| {
         graph.prefetch(rows.iter().flat_map(|row| layout.ends.map(|end| row.cell(end))))
@@ -27,7 +29,12 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
             table.text.warn(row.at, "the row of totals was skipped");
             return Ok(());
         }
-        read_row(row, number == 1, &layout, graph)
+        let edges = graph.edges.len();
+        read_row(row, number == 1, &layout, graph)?;
+        match id_column.filter(|_| graph.edges.len() > edges) {
+            Some(column) => graph.identify_last_edge(row.cell(column)),
+            None => Ok(()),
+        }
     })?;
     if graph.vertices.is_empty() {
         return Err(table.fail("the table has a header and no edges"));

@@ -32,6 +32,7 @@ mod table;
 mod tests;
 mod text;
 mod tmc;
+mod tmc_writer;
 
 use std::fmt;
 use std::io::{self, Write};
@@ -44,7 +45,7 @@ use guess::Format;
 pub use split::{SplitGroups, split_groups, split_trees};
 use text::Text;
 
-use crate::{Instance, Mode};
+use crate::{Fixing, Instance, Mode};
 
 /// The most bytes that a file may hold, before and after decompression.
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
@@ -77,9 +78,15 @@ pub struct ReadOptions<'a> {
     pub weights: Option<Source<'a>>,
     /// A table that puts vertices in groups.
     pub groups: Option<Source<'a>>,
+    /// A table of elements that are cut already: two columns of names for edges, one for vertices.
+    pub existing: Option<Source<'a>>,
+    /// A table of elements that every cut must hold.
+    pub force: Option<Source<'a>>,
+    /// A table of elements that no cut may hold.
+    pub forbid: Option<Source<'a>>,
     /// Puts the leaves in groups: `attr:NAME` or `regex:PATTERN`.
     pub group_by: Option<&'a str>,
-    /// Which members of groups are pairs: `different` or `same`.
+    /// What a cut must do to the groups: `different`, `same` or `split`. See [`Separate`](crate::Separate).
     pub separate: Option<&'a str>,
     /// The costs: `unit`, `length`, `support`, `support:N` or an attribute's name.
     pub weight: Option<&'a str>,
@@ -101,11 +108,20 @@ pub struct ReadOptions<'a> {
     pub weights_table: TableOptions<'a>,
     /// How to read [`groups`](Self::groups).
     pub groups_table: TableOptions<'a>,
+    /// How to read [`existing`](Self::existing), [`force`](Self::force) and [`forbid`](Self::forbid).
+    pub elements_table: TableOptions<'a>,
     /// Refuses, before the memory is spent, a file that would take more than about this many bytes to read.
     pub memory_limit: Option<u64>,
     /// Asked about every millisecond. Once it returns true, reading ends with an error that
     /// [`is_stopped`](ReadError::is_stopped).
     pub should_stop: Option<&'a dyn ShouldStop>,
+}
+
+impl<'a> ReadOptions<'a> {
+    fn element_tables(&self) -> impl Iterator<Item = (Fixing, Source<'a>)> {
+        let tables = Fixing::ALL.into_iter().zip([self.existing, self.force, self.forbid]);
+        tables.filter_map(|(fixing, table)| Some((fixing, table?)))
+    }
 }
 
 /// Choices for one table. What they leave open is told from the table.
@@ -185,10 +201,10 @@ pub(crate) fn is_instance_name(name: &str) -> bool {
 
 /// Writes a `.tmc` file. Names, which that format lacks, go into comments.
 pub fn write_tmc(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
-    tmc::write(instance, out)
+    tmc_writer::write(instance, out)
 }
 
-/// Writes node-link JSON that networkx loads and that [`read`] takes back, with names, pairs and the size bound.
+/// Writes node-link JSON that networkx loads and that [`read`] takes back, with names, demands and the size bound.
 pub fn write_json(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     node_link::write(instance, out)
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::{Infeasibility, Instance, Mode};
+use crate::{Infeasibility, Instance, Mode, VerifyError};
 
 /// A vertex's name, or its number from 1 in an instance without names.
 pub(crate) fn label(instance: &Instance, vertex: u32) -> Cow<'_, str> {
@@ -96,7 +96,41 @@ impl Infeasibility {
             Self::SizeBound { smallest, attained: false } => {
                 format!("the size bound is too low: every cut has at least {}", elements(smallest, instance.mode()))
             }
+            Self::UncuttableSet(group) => {
+                format!("nothing that could split {} can be cut", steiner_set(instance, group))
+            }
             Self::WeightBound => "no cut within the bounds is as light as the weight bound".into(),
+        }
+    }
+}
+
+/// A Steiner set by its first few members.
+fn steiner_set(instance: &Instance, group: u32) -> String {
+    const SHOWN: usize = 4;
+    let members = instance.groups().nth(group as usize).map_or(&[][..], |group| group.members);
+    let mut shown: Vec<String> =
+        members.iter().take(SHOWN).map(|&member| label(instance, member).to_string()).collect();
+    if members.len() > SHOWN {
+        shown.push(format!("and {} more", members.len() - SHOWN));
+    }
+    format!("the set of {}", shown.join(", "))
+}
+
+impl VerifyError {
+    /// The message, in the instance's names or, without any, in numbers from 1 as in a `.tmc` file.
+    pub fn describe(&self, instance: &Instance) -> String {
+        let element = |own: u32| element(instance, own).0;
+        match *self {
+            Self::Repeated(twice) => format!("{} is in the cut twice", element(twice)),
+            Self::Uncuttable(own) => format!("{} cannot be cut", element(own)),
+            Self::Forbidden(own) => format!("{} is forbidden", element(own)),
+            Self::Existing(own) => format!("{} is cut already, and is not to be listed", element(own)),
+            Self::Missing(own) => format!("{} is forced, and is not in the cut", element(own)),
+            Self::Connected([s, t]) => {
+                format!("the pair {} and {} is still connected", label(instance, s), label(instance, t))
+            }
+            Self::Unsplit(group) => format!("{} is still whole", steiner_set(instance, group)),
+            Self::UnknownElement(_) | Self::TooLarge(_) => self.to_string(),
         }
     }
 }

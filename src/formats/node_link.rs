@@ -9,12 +9,12 @@ use serde_json::value::RawValue;
 use super::ReadError;
 use super::context::PAIR_BYTES;
 use super::error::quote;
-use super::graph::{Attributes, EdgeId, Graph, Owner};
+use super::graph::{Attributes, EdgeId, Fixed, Graph, OwnGroup, Owner};
 use super::json::Json;
-use crate::{Instance, Mode, Weight};
+use crate::{Fixing, Instance, Mode, Separate, Weight};
 
-/// Of what stands in `graph.treecut`.
-const VERSION: u64 = 1;
+/// Of what stands in `graph.treecut`. Version 2 added groups and fixed elements; a file without them is written as 1.
+const VERSION: u64 = 2;
 
 pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let text = graph.text;
@@ -131,14 +131,16 @@ fn offer(
 
 fn read_problem(problem: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadError> {
     let mut unknown = None;
-    let [version, cut, max_size, pairs] = problem.fields(["version", "cut", "max_size", "pairs"], |key, value| {
+    let keys = ["version", "cut", "max_size", "pairs", "groups", "existing", "forced", "forbidden"];
+    let [version, cut, max_size, pairs, groups, fixed @ ..] = problem.fields(keys, |key, value| {
         unknown.get_or_insert_with(|| value.fail(format!("`treecut` has the unknown key {}", quote(key))));
         Ok(())
     })?;
-    if let Some(version) = version.filter(|version| version.whole() != Ok(VERSION)) {
-        return Err(
-            version.fail(format!("the version is {}, and this treecut reads {VERSION}", quote(version.raw.get())))
-        );
+    if let Some(version) =
+        version.filter(|version| !version.whole().is_ok_and(|number| (1..=VERSION).contains(&number)))
+    {
+        let found = quote(version.raw.get());
+        return Err(version.fail(format!("the version is {found}, and this treecut reads 1 to {VERSION}")));
     }
     unknown.map_or(Ok(()), Err)?;
     if let Some(cut) = cut {
@@ -149,6 +151,13 @@ fn read_problem(problem: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadErro
         });
     }
     graph.max_size = max_size.map(Json::whole).transpose()?;
+    if let Some(groups) = groups {
+        graph.pairs = Some(Vec::new());
+        groups.each_item(|group| read_group(group, graph))?;
+    }
+    for (fixing, elements) in Fixing::ALL.into_iter().zip(fixed) {
+        elements.map_or(Ok(()), |elements| elements.each_item(|element| read_fixed(element, fixing, graph)))?;
+    }
     let Some(pairs) = pairs else { return Ok(()) };
     let mut list = Vec::new();
     pairs.each_item(|pair| {
@@ -160,6 +169,42 @@ fn read_problem(problem: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadErro
         Ok(())
     })?;
     graph.pairs = Some(list);
+    Ok(())
+}
+
+fn read_group(group: Json<'_>, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    let form = || group.fail("a group must be an object with `separate` and `members`");
+    if !group.is_object() {
+        return Err(form());
+    }
+    let unknown = |key: &str, value: Json<'_>| Err(value.fail(format!("a group has the unknown key {}", quote(key))));
+    let [Some(kind), Some(ids)] = group.fields(["separate", "members"], unknown)? else { return Err(form()) };
+    let name = kind.as_text()?;
+    let Some(separate) = Separate::named(&name) else {
+        return Err(kind.fail(format!("`separate` is {}; it must be `different`, `same` or `split`", quote(&*name))));
+    };
+    let mut members = Vec::new();
+    ids.each_item(|id| {
+        graph.context.spend(PAIR_BYTES)?;
+        members.push(graph.mention(&id.name()?, id.offset())?);
+        Ok(())
+    })?;
+    graph.context.spend(4 * PAIR_BYTES)?;
+    graph.groups.push(OwnGroup { at: group.offset(), separate, members });
+    Ok(())
+}
+
+/// A vertex's id, or a list of the two ends of an edge.
+fn read_fixed(element: Json<'_>, fixing: Fixing, graph: &mut Graph<'_>) -> Result<(), ReadError> {
+    let ends: [&RawValue; 2] = match element.raw.get() {
+        list if list.starts_with('[') => {
+            serde_json::from_str(list).map_err(|_| element.fail("an edge must be a list of two ids"))?
+        }
+        _ => [element.raw; 2],
+    };
+    let [u, v] = ends.map(|raw| graph.mention(&Json { raw, ..element }.name()?, element.offset()));
+    graph.context.spend(4 * PAIR_BYTES)?;
+    graph.fixed.push(Fixed { at: element.offset(), ends: [u?, v?], fixing });
     Ok(())
 }
 
@@ -180,16 +225,41 @@ pub(super) fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> 
     }
     write!(out, "],\n\"edges\": [")?;
     for (edge, &[u, v]) in (0..).zip(instance.edges()) {
-        write!(out, "{}\n  {{\"source\": {}, \"target\": {}{}}}", comma(edge), id(u), id(v), weight(Mode::Edge, edge))?;
+        write!(out, "{}\n  {{\"source\": {}, \"target\": {}{}", comma(edge), id(u), id(v), weight(Mode::Edge, edge))?;
+        if let Some(ids) = instance.edge_ids() {
+            write!(out, ", \"id\": {}", serde_json::Value::from(ids[edge as usize].as_str()))?;
+        }
+        write!(out, "}}")?;
     }
+    let has_fixed = Fixing::ALL.iter().any(|&fixing| instance.fixed(fixing).next().is_some());
+    let version = if has_fixed || instance.groups().len() > 0 { VERSION } else { 1 };
     let cut = if instance.mode() == Mode::Vertex { "vertices" } else { "edges" };
     let max_size = serde_json::Value::from(instance.max_size());
     write!(
         out,
-        "],\n\"graph\": {{\"treecut\": {{\"version\": {VERSION}, \"cut\": \"{cut}\", \"max_size\": {max_size}, \"pairs\": ["
+        "],\n\"graph\": {{\"treecut\": {{\"version\": {version}, \"cut\": \"{cut}\", \"max_size\": {max_size}, \"pairs\": ["
     )?;
-    for (pair, &[s, t]) in (0..).zip(instance.pairs()) {
+    for (pair, &[s, t]) in (0..).zip(instance.listed_pairs()) {
         write!(out, "{}\n  [{}, {}]", comma(pair), id(s), id(t))?;
+    }
+    if instance.groups().len() > 0 {
+        write!(out, "], \"groups\": [")?;
+    }
+    for (index, group) in (0..).zip(instance.groups()) {
+        write!(out, "{}\n  {{\"separate\": \"{}\", \"members\": [", comma(index), group.separate.name())?;
+        for (place, &member) in (0..).zip(group.members) {
+            write!(out, "{}{}", comma(place), id(member))?;
+        }
+        write!(out, "]}}")?;
+    }
+    for fixing in Fixing::ALL.into_iter().filter(|_| has_fixed) {
+        write!(out, "], \"{}\": [", fixing.name())?;
+        for (index, [u, v]) in (0..).zip(instance.fixed(fixing).map(|element| instance.ends_of(element))) {
+            match instance.mode() {
+                Mode::Vertex => write!(out, "{}\n  {}", comma(index), id(u))?,
+                Mode::Edge => write!(out, "{}\n  [{}, {}]", comma(index), id(u), id(v))?,
+            }
+        }
     }
     writeln!(out, "]}}}}}}")
 }

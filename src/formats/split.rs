@@ -74,7 +74,8 @@ fn tables_by_tree(table: Source<'_>, trees: &[Vec<u8>], context: &Context<'_>) -
             first_stranger.get_or_insert_with(|| (row.at, quote(name)));
             continue;
         };
-        let place = *group_of.entry(name).or_insert(members.len());
+        let may_overlap = context.separate != Some(crate::Separate::Different);
+        let place = *group_of.entry((name, may_overlap.then(|| group.to_owned()))).or_insert(members.len());
         match members.get(place) {
             None => members.push((name, group.to_owned())),
             Some((_, earlier)) if earlier == group => continue,

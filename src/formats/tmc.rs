@@ -1,16 +1,14 @@
-//! The `.tmc` format.
+//! Reads the `.tmc` format.
 //!
 //! Nearly every line of a large file is a letter and two or three whole numbers with single spaces between them.
 //! [`plain_record`] takes those without splitting the line; any other line, and any that is at fault, goes through
 //! [`Reader::line`].
 
-use std::io::{self, Write};
-
 use super::context::{Context, PAIR_BYTES, VERTEX_BYTES};
 use super::error::quote;
-use super::names::printable;
+use super::graph::{Fixed, fix};
 use super::{ReadError, Source};
-use crate::{Instance, InstanceBuilder, InstanceError, MAX_PAIRS, Mode, Weight};
+use crate::{Fixing, Instance, InstanceBuilder, InstanceError, MAX_PAIRS, Mode, Separate, Weight};
 
 const HEADER: &str = "`p multicut vertex|edge VERTICES PAIRS`";
 /// A plain line is read so fast that counting it as a step would show.
@@ -43,10 +41,15 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
         }
         match plain_record(rest) {
             Some(record) if reader.accept(&record) => rest = &rest[record.length..],
-            _ => reader.line(&fields(take_line(&mut rest))).map_err(|cause| fail(line_number, cause))?,
+            _ => {
+                let line = take_line(&mut rest);
+                // A group's line may be of any length.
+                context.spend(4 * line.len() as u64 * u64::from(line.trim_ascii_start().starts_with(b"g")))?;
+                reader.line(line, line_number).map_err(|cause| fail(line_number, cause))?;
+            }
         }
     }
-    let Reader { mut builder, mode, declared_pairs, pairs, .. } = reader;
+    let Reader { mut builder, declared_pairs, pairs, fixed, .. } = reader;
     if pairs < declared_pairs {
         let cause = format!("the file ends after {pairs} of the header's {declared_pairs} pairs; is it truncated?");
         return Err(fail(line_number, cause));
@@ -55,18 +58,28 @@ pub(super) fn read(source: Source<'_>, context: &Context<'_>) -> Result<Instance
         builder.warn("the last line has no line break; the file may be truncated");
     }
     builder.count_from_one();
-    builder.build().map_err(|error| ReadError::new(source.name, line_at_fault(text, mode, &error), describe(error)))
+    let built = builder.build();
+    let mut instance =
+        built.map_err(|error| ReadError::new(source.name, line_at_fault(text, &error), describe(error)))?;
+    for Fixed { at: line_number, ends, fixing } in fixed {
+        context.poll(0)?;
+        fix(&mut instance, ends, fixing).map_err(|cause| fail(line_number, cause))?;
+    }
+    Ok(instance)
 }
 
 struct Reader {
     builder: InstanceBuilder,
     mode: Mode,
     vertices: u64,
+    /// A group counts as one.
     declared_pairs: u64,
     pairs: u64,
     max_size: Option<u64>,
     /// One bit for each vertex that has had a `w` line.
     weighed: Vec<u64>,
+    /// Each is `at` its line number.
+    fixed: Vec<Fixed>,
 }
 
 impl Reader {
@@ -87,7 +100,7 @@ impl Reader {
             return Err(format!("the header claims {declared_pairs} pairs, {}", InstanceError::TooManyPairs));
         }
         let weighed = vec![0; if mode == Mode::Vertex { (vertices as usize).div_ceil(64) } else { 0 }];
-        Ok(Self { builder, mode, vertices, declared_pairs, pairs: 0, max_size: None, weighed })
+        Ok(Self { builder, mode, vertices, declared_pairs, pairs: 0, max_size: None, weighed, fixed: Vec::new() })
     }
 
     /// Takes a record if nothing is wrong with it, and otherwise changes nothing.
@@ -105,8 +118,8 @@ impl Reader {
         }
     }
 
-    fn line(&mut self, fields: &[&[u8]]) -> Result<(), String> {
-        let [letter, ref values @ ..] = *fields else { return Ok(()) };
+    fn line(&mut self, line: &[u8], line_number: usize) -> Result<(), String> {
+        let [letter, ref values @ ..] = *fields(line) else { return Ok(()) };
         match (letter.to_ascii_lowercase().as_slice(), values) {
             (b"c", _) => Ok(()),
             (b"e", &[u, v]) => self.builder.add_edge(self.vertex(u)?, self.vertex(v)?).map_err(describe),
@@ -118,6 +131,9 @@ impl Reader {
             }
             (b"w", &[v, w]) => self.weigh(self.vertex(v)?, weight(w)?),
             (b"d", &[s, t]) => self.pair(self.vertex(s)?, self.vertex(t)?),
+            (b"g", &[kind, _, ..]) => self.group(kind, line),
+            (b"x", &[word, u, v]) if self.mode == Mode::Edge => self.fix(word, [u, v], line_number),
+            (b"x", &[word, v]) if self.mode == Mode::Vertex => self.fix(word, [v, v], line_number),
             (b"k", &[k]) => {
                 let bound = whole(k, "size bound")?;
                 self.builder.set_max_size(bound);
@@ -130,8 +146,11 @@ impl Reader {
             (b"w", _) => Err(wrong_count("w VERTEX WEIGHT", values)),
             (b"d", _) => Err(wrong_count("d VERTEX VERTEX", values)),
             (b"k", _) => Err(wrong_count("k SIZE", values)),
+            (b"g", _) => Err("expected `g different|same|split VERTEX...`, but the line has too few fields".into()),
+            (b"x", _) if self.mode == Mode::Edge => Err("expected `x existing|forced|forbidden VERTEX VERTEX`".into()),
+            (b"x", _) => Err("expected `x existing|forced|forbidden VERTEX`".into()),
             (b"p", _) => Err("a second header".into()),
-            _ => Err(format!("a line starts with {}; it must be c, k, e, w or d", quote(letter))),
+            _ => Err(format!("a line starts with {}; it must be c, k, e, w, d, g or x", quote(letter))),
         }
     }
 
@@ -142,6 +161,27 @@ impl Reader {
         }
         self.builder.add_pair(s, t).map_err(describe)?;
         self.pairs += 1;
+        Ok(())
+    }
+
+    fn group(&mut self, kind: &[u8], line: &[u8]) -> Result<(), String> {
+        let Some(separate) = Separate::named(&String::from_utf8_lossy(kind).to_lowercase()) else {
+            return Err(format!("the kind of a group is {}; it must be `different`, `same` or `split`", quote(kind)));
+        };
+        if self.pairs == self.declared_pairs {
+            return Err(format!("more pairs and groups than the header's {}", self.declared_pairs));
+        }
+        let fields = line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()).skip(2);
+        let members: Vec<u32> = fields.map(|field| self.vertex(field)).collect::<Result<_, _>>()?;
+        self.pairs += 1;
+        self.builder.add_group(separate, &members).map_err(describe)
+    }
+
+    fn fix(&mut self, word: &[u8], [u, v]: [&[u8]; 2], line_number: usize) -> Result<(), String> {
+        let Some(fixing) = Fixing::ALL.into_iter().find(|fixing| is(word, fixing.name())) else {
+            return Err(format!("an element is {}; it must be `existing`, `forced` or `forbidden`", quote(word)));
+        };
+        self.fixed.push(Fixed { at: line_number, ends: [self.vertex(u)?, self.vertex(v)?], fixing });
         Ok(())
     }
 
@@ -218,7 +258,7 @@ pub(super) fn take_line<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
     line
 }
 
-/// No valid line but a comment has more than five fields, so a sixth is all that is needed to refuse one.
+/// No valid line but a comment or a group has more than five fields, so a sixth is all that is needed to refuse one.
 pub(super) fn fields(line: &[u8]) -> Vec<&[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|field| !field.is_empty()).take(6).collect()
 }
@@ -252,44 +292,9 @@ fn describe(error: InstanceError) -> String {
 }
 
 /// Finds the line of a fault that showed only once the whole file was read.
-fn line_at_fault(mut text: &[u8], mode: Mode, error: &InstanceError) -> Option<usize> {
+fn line_at_fault(mut text: &[u8], error: &InstanceError) -> Option<usize> {
+    let (InstanceError::Cycle { edge, .. } | InstanceError::ConflictingEdge { edge, .. }) = *error else { return None };
     let lines = std::iter::from_fn(|| (!text.is_empty()).then(|| fields(take_line(&mut text))));
-    let mut lines = (1..).zip(lines).filter(|(_, fields)| fields.len() > 1);
-    let found = match *error {
-        InstanceError::TooHeavy { element } if mode == Mode::Vertex => {
-            // The sum may pass the limit at a vertex without a `w` line: blame the last one that has one.
-            let weighed = lines.filter(|(_, fields)| is(fields[0], "w"));
-            let vertex = |(_, fields): &(usize, Vec<&[u8]>)| whole(fields[1], "vertex").unwrap_or(0);
-            weighed.filter(|line| vertex(line) <= element as u64 + 1).max_by_key(vertex)
-        }
-        InstanceError::Cycle { edge, .. }
-        | InstanceError::ConflictingEdge { edge, .. }
-        | InstanceError::TooHeavy { element: edge } => {
-            lines.by_ref().filter(|(_, fields)| is(fields[0], "e")).nth(edge)
-        }
-        _ => None,
-    };
-    found.map(|(number, _)| number)
-}
-
-pub(super) fn write(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
-    let mode = if instance.mode() == Mode::Vertex { "vertex" } else { "edge" };
-    writeln!(out, "p multicut {mode} {} {}", instance.vertex_count(), instance.pairs().len())?;
-    if let Some(bound) = instance.max_size() {
-        writeln!(out, "k {bound}")?;
-    }
-    for (number, name) in (1..).zip(instance.names().unwrap_or_default()) {
-        writeln!(out, "c name {number} {}", printable(name))?;
-    }
-    let unusual_weight = |element: u32| instance.weight(element).filter(|&weight| weight != 1.into());
-    for (edge, [u, v]) in (0..).zip(instance.edges()) {
-        match unusual_weight(edge).filter(|_| instance.mode() == Mode::Edge) {
-            Some(weight) => writeln!(out, "e {} {} {weight}", u + 1, v + 1)?,
-            None => writeln!(out, "e {} {}", u + 1, v + 1)?,
-        }
-    }
-    for vertex in (0..instance.vertex_count() as u32).filter(|_| instance.mode() == Mode::Vertex) {
-        unusual_weight(vertex).map_or(Ok(()), |weight| writeln!(out, "w {} {weight}", vertex + 1))?;
-    }
-    instance.pairs().iter().try_for_each(|[s, t]| writeln!(out, "d {} {}", s + 1, t + 1))
+    let mut edge_lines = (1..).zip(lines).filter(|(_, fields)| fields.len() > 1 && is(fields[0], "e"));
+    edge_lines.nth(edge).map(|(number, _)| number)
 }

@@ -26,7 +26,7 @@ const TURN: Duration = Duration::from_millis(100);
 pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Resources {
     let instance = &problem.instance;
     let to_read = 2 * (input_bytes + instance.bytes());
-    let to_solve = BYTES_PER_ITEM * (instance.vertex_count() + instance.pairs().len()) as u64;
+    let to_solve = BYTES_PER_ITEM * (instance.vertex_count() + instance.demand_size()) as u64;
     Resources { threads: options.threads as u64, memory: options.memory_limit.unwrap_or(to_solve).max(to_read) }
 }
 

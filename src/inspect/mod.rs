@@ -7,7 +7,7 @@ mod tests;
 use serde::{Serialize, Serializer};
 
 use crate::instance::NONE;
-use crate::solve::{Cost, Parameters, validate};
+use crate::solve::{Cost, Parameters};
 use crate::{Algorithm, Instance, Mode, Options, SolveError};
 
 /// What [`inspect`] finds. It serializes to the object of `treecut inspect --json`, and its
@@ -83,7 +83,7 @@ pub struct Estimate {
 /// Measures an instance without solving it, in near-linear time. Each algorithm is judged under `options`, whose own
 /// algorithm and time limit play no part.
 ///
-/// It fails if an option is invalid, or if the memory limit leaves no room even for this.
+/// It fails if an option is invalid, if the groups stand for more pairs than may be listed, or if the memory limit leaves no room even for this.
 ///
 /// ```
 /// use treecut::{InstanceBuilder, Mode, Options};
@@ -99,7 +99,21 @@ pub struct Estimate {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn inspect(instance: &Instance, options: &Options) -> Result<Inspection, SolveError> {
-    validate(options)?;
+    options.validate()?;
+    if instance.pair_count() > crate::MAX_PAIRS as u64 {
+        let cause = format!(
+            "has groups that stand for {} pairs, too many to inspect; only auto can solve it",
+            instance.pair_count()
+        );
+        return Err(SolveError::InvalidOption { option: "instance", cause });
+    }
+    let mut warnings = instance.warnings().to_vec();
+    if instance.groups().any(|group| group.separate == crate::Separate::Split) {
+        warnings.push("these figures leave out the Steiner sets".into());
+    }
+    if crate::Fixing::ALL.iter().any(|&fixing| instance.fixed(fixing).next().is_some()) {
+        warnings.push("these figures leave out what is existing, forced or forbidden".into());
+    }
     let Ok(parameters) = Parameters::new(instance, options) else {
         let cause = "leaves no room even to inspect this instance".into();
         return Err(SolveError::InvalidOption { option: "memory_limit", cause });
@@ -118,7 +132,7 @@ pub fn inspect(instance: &Instance, options: &Options) -> Result<Inspection, Sol
         max_size: options.max_size.resolve(instance),
         size_lower_bound: parameters.smallest_size,
         algorithms: parameters.algorithms.into_iter().map(|(name, verdict)| Estimate::new(name, verdict)).collect(),
-        warnings: instance.warnings().to_vec(),
+        warnings,
     })
 }
 

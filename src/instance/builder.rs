@@ -1,7 +1,11 @@
 //! Collects the parts of an instance and validates them.
 
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
+
 use super::disjoint_sets::DisjointSets;
-use super::weight::MAX_DECIMALS;
+use super::groups::{Groups, Separate};
+use super::weights::Weights;
 use super::{
     Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT, Weight,
 };
@@ -20,9 +24,15 @@ pub struct InstanceBuilder {
     weights: Vec<u64>,
     fractions: Vec<Decimal>,
     pairs: Vec<[u32; 2]>,
+    groups: Groups,
+    /// By vertex, once there is a group: whether it is in a class.
+    is_classed: Vec<bool>,
+    /// By vertex, once there is a group. All false between calls.
+    is_listed: Vec<bool>,
     max_size: Option<u64>,
     names: Option<Vec<String>>,
     positions: Option<Vec<[f64; 2]>>,
+    edge_ids: Option<Vec<String>>,
     warnings: Vec<String>,
     /// What a warning calls vertex 0 if there are no names.
     first_number: u32,
@@ -41,9 +51,13 @@ impl InstanceBuilder {
             weights: Vec::new(),
             fractions: Vec::new(),
             pairs: Vec::new(),
+            groups: Groups::default(),
+            is_classed: Vec::new(),
+            is_listed: Vec::new(),
             max_size: None,
             names: None,
             positions: None,
+            edge_ids: None,
             warnings: Vec::new(),
             first_number: 0,
         })
@@ -105,6 +119,30 @@ impl InstanceBuilder {
         Ok(())
     }
 
+    /// Adds a class, a group or a Steiner set: see [`Separate`]. A member that is given twice counts once. A Steiner
+    /// set of one vertex `v` is like the pair `(v, v)`.
+    pub fn add_group(&mut self, separate: Separate, members: &[u32]) -> Result<(), InstanceError> {
+        let highest = *members.iter().max().ok_or(InstanceError::EmptyGroup)?;
+        self.known([highest; 2])?;
+        if self.groups.member_count() + members.len() > MAX_PAIRS {
+            return Err(InstanceError::TooManyMembers);
+        }
+        let length = self.is_classed.len().max(highest as usize + 1);
+        self.is_classed.resize(length, false);
+        self.is_listed.resize(length, false);
+        let is_class = separate == Separate::Different;
+        if is_class && let Some(&vertex) = members.iter().find(|&&member| self.is_classed[member as usize]) {
+            return Err(InstanceError::TwoClasses { vertex });
+        }
+        let is_new = |member: &u32| !std::mem::replace(&mut self.is_listed[*member as usize], true);
+        self.groups.push(separate, members.iter().copied().filter(is_new));
+        for &member in members {
+            self.is_listed[member as usize] = false;
+            self.is_classed[member as usize] |= is_class;
+        }
+        Ok(())
+    }
+
     /// Bounds the number of elements in a cut.
     pub fn set_max_size(&mut self, max_size: u64) {
         self.max_size = Some(max_size);
@@ -116,6 +154,15 @@ impl InstanceBuilder {
             return Err(InstanceError::WrongNameCount);
         }
         self.names = Some(names);
+        Ok(())
+    }
+
+    /// Gives each edge that has been added its own identifier. Call it after the last edge.
+    pub fn set_edge_ids(&mut self, ids: Vec<String>) -> Result<(), InstanceError> {
+        if ids.len() != self.edges.len() {
+            return Err(InstanceError::WrongIdCount);
+        }
+        self.edge_ids = Some(ids);
         Ok(())
     }
 
@@ -133,29 +180,42 @@ impl InstanceBuilder {
         self.warnings.push(warning.into());
     }
 
-    /// Checks that the edges form a forest and that the weights fit.
-    ///
-    /// Weights are kept exactly if, scaled to whole numbers, they sum to less than 2^62. Otherwise they are rounded to
-    /// as many decimals as fit, and a [warning](Instance::warnings) says how far that can move the optimum.
+    /// Checks that the edges form a forest. An edge that was added twice is dropped the second time, which renumbers
+    /// the later ones: [`Instance::edge_between`] tells an edge's number.
     pub fn build(mut self) -> Result<Instance, InstanceError> {
         let elements = if self.mode == Mode::Vertex { self.vertex_count } else { self.edges.len() };
         self.weights.resize(elements, 1);
-        let mut kept_edges = None;
+        if self.edge_ids.as_ref().is_some_and(|ids| ids.len() != self.edges.len()) {
+            return Err(InstanceError::WrongIdCount);
+        }
         let forest = loop {
             match Forest::new(self.vertex_count, &self.edges) {
                 Some(forest) => break forest,
-                None => kept_edges = Some(self.drop_repeated_edges()?),
+                None => self.drop_repeated_edges()?,
             }
         };
-        let decimals = self.scale_weights().map_err(|element| InstanceError::TooHeavy {
-            element: kept_edges.filter(|_| self.mode == Mode::Edge).map_or(element, |kept| kept[element]),
-        })?;
+        let weights = self.scale_weights();
         let trees = self.vertex_count - self.edges.len();
         if trees > 1 {
             self.warn(format!("the graph has {trees} components; {}", self.pairs_apart(&forest)));
         }
-        let Self { mode, edges, weights, pairs, max_size, names, positions, warnings, .. } = self;
-        Ok(Instance { mode, edges, weights, decimals, pairs, max_size, names, positions, warnings, forest })
+        let Self { mode, edges, pairs, groups, max_size, names, positions, edge_ids, warnings, .. } = self;
+        let (all_pairs, fixings) = (OnceLock::new(), BTreeMap::new());
+        Ok(Instance {
+            mode,
+            edges,
+            weights,
+            pairs,
+            groups,
+            all_pairs,
+            fixings,
+            max_size,
+            names,
+            positions,
+            edge_ids,
+            warnings,
+            forest,
+        })
     }
 
     /// Says how many pairs lie in two components, which may be the sign of a misspelled name.
@@ -166,7 +226,14 @@ impl InstanceBuilder {
         }
         let root_of = |vertex: u32| root[forest.node[vertex as usize] as usize];
         let mut apart = self.pairs.iter().filter(|&&[s, t]| root_of(s) != root_of(t));
-        let Some(first) = apart.next() else { return "no pair lies in two of them".into() };
+        let Some(first) = apart.next() else {
+            let cause = if self.groups.len() == 0 {
+                "no pair lies in two of them"
+            } else {
+                "members in two of them are separated already"
+            };
+            return cause.into();
+        };
         let [s, t] = first.map(|vertex| match &self.names {
             Some(names) => {
                 format!("`{}`", names[vertex as usize].chars().take(NAME_SHOWN).collect::<String>().escape_debug())
@@ -210,8 +277,8 @@ impl InstanceBuilder {
         }
     }
 
-    /// Leaves a forest or names the first edge that spoils it. Returns the former index of each edge that is left.
-    fn drop_repeated_edges(&mut self) -> Result<Vec<usize>, InstanceError> {
+    /// Leaves a forest or names the first edge that spoils it.
+    fn drop_repeated_edges(&mut self) -> Result<(), InstanceError> {
         let mut trees = DisjointSets::new(self.vertex_count);
         let (mut kept, mut surplus) = (Vec::new(), Vec::new());
         for (edge, &[u, v]) in self.edges.iter().enumerate() {
@@ -240,47 +307,19 @@ impl InstanceBuilder {
         if self.mode == Mode::Edge {
             self.weights = kept.iter().map(|&edge| self.weights[edge]).collect();
         }
+        if let Some(ids) = &mut self.edge_ids {
+            *ids = kept.iter().map(|&edge| std::mem::take(&mut ids[edge])).collect();
+        }
         self.edges = edges;
-        Ok(kept)
+        Ok(())
     }
 
-    /// Turns the weights into whole numbers and returns the decimals used, or the element that passes the limit.
-    fn scale_weights(&mut self) -> Result<u32, usize> {
-        let scaled = |code: u64, decimals: u32| match self.decode(code) {
-            Weight::Finite(number) => number.scaled_nearest(decimals).min(WEIGHT_LIMIT),
-            Weight::Infinite => INFINITE,
-        };
+    fn scale_weights(&mut self) -> Weights {
         if self.fractions.is_empty() {
-            return past_limit(self.weights.iter().copied()).map_or(Ok(0), Err);
+            return Weights::of_whole_numbers(std::mem::take(&mut self.weights));
         }
-        let overflow = |decimals: u32| past_limit(self.weights.iter().map(|&code| scaled(code, decimals)));
-        if let Some(element) = overflow(0) {
-            return Err(element);
-        }
-        let digits = |&code: &u64| if let Weight::Finite(number) = self.decode(code) { number.decimals() } else { 0 };
-        let wanted = self.weights.iter().map(digits).max().unwrap_or(0);
-        let choices: Vec<u32> = (1..=wanted.min(MAX_DECIMALS)).collect();
-        let decimals = choices.partition_point(|&decimals| overflow(decimals).is_none()) as u32;
-        let rounded = self.weights.iter().filter(|code| digits(code) > decimals).count() as u64;
-        self.weights = self.weights.iter().map(|&code| scaled(code, decimals)).collect();
-        if rounded > 0 {
-            let drift = Decimal::new(5 * rounded, decimals + 1);
-            self.warn(format!(
-                "weights have up to {wanted} decimals and only {decimals} fit: {rounded} were rounded, \
-                 which moves the optimum by at most {drift}"
-            ));
-        }
-        Ok(decimals)
+        Weights::new(self.weights.iter().map(|&code| self.decode(code)))
     }
-}
-
-/// The index at which the finite weights, each at most the limit, reach the limit.
-fn past_limit(mut weights: impl Iterator<Item = u64>) -> Option<usize> {
-    let mut sum = 0;
-    weights.position(|weight| {
-        sum += if weight == INFINITE { 0 } else { weight };
-        sum >= WEIGHT_LIMIT
-    })
 }
 
 /// The vertices from node `a` to node `b` of one tree.

@@ -4,13 +4,13 @@
 //! each a kind and four 64-bit words, hashed in little-endian order by XXH3-128. The digest is the sum of these hashes
 //! modulo 2^128. So it depends neither on the order of a file's lines nor on how a reader numbers named vertices.
 //!
-//! A new kind of demand, such as a group, gets a new kind of fact, and instances without it keep their digests. If an
+//! A new kind of demand gets a new kind of fact, and instances without it keep their digests. If an
 //! instance that has a `v1` digest today must get another, the scheme gets a new name: a digest of an unknown scheme
 //! is neither a match nor a mismatch.
 
 use twox_hash::{XxHash3_64, XxHash3_128};
 
-use super::{INFINITE, Instance, Mode};
+use super::{Fixing, Instance, Mode, Separate, Weight};
 
 const SCHEME: &str = "v1:";
 
@@ -27,6 +27,12 @@ enum Fact {
     Vertex = 4,
     /// The keys of the ends in rising order.
     Pair = 5,
+    /// The sum of the hashes of its `Member` facts in two words, then 1 for a class, 2 for `same` and 3 for a set.
+    Group = 6,
+    /// Only within a `Group`: the key.
+    Member = 7,
+    /// The keys of the ends in rising order, or the vertex's twice; then 1 if existing, 2 if forced, 3 if forbidden.
+    Fixing = 8,
 }
 
 impl Fact {
@@ -37,15 +43,15 @@ impl Fact {
 }
 
 impl Instance {
-    /// A short text that changes with the mode, the edges, the weights, the pairs and the instance's own size bound,
-    /// and not with their order or the file's format. It is the same in every release.
+    /// A short text that changes with the mode, the edges, the weights, the pairs, the groups, what is fixed and the
+    /// instance's own size bound, and not with their order or the file's format. It is the same in every release.
     ///
     /// It guards against mistakes, not against forgery.
     pub fn digest(&self) -> String {
         let name_keys: Option<Vec<u64>> = self.names().map(|names| names.iter().map(|name| key_of(name)).collect());
         let key = |vertex: u32| name_keys.as_ref().map_or(u64::from(vertex) + 1, |keys| keys[vertex as usize]);
         let ends = |[u, v]: [u32; 2]| [key(u).min(key(v)), key(u).max(key(v))];
-        let weight = |element: usize| canonical(self.weights[element], self.decimals);
+        let weight = |element: usize| canonical(self.weight(element as u32));
         let cuts_vertices = self.mode == Mode::Vertex;
 
         let mut sum = Fact::Shape.hash([self.vertex_count() as u64, cuts_vertices.into()], [0, 0]);
@@ -64,6 +70,21 @@ impl Instance {
         for &pair in &self.pairs {
             add(Fact::Pair.hash(ends(pair), [0, 0]));
         }
+        for group in self.groups() {
+            let members = group.members.iter().map(|&member| Fact::Member.hash([key(member), 0], [0, 0]));
+            let members = members.fold(0, u128::wrapping_add);
+            let kind = match group.separate {
+                Separate::Different => 1,
+                Separate::Same => 2,
+                Separate::Split => 3,
+            };
+            add(Fact::Group.hash([members as u64, (members >> 64) as u64], [kind, 0]));
+        }
+        for (kind, fixing) in (1..).zip(Fixing::ALL) {
+            for element in self.fixed(fixing) {
+                add(Fact::Fixing.hash(ends(self.ends_of(element)), [kind, 0]));
+            }
+        }
         format!("{SCHEME}{sum:032x}")
     }
 
@@ -81,16 +102,13 @@ fn key_of(name: &str) -> u64 {
     }
 }
 
-/// A scaled weight as its digits and its fewest decimals, so that it does not depend on the other weights.
-fn canonical(mut units: u64, mut decimals: u32) -> [u64; 2] {
-    if units == INFINITE || units == 0 {
-        return [units, 0];
+/// A weight as its digits and its fewest decimals. Digits that pass 64 bits are hashed.
+fn canonical(weight: Option<Weight>) -> [u64; 2] {
+    let Some(Weight::Finite(number)) = weight else { return [u64::MAX, 0] };
+    match number.digits() {
+        Some(digits) if digits != u64::MAX => [digits, number.decimals().into()],
+        _ => [XxHash3_64::oneshot(number.to_string().as_bytes()), u64::MAX],
     }
-    while decimals > 0 && units.is_multiple_of(10) {
-        units /= 10;
-        decimals -= 1;
-    }
-    [units, decimals.into()]
 }
 
 #[cfg(test)]

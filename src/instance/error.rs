@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{MAX_PAIRS, MAX_VERTICES, Weight};
+use super::{Fixing, MAX_PAIRS, MAX_VERTICES, Weight};
 
 /// How many vertices of a cycle a message lists.
 const CYCLE_SHOWN: usize = 12;
@@ -50,7 +50,7 @@ pub enum InstanceError {
     },
     /// A vertex was given a weight in edge mode, or an edge in vertex mode.
     WeightInWrongMode,
-    /// The finite weights sum to 2^62 or more.
+    /// No longer given: weights may have any sum.
     #[non_exhaustive]
     TooHeavy {
         /// The vertex or edge at which the sum passes the limit.
@@ -58,11 +58,47 @@ pub enum InstanceError {
     },
     /// The number of names is not the number of vertices.
     WrongNameCount,
+    /// The number of identifiers is not the number of edges.
+    WrongIdCount,
+    /// A group has no members.
+    EmptyGroup,
+    /// The groups have more than [`MAX_PAIRS`] members in all.
+    TooManyMembers,
+    /// A vertex is in two classes.
+    #[non_exhaustive]
+    TwoClasses {
+        /// The vertex.
+        vertex: u32,
+    },
+    /// An element's number is not below the number of elements.
+    #[non_exhaustive]
+    UnknownElement {
+        /// The number.
+        element: u32,
+    },
+    /// An element is decided in two ways.
+    #[non_exhaustive]
+    ConflictingFixings {
+        /// The ends of the edge, or the vertex twice.
+        ends: [u32; 2],
+        /// The earlier and the later decision.
+        fixings: [Fixing; 2],
+    },
+    /// An element of infinite weight is forced.
+    #[non_exhaustive]
+    ForcedUncuttable {
+        /// The ends of the edge, or the vertex twice.
+        ends: [u32; 2],
+    },
 }
 
 impl InstanceError {
     /// The message, with each vertex written as `name` gives it.
     pub fn describe<N: Display>(&self, name: impl Fn(u32) -> N) -> String {
+        let element = |[u, v]: [u32; 2]| match u == v {
+            true => format!("the vertex {}", name(u)),
+            false => format!("the edge {} - {}", name(u), name(v)),
+        };
         match self {
             Self::TooManyVertices => format!("more than the limit of {MAX_VERTICES} vertices"),
             Self::TooManyPairs => format!("more than the limit of {MAX_PAIRS} pairs"),
@@ -83,6 +119,15 @@ impl InstanceError {
             Self::WeightInWrongMode => "vertices have weights in vertex mode only, edges in edge mode only".into(),
             Self::TooHeavy { .. } => "the finite weights sum to 2^62 or more, which is past the limit".into(),
             Self::WrongNameCount => "the number of names differs from the number of vertices".into(),
+            Self::WrongIdCount => "the number of identifiers differs from the number of edges".into(),
+            Self::EmptyGroup => "a group has no members".into(),
+            Self::TooManyMembers => format!("the groups have more than the limit of {MAX_PAIRS} members in all"),
+            Self::TwoClasses { vertex } => format!("the vertex {} is in two classes", name(*vertex)),
+            Self::UnknownElement { element } => format!("there is no element {element}"),
+            Self::ConflictingFixings { ends, fixings: [earlier, later] } => {
+                format!("{} is both {} and {}", element(*ends), earlier.name(), later.name())
+            }
+            Self::ForcedUncuttable { ends } => format!("{} is forced, but its weight is infinite", element(*ends)),
         }
     }
 }

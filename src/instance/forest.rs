@@ -93,6 +93,14 @@ impl Forest {
         self.parent.len()
     }
 
+    /// The parent of a node, if it has one, then its children.
+    pub fn neighbours(&self, node: u32) -> impl Iterator<Item = u32> {
+        let end = self.end[node as usize];
+        let child_from = move |child: u32| (child < end).then_some(child);
+        let children = std::iter::successors(child_from(node + 1), move |&child| child_from(self.end[child as usize]));
+        Some(self.parent[node as usize]).filter(|&parent| parent != NONE).into_iter().chain(children)
+    }
+
     /// The lowest common ancestor of two nodes; `None` if they lie in different trees.
     pub fn lca(&self, mut a: u32, mut b: u32) -> Option<u32> {
         loop {

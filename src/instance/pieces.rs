@@ -1,8 +1,9 @@
 //! The pieces that a cut leaves.
 
-use super::{Instance, Mode, NONE};
+use super::{Fixing, Instance, Mode, NONE};
 
-/// By vertex: its piece once the elements of `cut` are gone, or `None` if the vertex itself is cut.
+/// By vertex: its piece once the elements of `cut` and the [existing](Fixing::Existing) ones are gone, or `None` if
+/// the vertex itself is cut.
 ///
 /// Pieces are numbered from 0, in the order of their lowest vertices. Any set of elements will do: it need not
 /// separate the pairs, and a number that is no element is ignored.
@@ -37,7 +38,7 @@ pub fn pieces(instance: &Instance, cut: &[u32]) -> Vec<Option<u32>> {
 /// By node: the highest node of its piece, or [`NONE`] if it is cut.
 fn tops(instance: &Instance, cut: &[u32]) -> Vec<u32> {
     let mut is_cut = vec![false; instance.element_count()];
-    for &element in cut {
+    for element in cut.iter().copied().chain(instance.fixed(Fixing::Existing)) {
         if let Some(mark) = is_cut.get_mut(element as usize) {
             *mark = true;
         }

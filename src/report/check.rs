@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Label, Report};
-use crate::formats::names::{self, elements, label};
+use crate::formats::names::elements;
 use crate::{Cut, Instance, Mode, Status, VerifyError};
 
 /// Why a [`Report`] holds no valid cut of an instance: a sentence in the instance's names.
@@ -60,15 +60,9 @@ impl Report {
 }
 
 fn describe(error: &VerifyError, instance: &Instance, size: &str) -> ReportError {
-    let element = |element: u32| names::element(instance, element).0;
     ReportError(match *error {
-        VerifyError::Repeated(twice) => format!("{} is in the cut twice", element(twice)),
-        VerifyError::Uncuttable(fixed) => format!("{} cannot be cut", element(fixed)),
         VerifyError::TooLarge(bound) => format!("the cut has {size}, and the size bound is {bound}"),
-        VerifyError::Connected([s, t]) => {
-            format!("the pair {} and {} is still connected", label(instance, s), label(instance, t))
-        }
-        VerifyError::UnknownElement(_) => error.to_string(),
+        _ => error.describe(instance),
     })
 }
 

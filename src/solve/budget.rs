@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use super::control::Control;
 use super::options::Options;
@@ -33,14 +33,8 @@ pub(crate) struct Budget<'a> {
 }
 
 impl<'a> Budget<'a> {
-    /// The clock starts now, with `memory_used` bytes spent.
-    pub(super) fn new(
-        options: &Options,
-        control: &Control,
-        memory_used: u64,
-        publisher: Option<Publisher<'a>>,
-    ) -> Self {
-        let start = Instant::now();
+    /// The time limit counts from `start`.
+    pub(super) fn new(options: &Options, control: &Control, start: Instant, publisher: Option<Publisher<'a>>) -> Self {
         let stop_at_check = options.params.stop_at_check;
         Self {
             stats: Recorder::new(options.stats),
@@ -50,7 +44,7 @@ impl<'a> Budget<'a> {
             deadline: options.time_limit.and_then(|limit| start.checked_add(limit)),
             stop: OnceLock::new(),
             memory_limit: options.memory_limit,
-            memory_used: AtomicU64::new(memory_used),
+            memory_used: AtomicU64::new(0),
             checks_left: (stop_at_check > 0).then(|| AtomicU64::new(stop_at_check)),
         }
     }
@@ -58,7 +52,7 @@ impl<'a> Budget<'a> {
     /// No limits, and statistics on.
     #[cfg(test)]
     pub fn unlimited() -> Self {
-        Self::new(&Options { stats: true, ..Options::default() }, &Control::new(), 0, None)
+        Self::new(&Options { stats: true, ..Options::default() }, &Control::new(), Instant::now(), None)
     }
 
     /// Fails once the solve must end. It reads the clock, so call it every few microseconds to few milliseconds.
@@ -110,10 +104,6 @@ impl<'a> Budget<'a> {
         self.start
     }
 
-    pub fn elapsed(&self) -> Duration {
-        self.start.elapsed()
-    }
-
     pub fn memory_limit(&self) -> Option<u64> {
         self.memory_limit
     }
@@ -121,6 +111,11 @@ impl<'a> Budget<'a> {
     /// The bytes that count against the memory limit now.
     pub fn memory_used(&self) -> u64 {
         self.memory_used.load(Relaxed)
+    }
+
+    /// Counts memory that is held already, whether it fits or not.
+    pub fn count_memory(&self, bytes: u64) {
+        self.memory_used.fetch_add(bytes, Relaxed);
     }
 
     /// Counts `bytes` against the memory limit until the reservation is dropped; `None` if they do not fit.

@@ -1,68 +1,177 @@
-//! The one way out of every algorithm: no cut leaves without passing the verifier.
+//! Asks the questions that the options pose, and says what the answers prove.
 
+use super::algorithm::Algorithm;
+use super::alternatives::{Decided, Ranking, decide_exactly};
 use super::error::SolveError;
-use super::outcome::{Cut, Infeasibility, Outcome, Status, StopReason};
-use super::run::{Answer, Run};
-use crate::instance::{INFINITE, Instance, pieces, verify};
+use super::essential::find_essential;
+use super::outcome::{Cut, Essential, Infeasibility, Outcome, Status, StopReason};
+use super::question::{Found, Question};
+use super::session::Session;
+use crate::instance::{Fixing, Instance, VerifyError, Weight, put_back_needless, verify};
 
-/// Verifies an answer and says what it proves.
-pub(super) fn conclude(run: &Run<'_>, max_size: Option<usize>, answer: Answer) -> Result<Outcome, SolveError> {
-    let instance = run.instance;
-    let lower_bound = instance.decimal(answer.lower_bound);
-    let mut cut = None;
-    if let Some(mut elements) = answer.cut {
-        elements.sort_unstable();
-        let weight = verify(instance, &elements, max_size.map(|bound| bound as u64))?;
-        if weight < lower_bound {
-            return Err(SolveError::InvalidBound);
+const BLURRED: &str = "the weights have more digits than the solver works with";
+
+/// The question of the options themselves. A start that does not fit gets a warning.
+pub(super) fn main_question(session: &Session<'_>, warnings: &mut Vec<String>) -> Question {
+    let options = session.options;
+    let mut start = None;
+    if let Some(elements) = &options.start {
+        match adapted_start(session.instance, elements, session.max_size) {
+            Ok(cut) => start = Some(cut).filter(|cut| options.max_weight.is_none_or(|bound| cut.weight <= bound)),
+            Err(error) => warnings.push(format!("the start is not used: {}", error.describe(session.instance))),
         }
-        cut = run.options.max_weight.is_none_or(|bound| weight <= bound).then_some(Cut { elements, weight });
     }
-    let status = match &cut {
-        Some(cut) if cut.weight == lower_bound => Status::Optimal,
-        Some(_) => Status::Feasible,
-        None if answer.lower_bound > run.max_weight.unwrap_or(INFINITE - 1) => Status::Infeasible,
-        None => Status::Unknown,
+    Question {
+        max_weight: options.max_weight,
+        is_decision: options.max_weight.is_some() && options.best.is_none() && !options.essential,
+        gap: options.gap,
+        start,
+        is_observed: true,
+        ..Question::default()
+    }
+}
+
+/// A start is often the answer to an earlier question, so it gains what is now forced and loses what now exists.
+fn adapted_start(instance: &Instance, elements: &[u32], max_size: Option<u64>) -> Result<Cut, VerifyError> {
+    let is_listed = |&element: &u32| instance.fixing(element) != Some(Fixing::Existing);
+    let mut elements: Vec<u32> =
+        elements.iter().copied().filter(is_listed).chain(instance.fixed(Fixing::Forced)).collect();
+    elements.sort_unstable();
+    elements.dedup();
+    verify(instance, &elements, None)?;
+    put_back_needless(instance, &mut elements, |element| instance.fixing(element).is_none());
+    Ok(Cut { weight: verify(instance, &elements, max_size)?, elements })
+}
+
+pub(super) fn answer_options(mut session: Session<'_>) -> Result<Outcome, SolveError> {
+    let options = session.options;
+    let mut warnings = Vec::new();
+    let question = main_question(&session, &mut warnings);
+    let mut found = session.ask(&question)?;
+    let is_in_doubt =
+        found.cut_within(options.max_weight).is_none() && found.bound != Weight::Infinite && found.is_solved;
+    let mut further = Further::default();
+    if found.is_solved && found.stop.is_none() && (options.best.is_some() || options.essential) {
+        further = list_and_compare(&mut session, &mut found)?;
+    } else if is_in_doubt && options.algorithm == Algorithm::Auto {
+        match decide_exactly(&mut session, &question, found.clone())? {
+            Decided::Yes(cut) => found.cut = Some(cut),
+            Decided::No => found.bound = Weight::Infinite,
+            Decided::Blurred => {}
+            Decided::Interrupted(reason) => found.stop = Some(reason),
+        }
+    }
+
+    let mut outcome = conclude(&session, found, question.is_decision);
+    outcome.warnings.extend(warnings);
+    if options.best.is_some() {
+        outcome.alternatives = Some(further.alternatives);
+    }
+    if options.essential {
+        let undecided = |cut: &Cut| Essential { elements: Vec::new(), undecided: cut.elements.clone() };
+        outcome.essential = further.essential.or_else(|| outcome.cut.as_ref().map(undecided));
+    }
+    if let Some(reason) = further.stop {
+        outcome.stop_reason = reason;
+    }
+    if further.is_blurred {
+        outcome.warnings.push(format!("{BLURRED}, so cuts whose weights differ only in those may be out of order"));
+    }
+    Ok(outcome)
+}
+
+/// The answers to `best` and `essential`.
+#[derive(Default)]
+struct Further {
+    alternatives: Vec<Cut>,
+    essential: Option<Essential>,
+    stop: Option<StopReason>,
+    is_blurred: bool,
+}
+
+/// Under rounding the first of the ranking can be lighter than the cut of `found`, which it then replaces.
+fn list_and_compare(session: &mut Session<'_>, found: &mut Found) -> Result<Further, SolveError> {
+    let options = session.options;
+    let wanted = options.best.map_or(1, |count| count as usize);
+    let mut ranking = Ranking::new(session, found.clone(), options.max_weight, wanted);
+    let mut further = Further::default();
+    while further.alternatives.len() < wanted {
+        match ranking.next(session)? {
+            Ok(Some(cut)) => further.alternatives.push(cut),
+            Ok(None) => break,
+            Err(reason) => {
+                further.stop = Some(reason);
+                break;
+            }
+        }
+    }
+    further.is_blurred = ranking.is_blurred;
+    further.alternatives.sort_by_key(|cut| cut.weight);
+    let Some(lightest) = further.alternatives.first() else {
+        if further.stop.is_none() && !further.is_blurred {
+            found.bound = Weight::Infinite;
+        }
+        return Ok(further);
     };
-    let is_answered =
-        matches!(status, Status::Optimal | Status::Infeasible) || cut.is_some() && run.max_weight.is_some();
-    let stop_reason = match run.budget.stop_reason() {
+    found.cut = Some(lightest.clone());
+    if !further.is_blurred {
+        found.bound = lightest.weight.into();
+    }
+    if options.essential && further.stop.is_none() {
+        let (essential, stop) = find_essential(session, lightest)?;
+        further.is_blurred |= stop.is_none() && !essential.undecided.is_empty();
+        (further.essential, further.stop) = (Some(essential), stop);
+    }
+    Ok(further)
+}
+
+/// Says what an answer proves.
+pub(super) fn conclude(session: &Session<'_>, found: Found, is_decision: bool) -> Outcome {
+    let cut = found.cut_within(session.options.max_weight).cloned();
+    let status = match (&cut, found.bound) {
+        (Some(_), _) if found.is_optimal() => Status::Optimal,
+        (Some(_), _) => Status::Feasible,
+        (None, Weight::Infinite) => Status::Infeasible,
+        (None, Weight::Finite(_)) => Status::Unknown,
+    };
+    let is_answered = matches!(status, Status::Optimal | Status::Infeasible) || cut.is_some() && is_decision;
+    let stop_reason = match found.stop {
         _ if is_answered => StopReason::Finished,
         Some(reason) => reason,
-        None if answer.trials.is_some() => StopReason::TrialLimit,
+        None if found.trials.is_some() && !found.is_solved => StopReason::TrialLimit,
         None => StopReason::Finished,
     };
-    let infeasibility = (status == Status::Infeasible).then(|| match (uncuttable_pair(instance), max_size) {
-        (Some(pair), _) => Infeasibility::UncuttablePair(pair),
-        (None, Some(bound)) if answer.lower_bound == INFINITE => {
-            let known = answer.smallest_size.filter(|&(size, _)| size > bound as u64);
-            let (smallest, attained) = known.unwrap_or((bound as u64 + 1, false));
-            Infeasibility::SizeBound { smallest, attained }
-        }
-        _ => Infeasibility::WeightBound,
-    });
-    Ok(Outcome {
+    let mut warnings: Vec<String> = session.instance.warnings().iter().chain(&found.warnings).cloned().collect();
+    if found.is_solved && !is_answered && stop_reason == StopReason::Finished {
+        warnings.push(format!("{BLURRED}, and here those digits could matter"));
+    }
+    Outcome {
         status,
         stop_reason,
         cut,
-        lower_bound: (status != Status::Infeasible).then_some(lower_bound),
-        infeasibility,
-        algorithm: run.options.algorithm,
-        elapsed: run.budget.elapsed(),
-        trials: answer.trials,
-        warnings: instance.warnings().iter().cloned().chain(answer.warnings).collect(),
-        stats: run.budget.stats.snapshot(),
-    })
+        lower_bound: if let Weight::Finite(bound) = found.bound { Some(bound) } else { None },
+        infeasibility: (status == Status::Infeasible).then(|| infeasibility(session.instance, &found)),
+        algorithm: session.options.algorithm,
+        elapsed: session.elapsed(),
+        trials: found.trials,
+        warnings,
+        stats: session.stats.clone(),
+        tolerance: found.excess().filter(|_| status == Status::Optimal && found.is_rounded),
+        alternatives: None,
+        essential: None,
+    }
 }
 
-/// The first pair that stays connected when everything that can be cut is cut.
-fn uncuttable_pair(instance: &Instance) -> Option<[u32; 2]> {
-    let weights = (0u32..).zip(instance.scaled_weights());
-    let cuttable: Vec<u32> = weights.filter(|&(_, &weight)| weight != INFINITE).map(|(element, _)| element).collect();
-    let piece = pieces(instance, &cuttable);
-    instance
-        .pairs()
-        .iter()
-        .copied()
-        .find(|&[s, t]| piece[s as usize].is_some() && piece[s as usize] == piece[t as usize])
+pub(super) fn infeasibility(instance: &Instance, found: &Found) -> Infeasibility {
+    let may_be_cut = |&element: &u32| {
+        instance.weight(element) != Some(Weight::Infinite)
+            && matches!(instance.fixing(element), None | Some(Fixing::Forced))
+    };
+    let everything: Vec<u32> = (0..instance.element_count() as u32).filter(may_be_cut).collect();
+    match (verify(instance, &everything, None), found.smallest_size) {
+        (Err(VerifyError::Connected(pair)), _) => Infeasibility::UncuttablePair(pair),
+        (Err(VerifyError::Unsplit(group)), _) => Infeasibility::UncuttableSet(group),
+        (_, Some(size)) => Infeasibility::SizeBound { smallest: size.at_least, attained: size.is_attained },
+        _ => Infeasibility::WeightBound,
+    }
 }

@@ -392,7 +392,7 @@ mod tests {
         network.clear();
         network.add_nodes(nodes as usize - 2);
         arcs.iter().for_each(|&(tail, head, capacity)| network.add_arc(tail, head, capacity));
-        network.min_cut(&Budget::new(&Options::default(), control, 0, None))
+        network.min_cut(&Budget::new(&Options::default(), control, std::time::Instant::now(), None))
     }
 
     #[test]

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use super::run::Run;
-use super::{
-    Algorithm, Control, Cut, Infeasibility, Options, SizeBound, SolveError, Stats, Status, StopReason, auto, conclude,
-    validate,
-};
+use super::conclude::{conclude, infeasibility};
+use super::question::{Found, Question, SmallestSize};
+use super::session::{Session, verified};
+use super::{Algorithm, Control, Cut, Infeasibility, Options, SizeBound, SolveError, Stats, Status, StopReason, auto};
 use crate::{Decimal, Instance};
 
 /// What is known under one size bound.
@@ -21,6 +20,8 @@ pub struct FrontierPoint {
     pub cut: Option<Cut>,
     /// No cut of at most `max_size` elements is lighter.
     pub lower_bound: Decimal,
+    /// As [`Outcome::tolerance`](crate::Outcome::tolerance).
+    pub tolerance: Option<Decimal>,
 }
 
 /// The result of [`frontier`].
@@ -45,55 +46,123 @@ pub struct Frontier {
 /// Finds the lightest cut under every size bound that matters, sharing the work between them.
 ///
 /// The instance's own size bound is ignored; [`SizeBound::AtMost`] in the options leaves out the larger bounds. The
-/// algorithm must be [`Algorithm::Auto`], and there must be no `max_weight`. The limits apply to the whole.
+/// algorithm must be [`Algorithm::Auto`], and there must be no `max_weight`, `start`, `gap`, `best` or
+/// `essential`. The limits apply to the whole.
 pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Result<Frontier, SolveError> {
-    validate(options)?;
-    if options.algorithm != Algorithm::Auto {
-        let cause = "it computes no frontier".into();
-        return Err(SolveError::NotApplicable { algorithm: options.algorithm, cause, instead: Algorithm::Auto });
-    } else if options.max_weight.is_some() {
-        return Err(SolveError::InvalidOption { option: "max_weight", cause: "has no meaning for a frontier".into() });
-    }
+    check_options(options)?;
     let max_size = if options.max_size == SizeBound::FromInstance { SizeBound::Unbounded } else { options.max_size };
     let options = Options { max_size, ..options.clone() };
-    let run = Run::new(instance, &options, control);
-    let (mut points, mut infeasibility, mut fault, mut memory) = (Vec::new(), None, None, Vec::new());
-    auto::frontier(&run, |max_size, answer| {
-        memory.extend(run.budget.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * cut.len() as u64)));
-        match conclude(&run, Some(max_size), answer) {
-            Ok(outcome) => match outcome.lower_bound {
-                Some(lower_bound) => points.push(FrontierPoint {
-                    max_size: max_size as u64,
-                    status: outcome.status,
-                    cut: outcome.cut,
-                    lower_bound,
-                }),
-                None => infeasibility = outcome.infeasibility,
-            },
-            Err(error) => fault = Some(error),
-        }
-    });
-    if let Some(error) = fault {
-        return Err(error);
+    let mut session = Session::new(instance, &options, control);
+    let cap = session.max_size;
+    let mut descent = descend_together(&mut session)?;
+    if descent.stop.is_none() && descent.points.iter().any(|point| point.status != Status::Optimal) {
+        descent = descend_one_by_one(&mut session)?;
     }
+
+    let Descent { mut points, mut infeasibility, stop } = descent;
     points.reverse();
     let weight = |point: &FrontierPoint| point.cut.as_ref().map(|cut| cut.weight);
     let lightest = points.iter().filter_map(weight).min();
     points.truncate(points.iter().position(|point| weight(point) == lightest).map_or(0, |first| first + 1));
-    // Forced elements alone may exceed the bound in the options.
-    if let Some(first) = points.first().filter(|first| run.max_size.is_some_and(|bound| first.max_size > bound as u64))
-    {
+    // The elements that presolve takes may exceed the bound in the options.
+    if let Some(first) = points.first().filter(|first| cap.is_some_and(|cap| first.max_size > cap)) {
         infeasibility = Some(Infeasibility::SizeBound { smallest: first.max_size, attained: first.cut.is_some() });
         points.clear();
     }
     Ok(Frontier {
         infeasibility: infeasibility.filter(|_| points.is_empty()),
         points,
-        stop_reason: run.budget.stop_reason().unwrap_or(StopReason::Finished),
-        elapsed: run.budget.elapsed(),
+        stop_reason: stop.unwrap_or(StopReason::Finished),
+        elapsed: session.elapsed(),
         warnings: instance.warnings().to_vec(),
-        stats: run.budget.stats.snapshot(),
+        stats: session.stats,
     })
+}
+
+fn check_options(options: &Options) -> Result<(), SolveError> {
+    options.validate()?;
+    if options.algorithm != Algorithm::Auto {
+        let cause = "it computes no frontier".into();
+        return Err(SolveError::NotApplicable { algorithm: options.algorithm, cause, instead: Algorithm::Auto });
+    }
+    let for_one_cut = [
+        ("max_weight", options.max_weight.is_some()),
+        ("start", options.start.is_some()),
+        ("gap", options.gap.is_some()),
+        ("best", options.best.is_some()),
+        ("essential", options.essential),
+    ];
+    match for_one_cut.into_iter().find(|&(_, is_set)| is_set) {
+        Some((option, _)) => Err(SolveError::InvalidOption { option, cause: "has no meaning for a frontier".into() }),
+        None => Ok(()),
+    }
+}
+
+/// The answers under falling size bounds.
+#[derive(Default)]
+struct Descent {
+    points: Vec<FrontierPoint>,
+    /// Why the last bound has no cut.
+    infeasibility: Option<Infeasibility>,
+    stop: Option<StopReason>,
+}
+
+impl Descent {
+    fn add(&mut self, session: &Session<'_>, max_size: u64, found: Found) {
+        let outcome = conclude(session, found, false);
+        match outcome.lower_bound {
+            Some(lower_bound) => {
+                let (status, cut, tolerance) = (outcome.status, outcome.cut, outcome.tolerance);
+                self.points.push(FrontierPoint { max_size, status, cut, lower_bound, tolerance });
+            }
+            None => self.infeasibility = outcome.infeasibility,
+        }
+    }
+}
+
+/// One run of the solver, which shares its work between the bounds.
+fn descend_together(session: &mut Session<'_>) -> Result<Descent, SolveError> {
+    let question = Question { is_observed: true, ..Question::default() };
+    let restriction = session.restrict(&question);
+    let (taken, mut descent) = (restriction.taken.len() as u64, Descent::default());
+    let Some(options) = session.options_for(&restriction, &question) else {
+        let found =
+            Found { smallest_size: Some(SmallestSize { at_least: taken, is_attained: false }), ..Found::NO_CUT };
+        return Ok(Descent { infeasibility: Some(infeasibility(session.instance, &found)), ..descent });
+    };
+    session.with_run(&restriction, &options, &question, |session, run| {
+        let (mut fault, mut memory) = (None, Vec::new());
+        auto::frontier(run, |max_size, answer| {
+            memory.extend(run.budget.reserve(answer.cut.as_ref().map_or(0, |cut| 4 * (cut.len() as u64 + taken))));
+            let max_size = max_size as u64 + taken;
+            match verified(&restriction, run, Some(max_size), answer) {
+                Ok(found) => descent.add(session, max_size, found),
+                Err(error) => fault = Some(error),
+            }
+        });
+        descent.stop = run.budget.stop_reason();
+        fault.map_or(Ok(descent), Err)
+    })
+}
+
+/// For weights so far apart that no one rounding serves every bound: each bound is a question of its own.
+fn descend_one_by_one(session: &mut Session<'_>) -> Result<Descent, SolveError> {
+    let mut descent = Descent::default();
+    loop {
+        let found = session.ask(&Question::default())?;
+        descent.stop = found.stop;
+        let Some(size) = found.cut.as_ref().map(|cut| cut.elements.len() as u64) else {
+            descent.infeasibility = conclude(session, found, false).infeasibility;
+            return Ok(descent);
+        };
+        for max_size in (size..=session.max_size.filter(|_| !descent.points.is_empty()).unwrap_or(size)).rev() {
+            descent.add(session, max_size, found.clone());
+        }
+        if size == 0 || descent.stop.is_some() {
+            return Ok(descent);
+        }
+        session.max_size = Some(size - 1);
+    }
 }
 
 #[cfg(test)]

@@ -58,10 +58,42 @@ pub struct Options {
     pub light_degree: Option<u32>,
     /// Whether the outcome gets [`stats`](crate::Outcome::stats). Default: no.
     pub stats: bool,
+    /// A cut to begin from, such as the answer to an earlier question. The result is never worse. If it is no cut of
+    /// this instance, even with the forced elements added, it is not used and the outcome has a warning.
+    pub start: Option<Vec<u32>>,
+    /// Ends the search once `(weight - lower_bound) / weight` is at most this, from 0 to 1.
+    pub gap: Option<f64>,
+    /// Asks for this many [`alternatives`](crate::Outcome::alternatives). Each takes one solve for each of its
+    /// elements. With `max_weight`, no heavier cut is listed.
+    pub best: Option<u32>,
+    /// Asks which elements of the cut are [`essential`](crate::Outcome::essential). That takes up to one solve for each.
+    pub essential: bool,
     pub(crate) params: Params,
 }
 
 impl Options {
+    /// Checks what can be checked without an instance.
+    pub(crate) fn validate(&self) -> Result<(), SolveError> {
+        let invalid = |option, cause: &str| Err(SolveError::InvalidOption { option, cause: cause.into() });
+        let compares_cuts = self.best.is_some() || self.essential;
+        if !(self.confidence > 0.0 && self.confidence < 1.0) {
+            invalid("confidence", "must lie above 0 and below 1")
+        } else if self.trials == Some(0) {
+            invalid("trials", "must be at least 1")
+        } else if self.best == Some(0) {
+            invalid("best", "must be at least 1")
+        } else if self.gap.is_some_and(|gap| !(0.0..=1.0).contains(&gap)) {
+            invalid("gap", "must lie from 0 to 1")
+        } else if self.gap.is_some() && compares_cuts {
+            invalid("gap", "cannot go with best or essential, which need the optimum")
+        } else if self.algorithm != Algorithm::Auto && compares_cuts {
+            let cause = "it finds neither alternatives nor essential elements".into();
+            Err(SolveError::NotApplicable { algorithm: self.algorithm, cause, instead: Algorithm::Auto })
+        } else {
+            Ok(())
+        }
+    }
+
     /// Sets a tuning number of the default solver, for experiments. Names and meanings may change in any release.
     #[doc(hidden)]
     pub fn set_param(&mut self, name: &str, value: &str) -> Result<(), SolveError> {
@@ -83,6 +115,10 @@ impl Default for Options {
             confidence: 0.999_999,
             light_degree: None,
             stats: false,
+            start: None,
+            gap: None,
+            best: None,
+            essential: false,
             params: Params::default(),
         }
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 /// What is known about the instance after a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Status {
-    /// The cut is proven to be a lightest one.
+    /// The cut is proven to be a lightest one, up to the outcome's [`tolerance`](Outcome::tolerance) if it has one.
     Optimal,
     /// There is a cut, and no proof that it is a lightest one.
     Feasible,
@@ -44,6 +44,8 @@ pub enum StopReason {
     Cancelled,
     /// All trials ran, and they prove nothing for certain.
     TrialLimit,
+    /// The cut is within the [`gap`](crate::Options::gap) of the bound.
+    Gap,
 }
 
 impl StopReason {
@@ -55,17 +57,19 @@ impl StopReason {
             Self::MemoryLimit => "memory_limit",
             Self::Cancelled => "cancelled",
             Self::TrialLimit => "trial_limit",
+            Self::Gap => "gap",
         }
     }
 }
 
-/// A cut that has passed [`verify`](crate::verify).
+/// A cut that has passed [`verify`](crate::verify). One that a solve returns is *minimal*: no element can be put back,
+/// forced ones aside.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Cut {
     /// In rising order: vertices, or indices into [`Instance::edges`](crate::Instance::edges).
     pub elements: Vec<u32>,
-    /// Their total weight.
+    /// The exact sum of their weights.
     pub weight: Decimal,
 }
 
@@ -99,6 +103,9 @@ pub enum Infeasibility {
     },
     /// No cut within the size bound, if there is one, is as light as the weight bound.
     WeightBound,
+    /// Nothing that could split a Steiner set can be cut. This is its place among the
+    /// [groups](crate::Instance::groups).
+    UncuttableSet(u32),
 }
 
 /// The result of a solve.
@@ -125,4 +132,22 @@ pub struct Outcome {
     pub warnings: Vec<String>,
     /// What each method did and cost, if [`Options::stats`](crate::Options::stats) asked for it.
     pub stats: Option<Stats>,
+    /// Set if the status is [`Status::Optimal`] and weights had to be rounded: the most by which the cut's weight can
+    /// exceed the optimum. It is under 10^-9 of that weight.
+    pub tolerance: Option<Decimal>,
+    /// If [`Options::best`](crate::Options::best) asked for them: the lightest minimal cuts in rising order, `cut`
+    /// first. They are fewer if there are no more, or if `stop_reason` is not [`StopReason::Finished`].
+    pub alternatives: Option<Vec<Cut>>,
+    /// If [`Options::essential`](crate::Options::essential) asked for it, and there is a cut.
+    pub essential: Option<Essential>,
+}
+
+/// Which elements of a cut are in every lightest cut. The others of that cut are not.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Essential {
+    /// In rising order: those that are proven to be.
+    pub elements: Vec<u32>,
+    /// In rising order: those that a limit or a cancel left in doubt.
+    pub undecided: Vec<u32>,
 }

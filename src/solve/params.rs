@@ -77,6 +77,14 @@ params! {
     /// How much its branching leans to vertices whose neighbours have low degree, and so may fold next.
     mwis_fold_lean: f64 = 3.6, 0.0..=100.0;
 
+    // Groups
+
+    /// Groups are written out at once if they stand for at most this many pairs for each node and member. Presolve
+    /// then takes a few times as long as reading did, and the methods for pairs are the stronger ones.
+    few_pairs: u64 = 32, 0..=MUCH;
+    /// The group DP gives up after this much work for each node and member. Writing pairs out round by round costs more.
+    group_work: u64 = 20_000, 0..=MUCH;
+
     // Size bounds
 
     /// A size bound up to this skips the Lagrangian relaxation: the linear program then has few tight rows.

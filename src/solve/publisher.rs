@@ -8,7 +8,7 @@ use super::control::{Control, Progress};
 use super::lock::lock;
 use super::options::Options;
 use super::outcome::{Cut, Outcome, Status, StopReason, Trials};
-use crate::instance::{INFINITE, Instance, verify};
+use crate::instance::{INFINITE, Restriction, put_back_needless, verify};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
 /// Fetching cuts for checkpoints may take this long, and one part in `FETCHING_SHARE` of the solve's time beyond it.
@@ -16,7 +16,8 @@ const FETCHING_ALLOWANCE: Duration = Duration::from_millis(20);
 const FETCHING_SHARE: u32 = 20;
 
 pub(super) struct Publisher<'a> {
-    instance: &'a Instance,
+    /// What is reported is in the terms of its rest, and what is published in those of its whole.
+    restriction: &'a Restriction<'a>,
     options: &'a Options,
     control: &'a Control,
     known: Mutex<Known>,
@@ -46,7 +47,7 @@ struct Sent {
 
 impl<'a> Publisher<'a> {
     /// `None` if nobody observes.
-    pub fn new(instance: &'a Instance, options: &'a Options, control: &'a Control) -> Option<Self> {
+    pub fn new(restriction: &'a Restriction<'a>, options: &'a Options, control: &'a Control) -> Option<Self> {
         let known = Known {
             weight: INFINITE,
             lower_bound: 0,
@@ -56,7 +57,7 @@ impl<'a> Publisher<'a> {
             fetching_time: Duration::ZERO,
         };
         (control.observer.is_some() || control.checkpoints.is_some()).then(|| Self {
-            instance,
+            restriction,
             options,
             control,
             known: Mutex::new(known),
@@ -139,8 +140,8 @@ impl<'a> Publisher<'a> {
     fn progress(&self, start: Instant) -> Progress {
         let known = lock(&self.known);
         Progress {
-            weight: (known.weight != INFINITE).then(|| self.instance.decimal(known.weight)),
-            lower_bound: self.instance.decimal(known.lower_bound),
+            weight: (known.weight != INFINITE).then(|| self.restriction.whole_weight(known.weight)),
+            lower_bound: self.restriction.whole_weight(known.lower_bound),
             elapsed: start.elapsed(),
             trials: known.trials,
         }
@@ -152,23 +153,31 @@ impl<'a> Publisher<'a> {
         let (elements, weight, lower_bound, trials) =
             (known.cut.clone(), known.cut_weight, known.lower_bound, known.trials);
         drop(known);
+        let (rest, whole) = (&*self.restriction.rest, self.restriction.whole);
         let cut = elements.and_then(|mut elements| {
-            elements.sort_unstable();
-            let verified = verify(self.instance, &elements, self.options.max_size.resolve(self.instance)).ok();
-            debug_assert!(verified.is_some_and(|verified| verified <= self.instance.decimal(weight)), "a false report");
-            Some(Cut { elements, weight: verified? })
+            let is_valid = verify(rest, &elements, self.options.max_size.resolve(rest)).is_ok();
+            debug_assert!(
+                is_valid
+                    && elements.iter().map(|&element| rest.scaled_weights()[element as usize]).sum::<u64>() <= weight
+            );
+            is_valid.then(|| put_back_needless(rest, &mut elements, |_| true))?;
+            let elements = self.restriction.restore(&elements);
+            Some(Cut { weight: verify(whole, &elements, None).ok()?, elements })
         });
         Outcome {
             status: if cut.is_some() { Status::Feasible } else { Status::Unknown },
             stop_reason: StopReason::Cancelled,
             cut,
-            lower_bound: Some(self.instance.decimal(lower_bound)),
+            lower_bound: Some(self.restriction.whole_weight(lower_bound)),
             infeasibility: None,
             algorithm: self.options.algorithm,
             elapsed: start.elapsed(),
             trials,
-            warnings: self.instance.warnings().to_vec(),
+            warnings: self.restriction.whole.warnings().to_vec(),
             stats: None,
+            tolerance: None,
+            alternatives: None,
+            essential: None,
         }
     }
 }

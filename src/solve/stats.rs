@@ -46,6 +46,14 @@ impl Stats {
         self.methods.iter().fold(0, |sum, method| sum.saturating_add(method.work))
     }
 
+    /// Adds the figures of a further run on the same instance. Its sizes are those of the first run.
+    pub(super) fn add_run(&mut self, other: &Self) {
+        let is_size = |name: &str| Size::ALL.iter().any(|size| size.name() == name);
+        let mut other = other.clone();
+        other.counts.retain(|(name, _)| !(is_size(name) && self.counts.iter().any(|(known, _)| known == name)));
+        self.add(&other);
+    }
+
     /// Adds the figures of another solve, name by name.
     pub(super) fn add(&mut self, other: &Self) {
         for method in &other.methods {
@@ -110,6 +118,9 @@ named! {
         NemhauserTrotter = "nemhauser_trotter",
         PrimalDual = "primal_dual",
         DemandDp = "demand_dp",
+        ClassDp = "class_dp",
+        GroupDp = "group_dp",
+        GroupRows = "group_rows",
         EliminationOrder = "elimination_order",
         BucketElimination = "bucket_elimination",
         RowGeneration = "row_generation",
@@ -156,6 +167,10 @@ named! {
     Count {
         Components = "components",
         DemandDpGaveUp = "demand_dp_gave_up",
+        GroupDpGaveUp = "group_dp_gave_up",
+        GroupFronts = "group_fronts",
+        GroupRowRounds = "group_row_rounds",
+        PairsWrittenOut = "pairs_written_out",
         RowGenerationRounds = "row_generation_rounds",
         Multipliers = "multipliers",
         EliminationFronts = "elimination_fronts",

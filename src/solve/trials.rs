@@ -2,16 +2,22 @@
 
 use std::ops::Range;
 
-use super::fpt::{self, Schedule};
-use super::run::Run;
+use super::conclude::{answer_options, main_question};
+use super::fpt::Schedule;
+use super::session::Session;
 use super::stats::{Count, Stats};
-use super::{Control, Options, Outcome, SolveError, Status, StopReason, Trials, conclude, validate};
+use super::{Algorithm, Control, Options, Outcome, SolveError, Status, StopReason, Trials};
 use crate::Instance;
 
-/// The number of trials, from 1 to 2^53. `None` if the job is not randomized, or if `solve` would refuse it.
+/// The number of trials, from 1 to 2^53. `None` if the job is not randomized, if `solve` would refuse it, or if what it
+/// forces breaks a bound already.
 pub(crate) fn planned(instance: &Instance, options: &Options) -> Option<u64> {
-    validate(options).ok()?;
-    Schedule::new(instance, options).map(|schedule| schedule.planned)
+    options.validate().ok().filter(|()| options.algorithm == Algorithm::FlowAugmentation)?;
+    let control = Control::new();
+    let session = Session::new(instance, options, &control);
+    let question = main_question(&session, &mut Vec::new());
+    let restriction = session.restrict(&question);
+    Schedule::new(&restriction.rest, &session.options_for(&restriction, &question)?).map(|schedule| schedule.planned)
 }
 
 /// Like `solve`, for some of the [`planned`] trials. The outcome and the progress count trials as if all before the
@@ -22,16 +28,15 @@ pub(crate) fn solve_range(
     range: Range<u64>,
     control: &Control,
 ) -> Result<Outcome, SolveError> {
-    validate(options)?;
-    let Some(schedule) = Schedule::new(instance, options) else { return super::solve(instance, options, control) };
-    let run = Run::new(instance, options, control);
-    let range = range.start.min(schedule.planned)..range.end.min(schedule.planned);
-    conclude(&run, run.max_size, fpt::solve_trials(&run, schedule, range))
+    options.validate()?;
+    let mut session = Session::new(instance, options, control);
+    session.trial_range = Some(range);
+    answer_options(session)
 }
 
 /// Whether a range's outcome makes all later ranges needless. Earlier ones may still hold an equally light cut.
 pub(crate) fn is_conclusive(outcome: &Outcome) -> bool {
-    outcome.stop_reason == StopReason::Finished
+    matches!(outcome.stop_reason, StopReason::Finished | StopReason::Gap)
 }
 
 /// Merges the outcomes of ranges, each given with its first trial, in any order. Ranges may be missing or cut short:
@@ -40,7 +45,13 @@ pub(crate) fn is_conclusive(outcome: &Outcome) -> bool {
 pub(crate) fn merge(mut parts: Vec<(u64, Outcome)>) -> Option<Outcome> {
     parts.sort_by_key(|(first, _)| *first);
     let elapsed = parts.iter().map(|(_, part)| part.elapsed).sum();
-    let mut merged = Outcome { cut: None, stop_reason: StopReason::TrialLimit, elapsed, ..parts.first()?.1.clone() };
+    let mut merged = Outcome {
+        cut: None,
+        tolerance: None,
+        stop_reason: StopReason::TrialLimit,
+        elapsed,
+        ..parts.first()?.1.clone()
+    };
     let mut counted = merged.trials.map(|trials| Trials { finished: 0, failure_probability: 1.0, ..trials });
     merged.stats = summed_stats(&parts);
     // Of each part that counts: its best weight, and how many of its trials reached that.
@@ -68,7 +79,8 @@ pub(crate) fn merge(mut parts: Vec<(u64, Outcome)>) -> Option<Outcome> {
         }
         merged.lower_bound = merged.lower_bound.max(part.lower_bound);
         if is_last {
-            (merged.status, merged.stop_reason) = (part.status, StopReason::Finished);
+            (merged.status, merged.stop_reason) = (part.status, part.stop_reason);
+            merged.tolerance = part.tolerance;
             (merged.lower_bound, merged.infeasibility) = (part.lower_bound, part.infeasibility);
             break;
         }

@@ -122,17 +122,24 @@ impl From<&ReadOptions<'_>> for super::ReadOptions {
             pairs_table: table(options.pairs_table),
             weights_table: table(options.weights_table),
             groups_table: table(options.groups_table),
+            elements_table: table(options.elements_table),
         }
     }
 }
 
 fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
     let name = text(&file.name).unwrap_or("file");
-    let tables =
-        [("pairs", &file.pairs), ("weights", &file.weights), ("groups", &file.groups)].map(|(field, table)| {
-            table.as_ref().map(|Table { name, content }| (field, text(name).unwrap_or(field), content))
-        });
-    let [pairs, weights, groups] = tables.map(|table| table.map(|(_, name, content)| Source::new(name, content)));
+    let tables = [
+        ("pairs", &file.pairs),
+        ("weights", &file.weights),
+        ("groups", &file.groups),
+        ("existing", &file.existing),
+        ("force", &file.force),
+        ("forbid", &file.forbid),
+    ]
+    .map(|(field, table)| table.as_ref().map(|Table { name, content }| (field, text(name).unwrap_or(field), content)));
+    let [pairs, weights, groups, existing, force, forbid] =
+        tables.map(|table| table.map(|(_, name, content)| Source::new(name, content)));
     let choices = file.options.clone().unwrap_or_default();
     let options = ReadOptions {
         format: text(&choices.format),
@@ -140,6 +147,9 @@ fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
         pairs,
         weights,
         groups,
+        existing,
+        force,
+        forbid,
         group_by: text(&choices.group_by),
         separate: text(&choices.separate),
         weight: text(&choices.weight),
@@ -152,6 +162,7 @@ fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
         pairs_table: table_options(choices.pairs_table.as_ref()),
         weights_table: table_options(choices.weights_table.as_ref()),
         groups_table: table_options(choices.groups_table.as_ref()),
+        elements_table: table_options(choices.elements_table.as_ref()),
         memory_limit: limits.memory,
         should_stop: limits.should_stop,
     };
@@ -210,7 +221,6 @@ fn build(arrays: Instance, memory_limit: Option<u64>) -> Result<crate::Instance,
         InstanceError::Cycle { edge, .. } | InstanceError::ConflictingEdge { edge, .. } => {
             invalid(format!("edges[{}]", 2 * edge), error)
         }
-        InstanceError::TooHeavy { element } => invalid(format!("weights[{element}]"), error),
         _ => ErrorReason::InvalidInput.at("instance", error),
     })
 }
@@ -329,7 +339,6 @@ mod tests {
             (Instance { edges: vec![0, 1, 0], ..star() }, "edges", "two for each"),
             (Instance { pairs: vec![1, 2, 9, 1], ..star() }, "pairs[2]", "no vertex 9"),
             (Instance { weights: vec![1, -2, 1], ..star() }, "weights[1]", "negative"),
-            (Instance { weights: vec![1 << 61; 3], decimals: 0, ..star() }, "weights[1]", "2^62"),
             (Instance { weights: vec![1], ..star() }, "weights", "1 weights for 3"),
             (Instance { decimals: u32::MAX, ..star() }, "decimals", "limit"),
             (Instance { uncuttable: vec![0, 3], ..star() }, "uncuttable[1]", "no element 3"),

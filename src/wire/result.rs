@@ -87,7 +87,7 @@ impl Problem {
             crate::Infeasibility::SizeBound { smallest, attained } => {
                 (message.smallest_size, message.smallest_size_attained) = (Some(smallest), attained);
             }
-            crate::Infeasibility::WeightBound => {}
+            crate::Infeasibility::WeightBound | crate::Infeasibility::UncuttableSet(_) => {}
         }
         Infeasibility { description: clip(&message.description, MAX_TEXT_BYTES), ..message }
     }
@@ -163,6 +163,9 @@ impl SolveResult {
             elapsed,
             trials,
             stats: self.stats.as_ref().map(Into::into),
+            tolerance: None,
+            alternatives: None,
+            essential: None,
             warnings: self.warnings.clone(),
         }
     }
@@ -235,4 +238,4 @@ macro_rules! mirror {
 }
 
 mirror!(Status: Optimal, Feasible, Infeasible, Unknown);
-mirror!(StopReason: Finished, TimeLimit, MemoryLimit, Cancelled, TrialLimit);
+mirror!(StopReason: Finished, TimeLimit, MemoryLimit, Cancelled, TrialLimit, Gap);

@@ -111,7 +111,7 @@ impl Schema {
                     let mut index = None;
                     if is_list {
                         index = Some(*counts.entry(number).and_modify(|count| *count += 1).or_default());
-                        bytes += MESSAGE_BYTES;
+                        bytes += entry_bytes(type_name);
                     }
                     if name.ends_with("Request") && index >= Some(MAX_LIST) {
                         return fault(FaultKind::TooLong);
@@ -144,6 +144,14 @@ impl Fault {
     fn within(self, field: &str, index: Option<usize>) -> Self {
         let index = index.map(|index| format!("[{index}]")).unwrap_or_default();
         Self { path: format!("{field}{index}.{}", self.path), ..self }
+    }
+}
+
+/// A job is larger than other messages.
+fn entry_bytes(type_name: &str) -> u64 {
+    match type_name {
+        "JobSpec" => size_of::<super::JobSpec>() as u64,
+        _ => MESSAGE_BYTES,
     }
 }
 

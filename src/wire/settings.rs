@@ -73,7 +73,7 @@ impl TryFrom<&Options> for crate::Options {
             stats: message.stats,
             ..default
         };
-        crate::solve::validate(&options)?;
+        options.validate()?;
         Ok(options)
     }
 }

@@ -10,10 +10,7 @@ fn a_faulty_instance_is_refused_on_one_line() {
         ("edge 2 1\ne 1 2\nd 1 3\n", "3: there is no vertex 3; vertices are numbered 1 to 2"),
         ("edge 2 0\ne 1 2 -1\n", "2: the weight `-1` is negative"),
         ("edge 2 2\ne 1 2\nd 1 2\n", "3: the file ends after 1 of the header's 2 pairs; is it truncated?"),
-        (
-            "vertex 2 0\ne 1 2\nw 1 4000000000000000000\nw 2 4000000000000000000\n",
-            "4: the finite weights sum to 2^62 or more, which is past the limit",
-        ),
+        ("vertex 2 0\ne 1 2\nw 1 4000000000000000000\nw 2 4e36\n", "4: the weight `4e36` is out of range"),
         (
             "edge 1000000000000 0\n",
             "1: the header claims 1000000000000 vertices, more than the limit of 20000000 vertices",

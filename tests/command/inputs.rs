@@ -82,8 +82,8 @@ fn trees_that_share_a_large_table_of_groups_each_get_their_part() {
 }
 
 #[test]
-fn the_memory_limit_of_a_solve_holds_for_the_pairs_of_groups() {
-    let folder = Folder::with(&[("t.nwk", &format!("({});", ["x"; 9000].join(",")))]);
-    let ran = folder.run("solve t.nwk --group-by regex:x --separate same --memory-limit 100M");
-    ran.failed(1, "t.nwk: reading this would take more than the memory limit of 104857600 bytes");
+fn the_memory_limit_of_a_solve_holds_for_reading() {
+    let folder = Folder::with(&[("t.tmc", "p multicut edge 20000000 0\n")]);
+    let ran = folder.run("solve t.tmc --memory-limit 100M");
+    ran.failed(1, "reading this would take more than the memory limit of 104857600 bytes");
 }

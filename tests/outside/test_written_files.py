@@ -1,5 +1,6 @@
 """What treecut writes, read by the programs it is written for."""
 
+import random
 import subprocess
 from xml.etree import ElementTree
 
@@ -40,6 +41,27 @@ def test_the_lp_file_has_our_optimum_with_and_without_a_size_bound(family, tmp_p
 def test_the_lp_file_of_an_odd_instance_is_valid(text, tmp_path):
     (tmp_path / "a.tmc").write_text(text)
     assert_highs_agrees(tmp_path / "a.tmc", tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_lp_file_has_our_optimum_with_groups_sets_and_fixed_elements(seed, tmp_path):
+    rng, n, cuts_edges = random.Random(seed), 25, seed % 2 == 0
+    edges = [(rng.randint(max(1, v - 8), v - 1), v) for v in range(2, n + 1) if rng.random() < 0.97]
+    lines = [f"e {u} {v} {rng.randint(0, 20) if cuts_edges else ''}" for u, v in edges]
+    lines += [f"w {v} {rng.randint(0, 20)}" for v in range(1, n + 1) if not cuts_edges]
+    elements = [f"{u} {v}" for u, v in edges] if cuts_edges else list(range(1, n + 1))
+    lines += [f"x {word} {own}" for word, own in zip(["existing", "forced", "forbidden"], rng.sample(elements, 3))]
+    kinds = [["different"], ["same"], ["split"], ["different", "same", "split"]][seed // 2 % 4]
+    demands = []
+    for kind in kinds:
+        order = rng.sample(range(1, n + 1), n)
+        for start in range(0, 15, 3):
+            members = order[start : start + (3 if kind == "different" else rng.randint(2, 10))]
+            demands.append(f"g {kind} {' '.join(map(str, members))}")
+    header = f"p multicut {'edge' if cuts_edges else 'vertex'} {n} {len(demands)}"
+    (tmp_path / "a.tmc").write_text("\n".join([header, *lines, *demands, ""]))
+    free = assert_highs_agrees(tmp_path / "a.tmc", tmp_path)
+    assert_highs_agrees(tmp_path / "a.tmc", tmp_path, "--max-size", max(0, (free["size"] or 0) - 1))
 
 
 def test_graphviz_shows_names_as_they_are(tmp_path):

@@ -36,7 +36,7 @@ fn bad_files_are_named_with_their_lines_and_the_batch_goes_on() {
         ("p multicut edge 2 0\ne 1 3\n", ":2: ", "no vertex 3"),
         ("p multicut edge 2 0\ne 1 2 -1\n", ":2: ", "negative"),
         ("p multicut edge 2 2\ne 1 2\nd 1 2\n", ":", "pairs"),
-        ("p multicut edge 3 0\ne 1 2 4000000000000000000\ne 2 3 4000000000000000000\n", ":3: ", "2^62"),
+        ("p multicut edge 3 0\ne 1 2 4000000000000000000\ne 2 3 4e36\n", ":3: ", "out of range"),
         ("p multicut edge 1000000000000 0\n", ":1: ", "limit"),
     ];
     cases.iter().enumerate().for_each(|(index, case)| folder.write(&format!("in/{index}.tmc"), case.0));

@@ -73,13 +73,10 @@ fn a_time_limit_counts_all_runs_together() {
     panic!("it is still running");
 }
 
-/// A small file whose one group makes `leaves` squared over two pairs.
-fn groups(leaves: u32, options: wire::Options) -> JobSpec {
-    let names: Vec<String> = (0..leaves).map(|leaf| format!("a_{leaf}:1")).collect();
-    let read =
-        wire::ReadOptions { group_by: "regex:^(.+)_".into(), separate: "same".into(), ..wire::ReadOptions::default() };
-    let content = format!("({});", names.join(",")).into();
-    let file = wire::File { name: "a.nwk".into(), content, options: Some(read), ..wire::File::default() };
+/// A small file that takes much memory and time to read.
+fn lone_vertices(count: u32, options: wire::Options) -> JobSpec {
+    let content = format!("p multicut edge {count} 0\n{}", "d 1 2\n".repeat(10_000)).into();
+    let file = wire::File { name: "a.tmc".into(), content, ..wire::File::default() };
     JobSpec { input: Some(wire::job_spec::Input::File(file)), options: Some(options), ..job(JOB, "") }
 }
 
@@ -93,9 +90,9 @@ fn a_worker_reads_within_the_limits_of_the_job_and_its_own() {
     let tight = wire::Options { memory_limit: Some(1 << 20), ..none.clone() };
     let hurried = wire::Options { time_limit: Some(prost_types::Duration::default()), ..none.clone() };
     for (batch, spec, reason) in [
-        ("the worker's memory", groups(4000, none), StopReason::MemoryLimit),
-        ("the job's memory", groups(1000, tight), StopReason::MemoryLimit),
-        ("the job's time", groups(1000, hurried), StopReason::TimeLimit),
+        ("the worker's memory", lone_vertices(1_600_000, none), StopReason::MemoryLimit),
+        ("the job's memory", lone_vertices(100_000, tight), StopReason::MemoryLimit),
+        ("the job's time", lone_vertices(100_000, hurried), StopReason::TimeLimit),
     ] {
         assert_eq!(api.submit(batch, vec![], vec![spec]).unwrap().rejected, []);
         let result = api.job_when(batch, JOB, |job| job.cursor > 0).result.unwrap();

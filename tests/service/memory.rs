@@ -58,12 +58,9 @@ impl Shared {
     }
 }
 
-/// A small file whose leaves are all paired with each other.
-fn one_group(leaves: usize) -> File {
-    let names: Vec<String> = (0..leaves).map(|leaf| format!("a{leaf}")).collect();
-    let options = ReadOptions { group_by: "regex:^a".into(), separate: "same".into(), ..ReadOptions::default() };
-    let content = format!("({});", names.join(",")).into();
-    File { name: "a.nwk".into(), content, options: Some(options), ..File::default() }
+/// A small file that declares many vertices.
+fn lone_vertices(count: usize) -> File {
+    File { name: "a.tmc".into(), content: format!("p multicut edge {count} 0\n").into(), ..File::default() }
 }
 
 fn file_job(number: usize, file: &File) -> JobSpec {
@@ -167,8 +164,8 @@ fn waiting_solve_calls_count() {
     let bob = shared.api(BOB);
     bob.submit("batch", vec![], vec![job("hard", &hard())]).unwrap();
     bob.solving("batch", "hard");
-    // 16 MB of pairs.
-    let request = SolveRequest { input: Some(solve_request::Input::File(one_group(2000))), options: None };
+    // 16 MB once it is read.
+    let request = SolveRequest { input: Some(solve_request::Input::File(lone_vertices(500_000))), options: None };
     let (ann, (sender, refusals)) = (shared.api(ANN), std::sync::mpsc::channel());
     let callers: Vec<_> = (0..32)
         .map(|_| {
@@ -180,25 +177,27 @@ fn waiting_solve_calls_count() {
         let refusal = refusals.recv_timeout(PATIENCE).unwrap();
         assert!(refusal.code() == Code::ResourceExhausted && refusal.message().contains("try again"), "{refusal}");
     }
-    shared.kept_its_limit("32 waiting Solve calls of two million pairs");
+    shared.kept_its_limit("32 waiting Solve calls of half a million vertices");
     drop(callers);
 }
 
 #[test]
-fn small_files_of_very_many_pairs_are_read_within_the_budget() {
+fn small_files_of_very_many_vertices_are_read_within_the_budget() {
     let shared = Shared::start(256, 0);
     // On a slow machine a call may be told to try again.
-    let submit = |number, leaves| {
-        wait_for("memory", || shared.api(ANN).submit("batch", vec![], vec![file_job(number, &one_group(leaves))]).ok())
+    let submit = |number, count| {
+        wait_for("memory", || {
+            shared.api(ANN).submit("batch", vec![], vec![file_job(number, &lone_vertices(count))]).ok()
+        })
     };
     std::thread::scope(|scope| {
         for number in 0..4 {
-            scope.spawn(move || assert_eq!(submit(number, 4500).accepted.len(), 1));
+            scope.spawn(move || assert_eq!(submit(number, 2_000_000).accepted.len(), 1));
         }
     });
-    let refusal = submit(4, 10_000).rejected.remove(0).error.unwrap();
+    let refusal = submit(4, 10_000_000).rejected.remove(0).error.unwrap();
     assert!(refusal.reason() == ErrorReason::LimitExceeded && refusal.message.contains("memory"), "{refusal:?}");
-    shared.kept_its_limit("four inputs of ten million pairs at once, and one of fifty million");
+    shared.kept_its_limit("four inputs of two million vertices at once, and one of ten million");
 }
 
 #[test]
@@ -210,7 +209,7 @@ fn one_owners_reading_holds_up_nobody_and_stops_when_the_caller_leaves() {
 }
 
 fn read_without_end(shared: &Shared) {
-    let (ann, file) = (shared.api(ANN), one_group(4000));
+    let (ann, file) = (shared.api(ANN), lone_vertices(1_600_000));
     let request = SubmitJobsRequest {
         batch: "batch".into(),
         pieces: vec![],

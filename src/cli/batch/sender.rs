@@ -261,10 +261,21 @@ fn refusal_by_first_release(file: &wire::File, options: &wire::Options) -> Optio
 }
 
 fn template(reading: &Reading) -> wire::File {
-    let [pairs, weights, groups] = [&reading.pairs, &reading.weights, &reading.groups].map(|table| {
+    let tables =
+        [&reading.pairs, &reading.weights, &reading.groups, &reading.existing, &reading.force, &reading.forbid];
+    let [pairs, weights, groups, existing, force, forbid] = tables.map(|table| {
         table
             .as_ref()
             .map(|Loaded { name, content }| wire::Table { name: name.clone(), content: content.clone().into() })
     });
-    wire::File { pairs, weights, groups, options: Some((&reading.options()).into()), ..wire::File::default() }
+    wire::File {
+        pairs,
+        weights,
+        groups,
+        existing,
+        force,
+        forbid,
+        options: Some((&reading.options()).into()),
+        ..wire::File::default()
+    }
 }

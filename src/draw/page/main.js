@@ -145,10 +145,9 @@ function chooseElement(v) {
     showPoints([marks.get(v), ...highlight.spots, ...highlight.edges.map((lower) => branchStarts[lower])]);
   };
   const known = data.pairs.length / 2;
-  const count =
-    known < data.pair_count
-      ? `${number(pairs.length)} of the first ${number(known)} pairs`
-      : plural(pairs.length, "pair");
+  let count = plural(pairs.length, "pair");
+  if (known === 0) count = "members of groups";
+  else if (known < data.pair_count) count = `${number(pairs.length)} of the first ${number(known)} pairs`;
   fillList($("#pairs"), [...elementName(v), ` separates ${count}`], pairs, pairRow, (index) => showPaths([index]));
 
   const facts = [`Cut. Weight ${data.weights[v]}.`];

@@ -9,6 +9,9 @@ use crate::formats::context::{Context, GroupBy};
 /// The attributes in which programs keep a vertex's name while its id is a counter.
 pub(super) const LABEL_KEYS: [&str; 2] = ["label", "name"];
 
+/// The attributes that tell an edge from the others.
+const EDGE_ID_KEYS: [&str; 6] = ["id", "line", "pipe", "branch", "link", "edge_id"];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::formats) enum Owner {
     Vertex,
@@ -25,7 +28,7 @@ pub(in crate::formats) struct Attributes {
 
 #[derive(Clone, Default)]
 pub(in crate::formats) struct Details {
-    /// What `--names` asks for.
+    /// What `--names` asks for, or an edge's own identifier.
     pub name: Option<SmolStr>,
     /// What `--group-by` asks for.
     pub group: Option<SmolStr>,
@@ -59,6 +62,11 @@ impl Attributes {
             self.weight = Some(value.into());
         }
         if owner == Owner::Edge {
+            if EDGE_ID_KEYS.iter().any(|wanted| is_wanted(wanted, &self.details().name))
+                && value.len() <= MAX_VALUE_BYTES
+            {
+                self.details_mut().name = Some(value.into());
+            }
             return;
         }
         if options.names.is_some_and(|wanted| is_wanted(wanted, &self.details().name)) {

@@ -1,17 +1,17 @@
-//! Makes pairs from groups.
+//! The groups of `--groups` and `--group-by`.
 
 use std::collections::{HashMap, HashSet};
 
 use super::naming::{self, Naming};
 use super::{Graph, Owner, side_table};
 use crate::formats::ReadError;
-use crate::formats::context::{GroupBy, PAIR_BYTES, Separate};
+use crate::formats::context::{GroupBy, PAIR_BYTES};
 use crate::formats::error::{quote, quote_list};
 use crate::formats::guess::MissingGroups;
 use crate::formats::names::spelling;
-use crate::{InstanceBuilder, InstanceError, MAX_PAIRS};
+use crate::{InstanceBuilder, Separate};
 
-pub(super) fn add_pairs(
+pub(super) fn add_groups(
     separate: Separate,
     naming: &Naming<'_>,
     builder: &mut InstanceBuilder,
@@ -22,29 +22,30 @@ pub(super) fn add_pairs(
         (None, Some(table)) => side_table::read_groups(table, naming)?,
         (None, None) => Vec::new(),
     };
-    let groups = collect(&members, naming);
-    let among = |count: usize| count as u64 * (count as u64).saturating_sub(1) / 2;
-    let within: u64 = groups.iter().map(|group| among(group.len())).sum();
-    let count = if separate == Separate::Same { within } else { among(members.len()) - within };
-    if count > MAX_PAIRS as u64 {
-        return Err(context.refuse(format!("the groups make {count} pairs, {}", InstanceError::TooManyPairs)));
-    } else if count == 0 {
-        let cause = if separate == Separate::Same { "no group has two members" } else { "there is only one" };
-        context.warn(format!("the groups make no pairs: {cause}"));
-    }
-    context.spend(count * PAIR_BYTES)?;
-    builder.reserve(0, count as usize);
-    let in_order = groups.concat();
-    let mut start = 0;
-    for group in &groups {
-        let end = start + group.len();
-        for place in start..end {
-            let partners = if separate == Separate::Same { place + 1..end } else { end..in_order.len() };
-            context.poll(partners.len())?;
-            let added = in_order[partners].iter().try_for_each(|&partner| builder.add_pair(in_order[place], partner));
-            added.map_err(|error| context.refuse(error.to_string()))?;
+    context.spend(members.len() as u64 * PAIR_BYTES)?;
+    let mut groups = collect(&members, naming);
+    if separate == Separate::Different {
+        if groups.len() < 2 {
+            context.warn("the groups make no pairs: there is only one");
         }
-        start = end;
+    } else {
+        let single =
+            groups.iter().find(|group| group.len() == 1).map(|group| quote(&naming.names()[group[0] as usize]));
+        let count = groups.len();
+        groups.retain(|group| group.len() > 1);
+        if groups.is_empty() {
+            context.warn("the groups make no pairs: no group has two members");
+        } else if let Some(name) = single.filter(|_| separate == Separate::Split) {
+            let count = count - groups.len();
+            context.warn(format!(
+                "{name} is alone in its group, which cannot be split and was left out ({count} of the groups in all)"
+            ));
+        }
+    }
+    for group in &groups {
+        context.poll(group.len())?;
+        let added = builder.add_group(separate, group);
+        added.map_err(|error| context.refuse(error.describe(|vertex| quote(&naming.names()[vertex as usize]))))?;
     }
     Ok(())
 }

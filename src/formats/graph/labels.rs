@@ -71,6 +71,10 @@ pub(super) fn choose(graph: &Graph<'_>) -> Result<Option<usize>, ReadError> {
         // A table's faults and warnings are reported when it is read for its own sake.
         _ = context.quietly(|| source.map(|source| evidence.gather(source, side, &namings, graph)));
     }
+    for (_, source) in options.element_tables() {
+        let side = super::weights::mode(graph).map(Side::Elements);
+        _ = context.quietly(|| side.map(|side| evidence.gather(source, side, &namings, graph)));
+    }
     let chosen = match &context.group_by {
         Some(GroupBy::Pattern(pattern)) if evidence.used == 0 => {
             let matches = |names: &HashMap<&str, u32>| {
@@ -111,7 +115,7 @@ impl Evidence {
         let SideTable { table, columns, .. } = SideTable::new(&text, side, namings)?;
         for row in table.rows() {
             let row = row?;
-            for &column in &columns[..if side == Side::Pairs { 2 } else { 1 }] {
+            for &column in &columns[..if matches!(side, Side::Pairs | Side::Elements(_)) { 2 } else { 1 }] {
                 self.see(row.cell(column), namings.vertices(row.cell(column)));
             }
         }

@@ -1,6 +1,7 @@
 //! What the readers of named vertices produce, and how that and the side tables become an instance.
 
 mod attributes;
+mod fixings;
 mod groups;
 mod labels;
 mod name_table;
@@ -14,6 +15,8 @@ mod weights;
 use std::collections::BTreeMap;
 
 pub(super) use attributes::{Attributes, Owner};
+use fixings::ElementTable;
+pub(super) use fixings::{Fixed, fix};
 use name_table::NameTable;
 use naming::Naming;
 pub(super) use numbered::amend;
@@ -26,7 +29,7 @@ use super::context::{Context, VERTEX_BYTES};
 use super::error::{quote, quote_list};
 use super::number::parse_weight;
 use super::text::Text;
-use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode};
+use crate::{Instance, InstanceBuilder, InstanceError, MAX_VERTICES, Mode, Separate};
 
 /// The longest name, group or weight. A default or a translation may repeat one for every vertex.
 pub(super) const MAX_VALUE_BYTES: usize = 1024;
@@ -48,6 +51,11 @@ pub(super) struct Graph<'a> {
     pub mode: Option<Mode>,
     /// `None` in a format that holds no pairs.
     pub pairs: Option<Vec<[u32; 2]>>,
+    /// The file's own classes, groups and Steiner sets, and what it has fixed.
+    pub groups: Vec<OwnGroup>,
+    pub fixed: Vec<Fixed>,
+    /// By edge, up to the last that has an identifier of its own.
+    edge_ids: Vec<String>,
     pub max_size: Option<u64>,
     /// Whether vertex 0 is a root, and so no leaf.
     pub is_rooted: bool,
@@ -66,6 +74,12 @@ pub(super) struct Graph<'a> {
     by_id: NameTable,
     /// By [`Owner`]: the attributes met, and whether the first value of each was a number.
     seen: [BTreeMap<String, bool>; 2],
+}
+
+pub(super) struct OwnGroup {
+    pub at: usize,
+    pub separate: Separate,
+    pub members: Vec<u32>,
 }
 
 pub(super) struct Vertex {
@@ -96,6 +110,9 @@ impl<'a> Graph<'a> {
             edges: Vec::new(),
             mode: None,
             pairs: None,
+            groups: Vec::new(),
+            fixed: Vec::new(),
+            edge_ids: Vec::new(),
             max_size: None,
             is_rooted: false,
             has_siblings: false,
@@ -224,7 +241,17 @@ impl<'a> Graph<'a> {
         }
         self.admit(at, attributes.values())?;
         self.context.spend(EDGE_BYTES)?;
+        let own_id = attributes.details().name.clone();
         self.edges.push(Edge { at, ends, id, weight: attributes.weight });
+        own_id.map_or(Ok(()), |own_id| self.identify_last_edge(&own_id))
+    }
+
+    /// Keeps an edge's own identifier, which comes back with the cut.
+    pub fn identify_last_edge(&mut self, id: &str) -> Result<(), ReadError> {
+        let Some(last) = self.edges.len().checked_sub(1).filter(|_| id.len() <= MAX_VALUE_BYTES) else { return Ok(()) };
+        self.context.spend((size_of::<String>() * (last + 1 - self.edge_ids.len()) + id.len()) as u64)?;
+        self.edge_ids.resize(last, String::new());
+        self.edge_ids.push(id.into());
         Ok(())
     }
 
@@ -247,20 +274,24 @@ impl<'a> Graph<'a> {
     }
 
     pub fn into_instance(mut self) -> Result<Instance, ReadError> {
-        let by_id = std::mem::take(&mut self.by_id);
+        let (by_id, mut edge_ids) = (std::mem::take(&mut self.by_id), std::mem::take(&mut self.edge_ids));
         if self.vertices.is_empty() && self.numbered.is_none() {
             return Err(self.context.refuse("the file holds no vertices"));
         }
         self.named_by = labels::choose(&self)?;
         let naming = Naming::new(&self, by_id)?;
         let mode = weights::mode(&self)?;
-        let mut builder = InstanceBuilder::new(mode, self.vertices.len()).map_err(|error| self.locate(&error, mode))?;
+        let mut builder = InstanceBuilder::new(mode, self.vertices.len()).map_err(|error| self.locate(&error))?;
         weights::add_edges_and_weights(&self, mode, &mut builder)?;
         repeats::check(&self, mode)?;
-        let tables = self.apply_tables(&naming, &mut builder);
+        if mode == Mode::Edge && !edge_ids.is_empty() {
+            edge_ids.resize(self.edges.len(), String::new());
+            builder.set_edge_ids(edge_ids).map_err(|error| self.locate(&error))?;
+        }
+        let tables = self.apply_tables(&naming, &mut builder).and_then(|()| ElementTable::read_all(&naming, mode));
         builder.count_from_one();
         if self.numbered.is_none() {
-            builder.set_names(naming.into_names()).map_err(|error| self.locate(&error, mode))?;
+            builder.set_names(naming.into_names()).map_err(|error| self.locate(&error))?;
         }
         if let Some(positions) =
             positions::of_all(self.vertices.iter().map(|vertex| vertex.attributes.details().position))
@@ -271,8 +302,12 @@ impl<'a> Graph<'a> {
         self.context.take_warnings().into_iter().for_each(|warning| builder.warn(warning));
         self.context.poll_now()?;
         // A graph that is no forest is the deeper fault, whatever the tables hold or lack.
-        let instance = builder.build().map_err(|error| self.locate(&error, mode))?;
-        tables.map(|()| instance)
+        let mut instance = builder.build().map_err(|error| self.locate(&error))?;
+        fixings::apply(&self.fixed, self.text, &mut instance)?;
+        for table in tables? {
+            table.apply(&mut instance)?;
+        }
+        Ok(instance)
     }
 
     fn apply_tables(&self, naming: &Naming<'_>, builder: &mut InstanceBuilder) -> Result<(), ReadError> {
@@ -286,13 +321,19 @@ impl<'a> Graph<'a> {
             context.poll(0)?;
             builder.add_pair(s, t).map_err(|error| context.refuse(error.to_string()))?;
         }
+        for group in &self.groups {
+            context.poll(group.members.len())?;
+            let added = builder.add_group(group.separate, &group.members);
+            added
+                .map_err(|error| self.text.fail(group.at, error.describe(|vertex| &naming.names()[vertex as usize])))?;
+        }
         options.weights.map_or(Ok(()), |table| side_table::read_weights(table, naming, builder))?;
         options.pairs.map_or(Ok(()), |table| side_table::read_pairs(table, naming, builder))?;
-        context.separate.map_or(Ok(()), |separate| groups::add_pairs(separate, naming, builder))
+        context.separate.map_or(Ok(()), |separate| groups::add_groups(separate, naming, builder))
     }
 
     /// Puts a fault that the builder found into the file's names and lines.
-    fn locate(&self, error: &InstanceError, mode: Mode) -> ReadError {
+    fn locate(&self, error: &InstanceError) -> ReadError {
         let cause =
             error.describe(|vertex| naming::label(self, vertex).map_or(format!("#{}", vertex + 1), String::from));
         let hint = self.cycle_hint.unwrap_or_default();
@@ -301,7 +342,6 @@ impl<'a> Graph<'a> {
                 self.text.fail(self.edges[edge].at, format!("this is no tree: {cause}{hint}"))
             }
             InstanceError::ConflictingEdge { edge, .. } => self.text.fail(self.edges[edge].at, cause + hint),
-            InstanceError::TooHeavy { element } if mode == Mode::Edge => self.text.fail(self.edges[element].at, cause),
             _ => self.context.refuse(cause),
         }
     }

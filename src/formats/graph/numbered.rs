@@ -1,10 +1,10 @@
 //! Side tables and options for the formats whose vertices are numbers.
 
-use super::{Attributes, EdgeId, Graph, weights};
+use super::{Attributes, EdgeId, Fixed, Graph, OwnGroup, weights};
 use crate::formats::ReadError;
 use crate::formats::context::{Context, PAIR_BYTES};
 use crate::formats::text::Text;
-use crate::{Instance, Mode, Weight};
+use crate::{Fixing, Instance, Mode, Weight};
 
 /// Applies the options to an instance of numbered vertices. No table may name the centre of a vertex cover's star.
 pub(in crate::formats) fn amend(
@@ -20,6 +20,7 @@ pub(in crate::formats) fn amend(
         && options.weight.is_none()
         && context.separate.is_none()
         && !options.invert_weights
+        && options.element_tables().next().is_none()
     {
         return Ok(instance);
     }
@@ -36,9 +37,19 @@ pub(in crate::formats) fn amend(
     (0..)
         .zip(instance.edges())
         .try_for_each(|(edge, &ends)| graph.add_edge(ends, 0, weight_in(Mode::Edge, edge), EdgeId::NONE))?;
-    context.spend(instance.pairs().len() as u64 * PAIR_BYTES)?;
+    context.spend(instance.demand_size() as u64 * PAIR_BYTES)?;
     (graph.mode, graph.max_size) = (Some(instance.mode()), instance.max_size());
-    graph.pairs = Some(instance.pairs().to_vec());
+    graph.pairs = Some(instance.listed_pairs().to_vec());
+    for group in instance.groups() {
+        graph.groups.push(OwnGroup { at: 0, separate: group.separate, members: group.members.to_vec() });
+    }
+    for fixing in Fixing::ALL {
+        graph.fixed.extend(instance.fixed(fixing).map(|element| Fixed {
+            at: 0,
+            ends: instance.ends_of(element),
+            fixing,
+        }));
+    }
     graph.numbered = Some(instance.vertex_count() - usize::from(has_centre));
     // The builder will count the components again.
     let trees = instance.vertex_count() - instance.edges().len();

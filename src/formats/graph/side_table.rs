@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use super::naming::Naming;
-use crate::InstanceBuilder;
 use crate::formats::context::PAIR_BYTES;
 use crate::formats::error::{quote, quote_list};
 use crate::formats::guess::{GroupTable, KnownNames, Numbers, Side, SideTable, is_total};
@@ -11,6 +10,7 @@ use crate::formats::number::{inverse, parse_weight};
 use crate::formats::table::{Row, Table};
 use crate::formats::text::Text;
 use crate::formats::{ReadError, Source};
+use crate::{InstanceBuilder, Separate};
 
 pub(super) fn read_pairs(
     source: Source<'_>,
@@ -94,7 +94,9 @@ pub(super) fn read_groups(source: Source<'_>, naming: &Naming<'_>) -> Result<Vec
         }
         let vertex = vertex(table, &row, names, naming)?;
         naming.graph.admit(row.at, [group])?;
-        let place = *places.entry(vertex).or_insert(members.len());
+        // Only classes cannot overlap.
+        let may_overlap = naming.graph.context.separate != Some(Separate::Different);
+        let place = *places.entry((vertex, may_overlap.then(|| group.to_owned()))).or_insert(members.len());
         match members.get(place) {
             None => members.push((vertex, group.into())),
             Some((_, earlier)) if earlier == group => {}
@@ -112,6 +114,6 @@ pub(super) fn read_groups(source: Source<'_>, naming: &Naming<'_>) -> Result<Vec
     Ok(members)
 }
 
-fn vertex(table: &Table<'_>, row: &Row<'_>, column: usize, naming: &Naming<'_>) -> Result<u32, ReadError> {
+pub(super) fn vertex(table: &Table<'_>, row: &Row<'_>, column: usize, naming: &Naming<'_>) -> Result<u32, ReadError> {
     naming.vertex(table.required(row, column, "name")?).map_err(|cause| table.text.fail(row.at, cause))
 }

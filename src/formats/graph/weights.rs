@@ -84,13 +84,13 @@ pub(super) fn add_edges_and_weights(
             Mode::Edge if graph.dropped_root_edge == Some(number) => builder.add_weighted_edge(u, v, Weight::Infinite),
             Mode::Edge => builder.add_weighted_edge(u, v, weight(&edge.weight, edge.at)?),
         };
-        added.map_err(|error| text.fail(edge.at, graph.locate(&error, mode).cause))?;
+        added.map_err(|error| text.fail(edge.at, graph.locate(&error).cause))?;
     }
     for (number, vertex) in (0..).zip(&graph.vertices).filter(|_| mode == Mode::Vertex) {
         context.poll(0)?;
         let is_dropped = number == 0 && graph.dropped_root_edge.is_some();
         let weight = if is_dropped { Weight::Infinite } else { weight(&vertex.attributes.weight, vertex.at)? };
-        builder.set_vertex_weight(number, weight).map_err(|error| graph.locate(&error, mode))?;
+        builder.set_vertex_weight(number, weight).map_err(|error| graph.locate(&error))?;
     }
     if let Some(at) = first_missing {
         text.warn(at, format!("a weight is missing and counts as 1 ({missing} of the {} in all)", noun(mode)));

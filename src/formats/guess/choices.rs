@@ -1,6 +1,7 @@
 //! What the options decide about one table, so that it need not be guessed.
 
 use super::titles;
+use crate::Mode;
 use crate::formats::error::{quote, quote_list};
 use crate::formats::table::{Row, Table};
 use crate::formats::text::Text;
@@ -12,6 +13,8 @@ pub(in crate::formats) enum Side {
     Pairs,
     Weights,
     Groups,
+    /// For `--existing`, `--force` or `--forbid`.
+    Elements(Mode),
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +34,7 @@ impl<'a> Choices<'a> {
             Some(Side::Pairs) => ("pairs=", all.pairs_table),
             Some(Side::Weights) => ("weights=", all.weights_table),
             Some(Side::Groups) => ("groups=", all.groups_table),
+            Some(Side::Elements(_)) => ("elements=", all.elements_table),
         };
         Self { text, prefix, options }
     }
@@ -71,11 +75,14 @@ impl<'a> Choices<'a> {
         (!words.is_empty()).then(|| words.iter().all(|word| titles::named(row, word).is_some()))
     }
 
-    /// The columns asked for, two or up to `most`. Each is a title or, failing that, a number from 1.
+    /// The columns asked for: up to `most`, and two if that allows it. Each is a title or, failing that, a number from 1.
     pub fn columns(&self, table: &Table<'_>, most: usize) -> Result<Option<Vec<usize>>, ReadError> {
         let Some(list) = self.options.columns else { return Ok(None) };
         let wanted = self.wanted_columns();
-        if !(2..=most).contains(&wanted.len()) {
+        if !(most.min(2)..=most).contains(&wanted.len()) {
+            if most == 1 {
+                return Err(self.refuse("columns", list, "one title or number"));
+            }
             let count = if most == 2 { "two" } else { "two or three" };
             return Err(self.refuse("columns", list, &format!("{count} titles or numbers with commas between")));
         }

@@ -29,4 +29,4 @@ pub(super) use matrices::linkage_table;
 pub(super) use missing::MissingGroups;
 pub(super) use numbers::Numbers;
 pub(super) use sides::{KnownNames, SideTable};
-pub(super) use titles::is_total;
+pub(super) use titles::{is_row_id, is_total};

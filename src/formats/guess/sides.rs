@@ -7,9 +7,10 @@ use super::column::{self, Column, couples, prefer};
 use super::header::{Kind, Start, counts_columns};
 use super::numbers::is_number;
 use super::{delimiter, titles};
+use crate::Mode;
 use crate::formats::ReadError;
 use crate::formats::error::quote_list;
-use crate::formats::table::{Row, Table};
+use crate::formats::table::{Row, Rows, Table};
 use crate::formats::text::Text;
 
 /// Once a column has shown so many names, the other rows add no evidence.
@@ -29,7 +30,7 @@ pub(in crate::formats) trait KnownNames {
 
 pub(in crate::formats) struct SideTable<'a> {
     pub table: Table<'a>,
-    /// Those of the two names, or of the name and its value.
+    /// Those of the two names, of the name and its value, or of a vertex twice.
     pub columns: [usize; 2],
     /// Whether the first row is a header beyond doubt, even with nothing below it.
     pub is_titled: bool,
@@ -38,6 +39,16 @@ pub(in crate::formats) struct SideTable<'a> {
 impl<'a> SideTable<'a> {
     pub fn new(text: &'a Text<'a>, side: Side, names: &dyn KnownNames) -> Result<Self, ReadError> {
         let choices = Choices::new(text, Some(side));
+        let is_of_vertices = side == Side::Elements(Mode::Vertex);
+        if is_of_vertices && let Some(list) = one_column(text, &choices, names)? {
+            return Ok(list);
+        }
+        // A table of edges has the shape of one of pairs, and one of vertices that of one of weights.
+        let side = match side {
+            Side::Elements(Mode::Edge) => Side::Pairs,
+            Side::Elements(Mode::Vertex) => Side::Weights,
+            side => side,
+        };
         let rows = delimiter::of_side_table(text, &choices, |name| names.knows(name))?;
         let hashed_names = rows.clone().hashed_names(|name| names.knows(name));
         let mut start = Start::find(rows.with_names(hashed_names), &choices, |row| classify(row, side, names))?;
@@ -46,8 +57,10 @@ impl<'a> SideTable<'a> {
         }
         start.mention_preamble();
         let table = start.table;
-        let columns = match choices.columns(&table, 2)?.as_deref() {
+        let columns = match choices.columns(&table, if is_of_vertices { 1 } else { 2 })?.as_deref() {
+            Some(&[only]) => [only; 2],
             Some(&[first, second]) => [first, second],
+            _ if is_of_vertices => [Finder::new(&table, &choices, names).vertices()?; 2],
             _ => Finder::new(&table, &choices, names).find(side)?,
         };
         let is_titled =
@@ -56,11 +69,49 @@ impl<'a> SideTable<'a> {
     }
 }
 
+/// A list of vertices, if each line holds one name. Such a name may have any delimiter in it.
+fn one_column<'a>(
+    text: &'a Text<'a>,
+    choices: &Choices<'_>,
+    names: &dyn KnownNames,
+) -> Result<Option<SideTable<'a>>, ReadError> {
+    let lines = Rows::new(text, choices.delimiter()?.unwrap_or(b'\t'));
+    let lines = lines.clone().with_names(lines.hashed_names(|name| names.knows(name)));
+    let sample: Vec<Row<'_>> = lines.clone().take(ENOUGH_NAMES).map_while(Result::ok).collect();
+    let is_one_name = |row: &Row<'_>| {
+        row.cells.len() == 1 && (names.knows(row.cell(0)) || !row.cell(0).contains([',', ';', ' ', '|']))
+    };
+    let single = sample.iter().filter(|row| is_one_name(row)).count();
+    let Some(first) = lines.clone().next().transpose()?.filter(|_| 2 * single >= sample.len()) else { return Ok(None) };
+    if let Some(wide) = sample.iter().find(|row| row.cells.len() > 1) {
+        return Err(text.fail(wide.at, "this row has several cells, and the others have one"));
+    }
+    let mut table = Table::new(first, lines);
+    let (title, flag) = (table.first.cell(0), choices.flag("header", "yes"));
+    let is_titled = choices
+        .options
+        .header
+        .or(choices.is_header(&table.first))
+        .unwrap_or(titles::is(title, &[""]) && !names.knows(title));
+    table.has_header = is_titled;
+    if !is_titled
+        && choices.options.header.is_none()
+        && sample.len() > 1
+        && !is_number(title)
+        && !names.resembles(title)
+    {
+        table.warn(format!("{} names no vertex and was taken for the header; see {flag}", quote_list([title])));
+        table.has_header = true;
+    }
+    choices.columns(&table, 1)?;
+    Ok(Some(SideTable { table, columns: [0; 2], is_titled }))
+}
+
 fn classify(row: &Row<'_>, side: Side, names: &dyn KnownNames) -> Kind {
     let has_a_name = row.filled().any(|column| names.knows(row.cell(column)));
     let has = |words: &[&str]| titles::find(row, words).is_some();
     let is_header = match side {
-        Side::Pairs => {
+        Side::Pairs | Side::Elements(Mode::Edge) => {
             let are_siblings = |cells: &[Cow<'_, str>]| {
                 titles::are_siblings(&cells[0], &cells[1]) && !cells.iter().any(|cell| names.resembles(cell))
             };
@@ -71,7 +122,7 @@ fn classify(row: &Row<'_>, side: Side, names: &dyn KnownNames) -> Kind {
                 || titles::doubtful_ends(row).is_some_and(|ends| !could_be_meant(ends))
                 || has_siblings()
         }
-        Side::Weights => {
+        Side::Weights | Side::Elements(Mode::Vertex) => {
             let has_no_number = !row.cells.iter().any(|cell| is_number(cell));
             has_no_number && (has(titles::WEIGHT) || has(&[""]) && !has_a_name)
         }
@@ -152,7 +203,7 @@ impl<'f> Finder<'f> {
     fn find(&self, side: Side) -> Result<[usize; 2], ReadError> {
         let found = match side {
             _ if self.columns.len() < 2 => return Err(self.table.fail("expected two columns")),
-            Side::Pairs => self.pair()?,
+            Side::Pairs | Side::Elements(_) => self.pair()?,
             Side::Weights => {
                 let names = self.names(titles::WEIGHT, "NAME,WEIGHT")?;
                 [names, self.weights(names)?]
@@ -163,6 +214,17 @@ impl<'f> Finder<'f> {
             }
         };
         Ok(found.map(|column| column.index))
+    }
+
+    /// The one column of names in a table of vertices. Two may mean that edges were meant.
+    fn vertices(&self) -> Result<usize, ReadError> {
+        let mut found: Vec<&Column> = self.columns.iter().collect();
+        prefer(&mut found, |column| self.holds_names(column));
+        prefer(&mut found, |column| !titles::is(&column.title, titles::WEIGHT));
+        prefer(&mut found, |column| titles::is(&column.title, &[""]));
+        prefer(&mut found, |column| !column.is_row_id());
+        let [only] = found[..] else { return Err(self.refuse(found, "the vertices", "NAME")) };
+        Ok(only.index)
     }
 
     fn holds_names(&self, column: &Column) -> bool {

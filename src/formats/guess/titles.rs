@@ -126,7 +126,7 @@ pub(super) fn is_row_number(title: &str) -> bool {
 }
 
 /// Titles such as `id`, `no`, `line` and `branch number`.
-pub(super) fn is_row_id(title: &str) -> bool {
+pub(in crate::formats) fn is_row_id(title: &str) -> bool {
     let plain = plain(title);
     let rest = ROW_WORDS.iter().find_map(|word| plain.strip_prefix(word)).unwrap_or(&plain);
     !plain.is_empty() && ["", "id", "fid", "key", "no", "nr", "number", "index"].contains(&rest)

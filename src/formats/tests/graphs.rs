@@ -68,7 +68,7 @@ fn faults_are_refused_at_their_line() {
         (json(r#""links": [["a", "b"]]"#), "expected an object"),
         (json(r#""links": [{"source": 0, "target": "a"}]"#), "there is no vertex `0`"),
         (json(r#""links": [],"#), "invalid JSON"),
-        (json(r#""links": [], "graph": {"treecut": {"version": 2, "new": 1}}"#), "this treecut reads 1"),
+        (json(r#""links": [], "graph": {"treecut": {"version": 3, "new": 1}}"#), "this treecut reads 1 to 2"),
         (json(r#""links": [], "graph": {"treecut": {"pair": []}}"#), "unknown key `pair`"),
         (json(r#""links": [], "graph": {"treecut": {"pairs": [["a", "b"]]}}"#), "there is no vertex `b`"),
     ];

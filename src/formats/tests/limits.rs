@@ -50,7 +50,6 @@ fn a_small_file_cannot_spend_more_than_the_memory_limit() {
         ("a.tmc", "p multicut edge 20000000 0\n".into(), vec![limit]),
         ("a.gr", "p td 19000000 0\n".into(), vec![limit]),
         ("a.nwk", "(".repeat(10_000).into(), vec![limit]),
-        ("a.nwk", leaves.clone().into(), vec![limit, ("group-by", "regex:x"), ("separate", "same")]),
     ];
     files.iter().for_each(|(name, file, flags)| refused(name, file, flags, name, "the memory limit of 1000000 bytes"));
     assert_eq!(load("a.nwk", leaves, &[limit, ("pairs", "#2,#3")]).vertex_count(), 1001);
@@ -62,13 +61,6 @@ fn a_small_file_cannot_spend_more_than_the_memory_limit() {
 #[test]
 fn fixed_limits_hold_without_a_memory_limit() {
     let leaves = format!("({});", ["x"; 10_001].join(","));
-    refused(
-        "a.nwk",
-        &leaves,
-        &[("group-by", "regex:x"), ("separate", "same")],
-        "a.nwk",
-        "the groups make 50005000 pairs",
-    );
     refused("a.nwk", &leaves, &[("group-by", "regex:(x{999}){999}"), ("separate", "same")], "a.nwk", "invalid pattern");
     refused("a.nwk", format!("(a,{});", "b".repeat(1025)), PAIR_AB, "a.nwk:1", "longer than the limit of 1024 bytes");
     refused(
@@ -127,7 +119,7 @@ fn every_reader_stops_when_it_is_told_to() {
             no_pairs,
         ),
         ("a.json", format!(r#"{{"links": [], "nodes": [{}{{}}]}}"#, "{},".repeat(LINES)).into(), no_pairs),
-        ("a.nwk", format!("({});", ["x"; 1200].join(",")).into(), &[("group-by", "regex:x"), ("separate", "same")]),
+        ("a.nwk", format!("({});", ["x"; LINES].join(",")).into(), &[("group-by", "regex:x"), ("separate", "same")]),
     ];
     for (name, file, flags) in files {
         let read_until = |last_call: usize| {

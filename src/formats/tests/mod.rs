@@ -1,6 +1,7 @@
 //! The readers, through [`read`].
 
 mod columns;
+mod demands;
 mod graphs;
 mod limits;
 mod numbered;
@@ -29,6 +30,9 @@ fn options<'a>(flags: Flags<'a>) -> ReadOptions<'a> {
             "pairs" => options.pairs = table,
             "weights" => options.weights = table,
             "groups" => options.groups = table,
+            "existing" => options.existing = table,
+            "force" => options.force = table,
+            "forbid" => options.forbid = table,
             "format" => options.format = Some(value),
             "cut" => options.cut = Some(if value == "edges" { Mode::Edge } else { Mode::Vertex }),
             "group-by" => options.group_by = Some(value),

@@ -25,15 +25,13 @@ fn tmc_names_the_line_and_the_cause() {
         (edge("e 1 2 3\ne 2 1 4\nd 1 2\n"), 3, "two weights, 3 and 4"),
         (edge("e 1 2\n"), 2, "ends after 0 of the header's 1 pairs"),
         (edge("d 1 2\nd 1 3\n"), 3, "more pairs than the header's 1"),
-        (edge("e 1 2 4611686018427387903\ne 2 3 1\nd 1 2\n"), 3, "sum to 2^62"),
         (edge("w 1 2\n"), 2, "edges are cut"),
         (edge("k 1\nk 2\n"), 3, "two size bounds"),
         (edge("d 1\n"), 2, "too few fields"),
-        (edge("x 1 2\n"), 2, "starts with `x`"),
+        (edge("z 1 2\n"), 2, "starts with `z`"),
         (edge("p multicut edge 3 1\n"), 2, "a second header"),
         (vertex("e 1 2 3\n"), 2, "vertices are cut"),
         (vertex("w 1 2\nw 1 3\n"), 3, "vertex 1 has two weights"),
-        (vertex("w 2 4611686018427387904\n"), 2, "sum to 2^62"),
         ("p multicut edge 1000000000000 1\n".into(), 1, "limit of 20000000 vertices"),
         ("p multicut edge 2 1000000000000\n".into(), 1, "limit of 50000000 pairs"),
         ("p multicut tree 2 1\n".into(), 1, "must be `vertex` or `edge`"),
@@ -70,13 +68,12 @@ fn a_truncated_file_never_passes_in_silence() {
 }
 
 #[test]
-fn decimals_are_exact_or_rounded_with_a_warning() {
+fn decimals_are_exact_however_many_there_are() {
     let star =
         |weight: &str| format!("p multicut edge 4 3\ne 1 2 {weight}\ne 1 3 0.4\ne 1 4 0.4\nd 1 2\nd 1 3\nd 1 4\n");
     assert_eq!(optimum(&load("a.tmc", star("0.4"), &[])), "1.2");
     let rounded = load("a.tmc", star("1000.1234567890123456789"), &[]);
-    assert_eq!(optimum(&rounded), "1000.923456789012346");
-    assert_warns(&rounded, "only 15 fit");
+    assert_eq!((optimum(&rounded), rounded.warnings().len()), ("1000.9234567890123456789".into(), 0));
 }
 
 #[test]

@@ -99,7 +99,11 @@ fn groups_that_cannot_be_meant_are_refused() {
     let cases: [(Flags<'_>, _, _); 8] = [
         (&[("groups", "Athens,x\n")], "a.csv", "groups need --separate"),
         (&[same], "a.csv", "--separate needs groups"),
-        (&[("groups", "Athens,x\nAthens,y\n"), same], "groups:2", "`Athens` is in two groups: `x`, `y`"),
+        (
+            &[("groups", "Athens,x\nAthens,y\n"), ("separate", "different")],
+            "groups:2",
+            "`Athens` is in two groups: `x`, `y`",
+        ),
         (&[("groups", "Athens,x\nAtens,y\n"), same], "groups:2", "the nearest name is `Athens`"),
         (&[("group-by", "species"), same], "a.csv", "attr:NAME or regex:PATTERN"),
         (&[("group-by", "regex:("), same], "a.csv", "invalid pattern"),

@@ -5,7 +5,7 @@
 //! | Layer | Holds |
 //! |---|---|
 //! | [`strategy`] | the only code that chooses a method: read it first |
-//! | [`presolve`], [`dp`], [`heuristics`], [`row_generation`], [`lagrangian`], [`mwis`], [`branch_and_cut`], [`lp`] | the methods |
+//! | [`presolve`], [`dp`], [`heuristics`], [`row_generation`], [`group_rows`], [`lagrangian`], [`mwis`], [`branch_and_cut`], [`lp`] | the methods |
 //! | [`context`], [`threads`] | the budget, parameters and threads that a method is handed |
 //! | [`model`] | problems, solutions, postsolve and reports |
 //!
@@ -15,6 +15,7 @@
 mod branch_and_cut;
 mod context;
 mod dp;
+mod group_rows;
 mod heuristics;
 mod lagrangian;
 mod lp;
@@ -31,7 +32,7 @@ use super::run::{Answer, Run};
 use super::stats::{Method, Size};
 use crate::instance::INFINITE;
 use context::Context;
-use model::{Incumbent, NodeId, NodesAsElements, Postsolve, RunSink, Solution, Tree};
+use model::{Incumbent, NodeId, NodesAsElements, Postsolve, RunSink, Solution};
 
 pub(super) fn solve(run: &Run<'_>) -> Answer {
     let (context, _span) = (context_of(run), run.budget.stats.call(Method::Model));
@@ -39,11 +40,16 @@ pub(super) fn solve(run: &Run<'_>) -> Answer {
     let reporter = sink.reporter();
     let limit = run.max_weight.map_or(INFINITE, |max_weight| max_weight + 1);
     let mut incumbent = Incumbent::new(Solution::UNKNOWN, limit, reporter.through(&postsolve));
-    if let Ok(tree) = Tree::of_instance(&run.budget, run.instance) {
-        // After a stop the budget has the reason, and the incumbent what was found.
-        _ = strategy::solve_instance(&context, tree, run.max_size, &mut incumbent);
+    if let Some(start) = &run.start {
+        incumbent.offer(postsolve.solution_of(start));
     }
+    // After a stop the budget has the reason, and the incumbent what was found.
+    _ = run
+        .budget
+        .ending()
+        .and_then(|()| strategy::solve_instance(&context, run.instance, run.max_size, &mut incumbent));
     let mut solution = incumbent.into_solution();
+    debug_assert!(solution.weight <= sink.weight(), "a cut was reported and then lost");
     solution.bound = solution.bound.max(sink.bound());
     answer(run, &context, solution, run.max_size)
 }
@@ -53,23 +59,14 @@ pub(super) fn frontier(run: &Run<'_>, mut emit: impl FnMut(usize, Answer)) {
     let (context, _span) = (context_of(run), run.budget.stats.call(Method::Model));
     let (sink, postsolve) = (RunSink::new(run), NodesAsElements(run.instance));
     let reporter = sink.reporter();
-    if let Ok(tree) = Tree::of_instance(&run.budget, run.instance) {
-        // After a stop the budget has the reason.
-        _ = strategy::solve_frontier(
-            &context,
-            tree,
-            run.max_size,
-            &reporter.through(&postsolve),
-            |max_size, solution| {
-                emit(max_size, answer(run, &context, solution, Some(max_size)));
-            },
-        );
-    }
+    let mut emit = |max_size, solution| emit(max_size, answer(run, &context, solution, Some(max_size)));
+    // After a stop the budget has the reason.
+    _ = strategy::solve_frontier(&context, run.instance, run.max_size, reporter.through(&postsolve), &mut emit);
 }
 
 fn context_of<'a>(run: &'a Run<'a>) -> Context<'a> {
     run.budget.stats.set_size(Size::Elements, run.instance.element_count());
-    run.budget.stats.set_size(Size::Pairs, run.instance.pairs().len());
+    run.budget.stats.set_size(Size::Pairs, run.instance.pair_count() as usize);
     Context::new(&run.budget, &run.options.params, run.threads(), run.options.seed)
 }
 
@@ -88,8 +85,7 @@ fn answer(run: &Run<'_>, context: &Context<'_>, solution: Solution<NodeId>, max_
 
 /// Explains a size bound that cannot be met: how small a cut can be, and whether one that small is known.
 fn smallest_size(run: &Run<'_>, context: &Context<'_>, max_size: usize) -> Option<(u64, bool)> {
-    let tree = Tree::of_instance(&run.budget, run.instance).ok()?;
-    let smallest = strategy::small_cut(context, tree).ok()?;
+    let smallest = strategy::small_cut(context, run.instance).ok()?;
     let size = smallest.bound.max(max_size as u64 + 1);
     Some((size, smallest.weight == size))
 }

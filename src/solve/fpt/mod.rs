@@ -25,6 +25,8 @@ mod theorem3;
 mod tree;
 mod work;
 
+use std::ops::Range;
+
 use tree::Tree;
 
 use super::budget::{Reservation, Stopped};
@@ -33,10 +35,10 @@ use super::run::{Answer, Run};
 use super::stats::{Method, count_work};
 use super::{Algorithm, Options, SolveError, StopReason};
 use crate::instance::{INFINITE, WEIGHT_LIMIT};
-use crate::{Instance, Mode};
+use crate::{Instance, Mode, Separate};
 
 pub(crate) use parameters::{Cost, Parameters};
-pub(super) use repeat::{Schedule, solve as solve_trials};
+pub(super) use repeat::Schedule;
 pub(crate) use work::human_bytes;
 
 /// Tables and search stacks can grow exponentially, so without a memory limit they stop at this many bytes.
@@ -52,10 +54,12 @@ struct Cut {
 /// Takes each cut that improves on those before it. An error ends the search.
 type Sink<'a> = dyn FnMut(Cut) -> Result<(), Stopped> + 'a;
 
-pub(super) fn solve(run: &Run<'_>) -> Result<Answer, SolveError> {
+/// A randomized algorithm runs the trials in `range`, or all.
+pub(super) fn solve(run: &Run<'_>, range: Option<Range<u64>>) -> Result<Answer, SolveError> {
     check_applies(run.instance, run.options)?;
     if let Some(schedule) = Schedule::new(run.instance, run.options) {
-        return Ok(solve_trials(run, schedule, 0..schedule.planned));
+        let range = range.unwrap_or(0..schedule.planned);
+        return Ok(repeat::solve(run, schedule, range.start.min(schedule.planned)..range.end.min(schedule.planned)));
     }
     let mut answer = Answer::default();
     let Ok((tree, _memory)) = Tree::of_instance(run) else { return Ok(answer) };
@@ -81,6 +85,8 @@ pub(super) fn check_applies(instance: &Instance, options: &Options) -> Result<()
         finite.next().is_none_or(|first| finite.all(|weight| weight == first))
     };
     let (cause, instead) = match options.algorithm {
+        Auto => return Ok(()),
+        _ if has_sets(instance) => ("it takes no Steiner sets", Auto),
         FlowAugmentation if !is_bounded => ("it needs a size bound", Auto),
         Leaves | Light | RequestDegree | Approx if is_bounded => ("it takes no size bound, and there is one", Auto),
         Branching | Greedy if !are_equal() => ("the finite weights are not all equal", Auto),
@@ -89,6 +95,10 @@ pub(super) fn check_applies(instance: &Instance, options: &Options) -> Result<()
         _ => return Ok(()),
     };
     Err(SolveError::NotApplicable { algorithm: options.algorithm, cause: cause.into(), instead })
+}
+
+fn has_sets(instance: &Instance) -> bool {
+    instance.groups().any(|group| group.separate == Separate::Split)
 }
 
 /// The least weight that is of no interest.

@@ -33,8 +33,8 @@ pub(crate) struct Cost {
 impl Parameters {
     /// Near-linear. Only the memory limit can stop it.
     pub fn new(instance: &Instance, options: &Options) -> Result<Self, Stopped> {
-        let (options, control) = (Options { time_limit: None, ..options.clone() }, Control::new());
-        let run = &Run::new(instance, &options, &control);
+        let options = Options { time_limit: None, ..options.clone() };
+        let run = &Run::new(instance, &options, &Control::new());
         let (tree, _memory) = Tree::of_instance(run)?;
         let (loads, marked) = (Loads::new(run, &tree)?, Marked::new(run, &tree)?);
         let mut algorithms = Vec::new();

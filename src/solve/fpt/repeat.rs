@@ -38,7 +38,8 @@ impl Schedule {
     /// `None` unless the algorithm is randomized and applies.
     pub fn new(instance: &Instance, options: &Options) -> Option<Self> {
         let bound = options.max_size.resolve(instance).filter(|_| options.algorithm == Algorithm::FlowAugmentation)?;
-        let budget = bound.min(instance.pairs().len().min(instance.element_count()) as u64) as usize;
+        super::check_applies(instance, options).ok()?;
+        let budget = bound.min(instance.pair_count()).min(instance.element_count() as u64) as usize;
         let log_failure = (-success_bound(budget)).ln_1p();
         let needed = ((-options.confidence).ln_1p() / log_failure).ceil() as u64;
         let planned = options.trials.unwrap_or(needed).clamp(1, MAX_TRIALS);

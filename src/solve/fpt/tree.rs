@@ -60,7 +60,13 @@ impl Tree {
         let (instance, forest) = (run.instance, run.instance.forest());
         let is_subdivided = instance.mode() == Mode::Edge;
         let len = 1 + forest.len() + if is_subdivided { instance.edges().len() } else { 0 };
-        let memory = run.budget.reserve(WORKING_COPIES * bytes(len, instance.pairs().len()))?;
+        let pair_count = instance.pair_count();
+        if pair_count > crate::MAX_PAIRS as u64 {
+            return Err(run.budget.stop(crate::StopReason::MemoryLimit));
+        }
+        // These algorithms know pairs alone, so the instance writes those of its groups out.
+        let written_out = 8 * (pair_count - instance.listed_pairs().len() as u64);
+        let memory = run.budget.reserve(WORKING_COPIES * bytes(len, pair_count as usize) + written_out)?;
         run.budget.check()?;
         let mut tree = Self::with_capacity(len);
         let mut spare_names = instance.element_count() as u32..;

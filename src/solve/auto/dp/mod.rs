@@ -3,9 +3,11 @@
 mod bit_rows;
 mod bits;
 mod bucket_elimination;
+pub mod classes;
 pub mod demands;
 mod elimination_order;
 mod fronts;
+pub mod groups;
 
 pub use bucket_elimination::eliminate;
 pub use elimination_order::EliminationOrder;

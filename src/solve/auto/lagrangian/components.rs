@@ -17,9 +17,11 @@ pub trait ComponentSolver: Sync {
     /// The cuts within the multiplier's slack, or `None` if they cannot be listed at once.
     fn front(&self, component: usize, tree: &Tree, multiplier: Multiplier) -> Result<Option<Vec<Point>>, Stopped>;
 
-    /// Whether searches are allowed, and with them [`lightest_within`](Self::lightest_within).
-    fn may_search(&self) -> bool;
+    /// For the components whose cuts cannot be listed; `None` if searches are not allowed.
+    fn searcher(&self) -> Option<&dyn SizeSearcher>;
+}
 
+pub trait SizeSearcher {
     /// The lightest cut of at most `max_size` elements, proven.
     fn lightest_within(&self, tree: &Tree, max_size: usize) -> Result<Solution<NodeId>, Stopped>;
 }
@@ -136,9 +138,9 @@ impl<'a> Components<'a> {
     }
 
     /// Finds one component's lightest cut of at most `max_size` elements, for later estimates.
-    pub fn search(&self, solver: &dyn ComponentSolver, index: usize, max_size: usize) -> Result<(), Stopped> {
+    pub fn search(&self, searcher: &dyn SizeSearcher, index: usize, max_size: usize) -> Result<(), Stopped> {
         self.context.stats.add(Count::SearchedSizes, 1);
-        let found = solver.lightest_within(&self.list[index].problem, max_size)?;
+        let found = searcher.lightest_within(&self.list[index].problem, max_size)?;
         let lightest = found.has_cut().then_some(Point { cut: found.cut, weight: found.weight });
         lock(&self.knowledge[index]).searched.push(Searched { max_size, lightest });
         Ok(())

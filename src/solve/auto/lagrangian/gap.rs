@@ -38,7 +38,7 @@ impl Gap<'_> {
                 let front =
                     if is_hard[index] { None } else { self.solver.front(index, &component.problem, multiplier)? };
                 is_hard[index] = front.is_none();
-                if is_hard[index] && !self.solver.may_search() {
+                if is_hard[index] && self.solver.searcher().is_none() {
                     return Ok(Attempt::Declined);
                 }
                 offers.push(front.unwrap_or_default().into_iter().map(Offer::from).collect());
@@ -71,8 +71,10 @@ impl Gap<'_> {
                 return Ok(weight);
             }
             for (index, offer) in chosen.into_iter().enumerate() {
-                if offer.cut.is_none() {
-                    self.components.search(self.solver, index, offer.size)?;
+                if offer.cut.is_none()
+                    && let Some(searcher) = self.solver.searcher()
+                {
+                    self.components.search(searcher, index, offer.size)?;
                 }
             }
         }

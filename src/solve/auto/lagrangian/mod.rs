@@ -12,5 +12,5 @@ mod components;
 mod gap;
 mod multiplier_search;
 
-pub use components::ComponentSolver;
+pub use components::{ComponentSolver, SizeSearcher};
 pub use multiplier_search::Lagrangian;

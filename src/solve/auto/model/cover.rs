@@ -4,7 +4,7 @@ use super::ids::ColumnId;
 use super::postsolve::PostsolveMap;
 use super::problem::Problem;
 use super::solution::Solution;
-use crate::instance::NONE;
+use crate::instance::{INFINITE, NONE};
 use crate::solve::budget::{Budget, Reservation, Stopped};
 use crate::solve::collections::Lists;
 use crate::solve::outcome::StopReason;
@@ -50,6 +50,18 @@ impl Cover {
             return Err(budget.stop(StopReason::MemoryLimit));
         }
         budget.reserve(BYTES_PER_ENTRY * entries)
+    }
+
+    /// For the rows of a tree that has not been presolved. Columns of infinite weight stay, in no row and at weight 0.
+    pub fn without_uncuttable_columns(self) -> Self {
+        let mut rows = Lists::default();
+        for row in self.rows.iter() {
+            rows.push(row.iter().copied().filter(|&column| self.weights[column as usize] != INFINITE));
+        }
+        Self {
+            weights: self.weights.into_iter().map(|weight| if weight == INFINITE { 0 } else { weight }).collect(),
+            rows,
+        }
     }
 
     /// What is left to decide; `None` if all columns of a row are forbidden.

@@ -3,6 +3,7 @@
 
 mod cover;
 mod front;
+mod groups;
 mod ids;
 mod incumbent;
 mod postsolve;
@@ -13,6 +14,7 @@ mod tree;
 
 pub use cover::{Choice, Cover};
 pub use front::{Entry, Multiplier, Point, Traces, trim};
+pub use groups::GroupTree;
 pub use ids::{ColumnId, Id, NodeId};
 pub use incumbent::{Attempt, Incumbent};
 pub use postsolve::{ColumnsAsNodes, NodesAsColumns, NodesAsElements, Postsolve, PostsolveMap, WeightGcd, gcd};

@@ -2,7 +2,7 @@
 
 use super::ids::{ColumnId, ElementId, Id, NodeId};
 use super::solution::Solution;
-use crate::instance::{INFINITE, Instance};
+use crate::instance::{INFINITE, Instance, Mode};
 
 /// A cut of weight `w` in the reduced problem restores to a cut of weight `offset + unit * w` in the original.
 pub trait Postsolve: Sync {
@@ -109,6 +109,20 @@ impl Postsolve for NodesAsColumns {
 
 /// Undoes [`Tree::of_instance`](super::Tree::of_instance).
 pub struct NodesAsElements<'a>(pub &'a Instance);
+
+impl NodesAsElements<'_> {
+    /// A cut of the instance as one of its tree.
+    pub fn solution_of(&self, elements: &[u32]) -> Solution<NodeId> {
+        let instance = self.0;
+        let node_of = |vertex: u32| instance.forest().node[vertex as usize];
+        let node = |&element: &u32| match instance.mode() {
+            Mode::Vertex => NodeId(node_of(element) + 1),
+            Mode::Edge => NodeId(instance.edges()[element as usize].map(node_of).into_iter().max().unwrap_or(0) + 1),
+        };
+        let weight = elements.iter().map(|&element| instance.scaled_weights()[element as usize]).sum();
+        Solution { cut: elements.iter().map(node).collect(), weight, bound: 0 }
+    }
+}
 
 impl Postsolve for NodesAsElements<'_> {
     type Reduced = NodeId;

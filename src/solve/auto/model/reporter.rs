@@ -107,16 +107,22 @@ impl<I: Id> Sink<I> for RelaxationSink<'_, I> {
 /// Where all reports end.
 pub struct RunSink<'a> {
     run: &'a Run<'a>,
+    weight: AtomicU64,
     bound: AtomicU64,
 }
 
 impl<'a> RunSink<'a> {
     pub fn new(run: &'a Run<'a>) -> Self {
-        Self { run, bound: AtomicU64::new(0) }
+        Self { run, weight: AtomicU64::new(INFINITE), bound: AtomicU64::new(0) }
     }
 
     pub fn reporter(&self) -> Reporter<'_, ElementId> {
         Reporter { sink: Some(Box::new(self)), wants_cuts: self.run.wants_cuts() }
+    }
+
+    /// Of the best cut reported.
+    pub fn weight(&self) -> u64 {
+        self.weight.load(Relaxed)
     }
 
     /// The best bound reported. It is proven, even if the method that proved it was stopped before it returned.
@@ -129,6 +135,7 @@ impl Sink<ElementId> for &RunSink<'_> {
     fn accept(&self, report: Report<'_, ElementId>) {
         debug_assert!(self.bound().max(report.bound) <= report.weight, "a reported bound exceeds a reported cut");
         if report.weight != INFINITE {
+            self.weight.fetch_min(report.weight, Relaxed);
             self.run.report_cut(report.weight, &|| (report.cut)().into_iter().map(|element| element.0).collect());
         }
         if self.bound.fetch_max(report.bound, Relaxed) < report.bound {

@@ -77,10 +77,10 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// Node `v` of the instance's forest becomes node `v + 1`.
+    /// Node `v` of the instance's forest becomes node `v + 1`. The paths are the listed pairs.
     pub fn of_instance(budget: &Budget<'_>, instance: &Instance) -> Result<Self, Stopped> {
         let forest = instance.forest();
-        let mut tree = Self::with_capacity(forest.len(), instance.pairs().len());
+        let mut tree = Self::with_capacity(forest.len(), instance.listed_pairs().len());
         // Each pass does one thing, so that its reads do not wait for each other.
         for start in (0..forest.len()).step_by(BLOCK) {
             budget.check()?;
@@ -88,8 +88,8 @@ impl Tree {
             tree.parent.extend(forest.parent[nodes.clone()].iter().map(|parent| parent.wrapping_add(1)));
             tree.weights.extend(nodes.map(|node| instance.weight_at(node as u32)));
         }
-        let mut ends: Vec<[u32; 2]> = Vec::with_capacity(instance.pairs().len());
-        for pairs in instance.pairs().chunks(BLOCK) {
+        let mut ends: Vec<[u32; 2]> = Vec::with_capacity(instance.listed_pairs().len());
+        for pairs in instance.listed_pairs().chunks(BLOCK) {
             budget.check()?;
             ends.extend(pairs.iter().map(|&[s, t]| [forest.node[s as usize], forest.node[t as usize]]));
         }
@@ -153,6 +153,13 @@ impl Tree {
 
     pub fn has_only_straight_paths(&self) -> bool {
         !self.paths.iter().any(|path| path.is_bent())
+    }
+
+    /// Makes the weight of a cut its size.
+    pub fn set_finite_weights_to_one(&mut self) {
+        for weight in self.weights.iter_mut().filter(|weight| **weight != INFINITE) {
+            *weight = 1;
+        }
     }
 
     pub fn is_star(&self) -> bool {

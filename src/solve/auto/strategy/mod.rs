@@ -4,6 +4,7 @@
 //! |---|---|
 //! | [`unbounded`] | the method for a problem without a size bound: the main decision tree |
 //! | [`size_bound`] | the method under a size bound |
+//! | [`groups`] | the method for a problem with classes, groups or Steiner sets |
 //! | [`components`] | the order in which components get their time |
 //! | [`frontier`] | the order of the size bounds of a frontier |
 //!
@@ -12,31 +13,70 @@
 mod components;
 mod effort;
 mod frontier;
+mod groups;
 mod kernel;
 mod size_bound;
 mod unbounded;
 
-pub use frontier::solve_frontier;
-
 use super::context::Context;
-use super::model::{Incumbent, NodeId, Solution, Tree};
+use super::model::{GroupTree, Incumbent, NodeId, Reporter, Solution, Tree};
+use crate::instance::Instance;
 use crate::solve::budget::Stopped;
+use groups::GroupSolver;
 use unbounded::Strategy;
+
+/// The model of an instance. Its nodes are the same in either form.
+enum Model<'a> {
+    Pairs(Tree),
+    Groups(GroupTree<'a>),
+}
+
+impl<'a> Model<'a> {
+    fn new(context: &Context<'_>, instance: &'a Instance) -> Result<Self, Stopped> {
+        match instance.groups().len() {
+            0 => Tree::of_instance(context.budget, instance).map(Self::Pairs),
+            _ => GroupTree::new(context.budget, instance).map(Self::Groups),
+        }
+    }
+}
 
 pub fn solve_instance(
     context: &Context<'_>,
-    tree: Tree,
+    instance: &Instance,
     max_size: Option<usize>,
     incumbent: &mut Incumbent<'_, NodeId>,
 ) -> Result<(), Stopped> {
     let strategy = Strategy::exact(context);
-    match max_size {
-        None => strategy.solve_tree(tree, incumbent),
-        Some(max_size) => size_bound::solve_bounded_tree(strategy, tree, max_size, incumbent),
+    match (Model::new(context, instance)?, max_size) {
+        (Model::Pairs(tree), None) => strategy.solve_tree(tree, incumbent),
+        (Model::Pairs(tree), Some(max_size)) => size_bound::solve_bounded_tree(strategy, tree, max_size, incumbent),
+        (Model::Groups(problem), None) => groups::solve_groups(strategy, &problem, incumbent),
+        (Model::Groups(problem), Some(_)) => {
+            GroupSolver::new(strategy, &problem, &groups::finite_weights(&problem)).solve_within(max_size, incumbent)
+        }
+    }
+}
+
+/// Calls `emit` with falling size bounds, up to `cap`, and their solutions, until one is infeasible.
+pub fn solve_frontier(
+    context: &Context<'_>,
+    instance: &Instance,
+    cap: Option<usize>,
+    reporter: Reporter<'_, NodeId>,
+    emit: &mut frontier::Emit<'_>,
+) -> Result<(), Stopped> {
+    let strategy = Strategy::exact(context);
+    match Model::new(context, instance)? {
+        Model::Pairs(tree) => frontier::frontier_of_pairs(strategy, tree, cap, &reporter, emit),
+        Model::Groups(problem) => frontier::frontier_of_groups(strategy, &problem, cap, reporter, emit),
     }
 }
 
 /// A small cut, and a lower bound on the size of any, as far as they come without a search. Its weight is its size.
-pub fn small_cut(context: &Context<'_>, tree: Tree) -> Result<Solution<NodeId>, Stopped> {
-    size_bound::small_cut(Strategy::exact(context), tree)
+pub fn small_cut(context: &Context<'_>, instance: &Instance) -> Result<Solution<NodeId>, Stopped> {
+    let strategy = Strategy::exact(context);
+    match Model::new(context, instance)? {
+        Model::Pairs(tree) => size_bound::small_cut(strategy, tree),
+        Model::Groups(problem) => groups::small_group_cut(strategy, &problem),
+    }
 }

@@ -5,10 +5,9 @@
 
 use super::effort::Effort;
 use super::unbounded::{LongPaths, Strategy};
-use crate::instance::INFINITE;
 use crate::solve::auto::dp::{self, EliminationOrder};
 use crate::solve::auto::heuristics::primal_dual;
-use crate::solve::auto::lagrangian::{ComponentSolver, Lagrangian};
+use crate::solve::auto::lagrangian::{ComponentSolver, Lagrangian, SizeSearcher};
 use crate::solve::auto::model::{
     Attempt, ColumnId, ColumnsAsNodes, Cover, Incumbent, Multiplier, NodeId, Point, Postsolve, Problem, Solution, Tree,
 };
@@ -130,23 +129,29 @@ fn search_within(
         });
     }
     let _memory = Cover::reserve(context.budget, tree.total_length())?;
-    let (cover, postsolve) = presolve_cover(context, &tree.to_cover(context.budget)?, Rules::KeepingSize)?;
+    let cover = tree.to_cover(context.budget)?;
+    incumbent.improve_through(&ColumnsAsNodes, |incumbent| search_cover_within(strategy, &cover, max_size, incumbent))
+}
+
+pub fn search_cover_within(
+    strategy: Strategy<'_>,
+    cover: &Cover,
+    max_size: usize,
+    incumbent: &mut Incumbent<'_, ColumnId>,
+) -> Result<(), Stopped> {
+    let (cover, postsolve) = presolve_cover(strategy.context, cover, Rules::KeepingSize)?;
     let Some(max_size) = max_size.checked_sub(postsolve.taken_count()) else {
         incumbent.offer(Solution::INFEASIBLE);
         return Ok(());
     };
-    incumbent.improve_through(&ColumnsAsNodes, |incumbent| {
-        incumbent.improve_through(&postsolve, |incumbent| {
-            branch_and_cut::search(context, &cover, Some(max_size), &strategy, incumbent)
-        })
+    incumbent.improve_through(&postsolve, |incumbent| {
+        branch_and_cut::search(strategy.context, &cover, Some(max_size), &strategy, incumbent)
     })
 }
 
 /// A small cut, and a lower bound on the size of any, as far as they come without a search. Its weight is its size.
 pub fn small_cut(strategy: Strategy<'_>, mut tree: Tree) -> Result<Solution<NodeId>, Stopped> {
-    for weight in tree.weights.iter_mut().filter(|weight| **weight != INFINITE) {
-        *weight = 1;
-    }
+    tree.set_finite_weights_to_one();
     let mut incumbent = Incumbent::silent();
     match strategy.with_effort(Effort::Quick).solve_tree(tree, &mut incumbent) {
         Err(stopped) if !incumbent.solution().has_cut() => Err(stopped),
@@ -221,10 +226,12 @@ impl ComponentSolver for ComponentMethods<'_> {
         dp::demands::front(context, tree, multiplier, work)
     }
 
-    fn may_search(&self) -> bool {
-        self.strategy.effort == Effort::Exact
+    fn searcher(&self) -> Option<&dyn SizeSearcher> {
+        (self.strategy.effort == Effort::Exact).then_some(self)
     }
+}
 
+impl SizeSearcher for ComponentMethods<'_> {
     fn lightest_within(&self, tree: &Tree, max_size: usize) -> Result<Solution<NodeId>, Stopped> {
         let mut incumbent = Incumbent::silent();
         search_within(self.strategy, tree, max_size, &mut incumbent)?;

@@ -130,7 +130,7 @@ impl<'a> Strategy<'a> {
         Ok(())
     }
 
-    fn solve_kernels(self, kernels: &Kernels, incumbent: &mut Incumbent<'_, ColumnId>) -> Result<(), Stopped> {
+    pub fn solve_kernels(self, kernels: &Kernels, incumbent: &mut Incumbent<'_, ColumnId>) -> Result<(), Stopped> {
         incumbent.improve_through(&kernels.postsolve, |incumbent| {
             solve_components(
                 self.context,

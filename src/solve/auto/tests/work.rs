@@ -5,7 +5,7 @@
 use super::{optimum, options, solve};
 use crate::Instance;
 use crate::solve::params::Params;
-use crate::testing::hard_instance;
+use crate::testing::{hard_instance, random_instance};
 
 /// Rounding in `powf` may differ between platforms, and steer a search another way.
 const MARGIN_PERCENT: u64 = 15;
@@ -22,6 +22,11 @@ fn assert_work(expected: u64, instances: impl Iterator<Item = Instance>, max_siz
         total += outcome.stats.unwrap().work();
     }
     assert!(total.abs_diff(expected) <= expected * MARGIN_PERCENT / 100, "the work is {total}, and was {expected}");
+}
+
+#[test]
+fn large_random_trees() {
+    assert_work(1, (0..20).map(|seed| random_instance(seed, 1000)), |_| None);
 }
 
 #[test]

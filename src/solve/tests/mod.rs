@@ -1,0 +1,6 @@
+//! Every kind of question, alone and combined, against brute force in exact arithmetic.
+
+mod case;
+mod groups;
+mod rounding;
+mod what_if;
