@@ -1,5 +1,6 @@
 //! The `treecut` command: one file for each subcommand, and what they share.
 
+mod answers;
 mod batch;
 mod cancel;
 mod completions;
@@ -17,8 +18,10 @@ mod jobs;
 mod node;
 mod output;
 mod progress;
+mod questions;
 mod read_flags;
 mod report;
+mod result_file;
 mod saved;
 mod serve;
 mod solve;

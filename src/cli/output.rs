@@ -106,10 +106,10 @@ impl Summary {
     }
 
     /// The rows come in the order in which they were added.
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, delimiter: u8, out: &mut dyn Write) -> io::Result<()> {
         const HEADER: &str =
             "job,status,stop_reason,weight,size,lower_bound,algorithm,seconds,failure_probability,warnings,cause";
-        let mut table = csv::Writer::from_writer(out);
+        let mut table = csv::WriterBuilder::new().delimiter(delimiter).from_writer(out);
         table.write_record(HEADER.split(','))?;
         self.0.iter().try_for_each(|row| table.write_record(row))?;
         table.flush()

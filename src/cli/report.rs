@@ -33,7 +33,10 @@ impl Report {
             return self.write_json(out);
         }
         self.write_line(out)?;
-        // A single solve lists its cut first, and then its statistics.
+        // A single solve lists its cut first, and then the rest.
+        if self.job.is_some() {
+            super::answers::write(self, true, out)?;
+        }
         if self.job.is_some() && self.stats.is_some() {
             write_stats(out, self.stats.as_ref())?;
             writeln!(out)?;
@@ -71,12 +74,19 @@ impl Report {
             parts.push(format!("lower bound {bound}"));
             parts.extend(self.weight.map(|weight| format!("gap {}", percent(gap(weight, bound)))));
         }
+        if let Some(tolerance) = self.tolerance.filter(|&tolerance| tolerance > 0.into()) {
+            parts.push(format!("tolerance {:.1e}", tolerance.to_f64()));
+        }
         if let Some((trials, risk)) = self.trials.zip(self.failure_probability).filter(|&(_, risk)| risk > 0.0) {
             parts.push(format!("{trials} trials, failure probability {risk:.1e}"));
         }
         let ordinary = [StopReason::Finished, StopReason::TrialLimit].map(StopReason::name);
         if let Some(reason) = self.stop_reason.as_deref().filter(|reason| !ordinary.contains(reason)) {
-            parts.push(reason.replace('_', " "));
+            parts.push(if reason == StopReason::Gap.name() {
+                "within --gap".into()
+            } else {
+                printable(&reason.replace('_', " ")).into()
+            });
         }
         let algorithm = printable(self.algorithm.as_deref().unwrap_or_default());
         format!("{} ({algorithm}, {:.3} s)", parts.join(", "), self.seconds.unwrap_or(0.0))

@@ -2,24 +2,26 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::slice;
 use std::time::Instant;
 
 use super::flags::{OneSolveFlags, ReadFlags, StudyFlags, TreeChoice};
 use super::input::{Loaded, Reading};
 use super::interrupt::Interrupt;
-use super::output::{OutputFile, Summary};
 use super::progress::Bars;
+use super::questions::{QuestionFlags, Starts};
 use super::report::write_stats;
-use super::{Failure, cut, input, note, output};
-use crate::{Instance, Options, Outcome, Report, SolveError};
+use super::result_file::{BatchFile, ResultFile, ResultFlags};
+use super::{Failure, answers, cut, input, output, saved};
+use crate::report::Listing;
+use crate::{Instance, Options, Outcome, Report, SolveError, formats};
 
 const EXAMPLES: &str = "\
 Examples:
   treecut solve tree.tmc --time-limit 10 --json
   treecut solve edges.csv --pairs pairs.csv --max-size 3 --output cut.csv
   treecut solve tree.nwk --groups habitats.csv --separate different --output pieces.csv --pieces
-  treecut solve genes.trees --tree all --group-by 'regex:^([^_]+)_' --separate same --weight support
+  treecut solve edges.csv --pairs pairs.csv --best 3 --essential
+  treecut solve genes.trees --tree all --group-by 'regex:^([^_]+)_' --separate same -o pieces.nwk --min-leaves 4
   treecut solve graph.gr";
 
 #[derive(clap::Args)]
@@ -30,53 +32,66 @@ pub(super) struct Args {
     /// Print the result as one line of JSON
     #[arg(long)]
     json: bool,
-    /// Write the cut as CSV, or with --tree all a summary; - is standard output
+    /// Write the cut, or with --tree all a summary (.csv, .tsv), the result (.json) or the pieces (.nwk); - is standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Have --output list each vertex's piece instead of the cut
-    #[arg(long, requires = "output")]
-    pieces: bool,
+    #[command(flatten)]
+    result: ResultFlags,
     #[command(flatten)]
     solve: OneSolveFlags,
     #[command(flatten)]
     study: StudyFlags,
+    #[command(flatten)]
+    questions: QuestionFlags,
     #[command(flatten)]
     read: ReadFlags,
 }
 
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let start = Instant::now();
-    let options = args.study.apply(args.solve.options()?)?;
-    let table = args.output.as_ref().map(|path| OutputFile::new(path, slice::from_ref(&args.file), Some(&args.read)));
-    let table = table.transpose()?;
+    let mut options = args.questions.apply(args.study.apply(args.solve.options()?)?)?;
+    let is_batch = args.read.tree == Some(TreeChoice::All);
+    let inputs: Vec<PathBuf> = [&args.file].into_iter().chain(&args.questions.start).cloned().collect();
+    let file = args.result.open(args.output.as_deref(), is_batch, &inputs, Some(&args.read))?;
+    let starts = args.questions.starts()?;
     let interrupt = Interrupt::new()?;
-    if args.read.tree == Some(TreeChoice::All) {
-        return run_each_tree(args, &options, table.as_ref(), &interrupt);
+    if is_batch {
+        return run_each_tree(args, &options, starts.as_ref(), file, &interrupt);
     }
     let instance = input::read_instance_within(&args.file, &args.read, &options, start)?;
+    if let Some(starts) = &starts {
+        let cut = starts.of_only_job(&saved::job_name(&args.file, &args.read));
+        options.start = find_start(starts, cut, &instance).map_err(Failure::Usage)?;
+    }
     let name = args.file.to_string_lossy();
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
-    let report = Report::new(&instance, &options, &outcome);
+    let report = report(args, file.as_ref(), &instance, &options, &outcome);
     let print = || {
-        let mut out = output::beside(table.as_ref());
+        let mut out = output::beside(file.as_ref().and_then(ResultFile::file));
         report.print(&mut out, &name, args.json)?;
-        let is_listed = !args.json && table.is_none();
-        outcome.cut.iter().filter(|_| is_listed).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
-        write_stats(&mut out, outcome.stats.as_ref().filter(|_| !args.json))?;
+        if !args.json {
+            outcome.cut.iter().filter(|_| file.is_none()).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
+            answers::write(&report, file.is_none(), &mut out)?;
+            write_stats(&mut out, outcome.stats.as_ref())?;
+        }
         out.flush()
     };
     // A reader that has gone away must not cost the file.
     let printed = print();
-    match (&table, &outcome.cut) {
-        (Some(table), Some(cut)) if args.pieces => table.write(|out| cut::write_pieces(&instance, cut, out))?,
-        (Some(table), Some(cut)) => table.write(|out| cut::write_elements(&instance, cut, out))?,
-        (Some(_), None) => note("warning", "there is no cut, so --output was not written"),
-        (None, _) => {}
-    }
+    file.map_or(Ok(()), |file| file.write_one(&instance, &outcome, &report))?;
     // The process is about to end, which frees it faster.
     std::mem::forget(instance);
     printed?;
     interrupt.check()
+}
+
+fn find_start(starts: &Starts, cut: Option<Listing>, instance: &Instance) -> Result<Option<Vec<u32>>, String> {
+    cut.map(|cut| cut.find_in(instance).map_err(|cause| format!("{}: {cause}", starts.file))).transpose()
+}
+
+fn report(args: &Args, file: Option<&ResultFile>, instance: &Instance, options: &Options, outcome: &Outcome) -> Report {
+    let report = Report::new(instance, options, outcome);
+    if args.result.wanted(file, args.json).pieces { report.with_pieces(instance, outcome) } else { report }
 }
 
 /// Solves with a progress bar. The time limit counts from `start`, so that reading is part of it.
@@ -96,37 +111,46 @@ pub(super) fn solve_since(
 fn run_each_tree(
     args: &Args,
     options: &Options,
-    table: Option<&OutputFile>,
+    starts: Option<&Starts>,
+    file: Option<ResultFile>,
     interrupt: &Interrupt,
 ) -> Result<(), Failure> {
-    if args.pieces {
-        return Err(Failure::Usage("--pieces takes one tree: give --tree a number".into()));
-    }
     let reading = Reading::new(&args.read)?;
-    let (mut summary, mut has_failed) = (Summary::default(), false);
-    let mut out = output::beside(table);
-    let file = Loaded::new(&args.file)?;
-    for tree in reading.trees(&file.name, &file.content)? {
+    let min_leaves = args.result.wanted(file.as_ref(), args.json).newick_min_leaves;
+    let mut out = output::beside(file.as_ref().and_then(ResultFile::file));
+    let (mut file, mut has_failed) = (file.map(BatchFile::new), false);
+    let trees = Loaded::new(&args.file)?;
+    for tree in reading.trees(&trees.name, &trees.content)? {
         let start = Instant::now();
         let instance = reading.read_within(&tree, options, start, &|| interrupt.check().is_err());
         if interrupt.check().is_err() {
             break;
         }
-        let tree = tree.file;
+        let job = tree.file.name;
         let result = instance.map_err(|error| error.to_string()).and_then(|instance| {
-            let outcome = solve_since(start, &tree.name, &instance, options, interrupt);
-            outcome.map(|outcome| Report::new(&instance, options, &outcome)).map_err(|error| error.to_string())
+            let mut options = options.clone();
+            if let Some(starts) = starts {
+                options.start = find_start(starts, starts.of_job(&[&job]), &instance)?;
+            }
+            let outcome =
+                solve_since(start, &job, &instance, &options, interrupt).map_err(|error| error.to_string())?;
+            let newick = outcome
+                .cut
+                .as_ref()
+                .zip(min_leaves)
+                .map(|(cut, least)| formats::newick(&instance, &cut.elements, least));
+            Ok((report(args, file.as_ref().map(|file| &file.output), &instance, &options, &outcome), newick))
         });
         has_failed |= result.is_err();
-        let report = match result {
-            Ok(report) => Report { job: Some(tree.name), ..report },
-            Err(cause) => Report::failed(tree.name, cause),
+        let (mut report, newick) = match result {
+            Ok((report, newick)) => (Report { job: Some(job), ..report }, newick),
+            Err(cause) => (Report::failed(job, cause), None),
         };
-        summary.add(&report);
+        file.as_mut().map_or(Ok(()), |file| file.take_from(&mut report, newick, args.json))?;
         report.print(&mut out, "", args.json)?;
         out.flush()?;
     }
-    table.map_or(Ok(()), |table| table.write(|out| summary.write(out)))?;
+    file.map_or(Ok(()), BatchFile::write)?;
     interrupt.check()?;
     if has_failed { Err(Failure::Reported) } else { Ok(()) }
 }

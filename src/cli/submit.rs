@@ -8,6 +8,7 @@ use tonic::{Status, Streaming};
 
 use super::batch::{Interrupts, Ledger, LocalServer, OutputFlags, Plan, Printer, Remote, ServerFlags, Stage};
 use super::flags::{ReadFlags, SolveFlags, algorithm_parser};
+use super::questions::QuestionFlags;
 use super::{Failure, input, node, watch};
 use crate::grpc::client;
 use crate::jobs::{lock, random};
@@ -54,6 +55,8 @@ pub(super) struct Args {
     #[arg(long, help_heading = "Solving")]
     stats: bool,
     #[command(flatten)]
+    questions: QuestionFlags,
+    #[command(flatten)]
     read: ReadFlags,
     #[command(flatten)]
     server: ServerFlags,
@@ -63,14 +66,18 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let mut options: Vec<Options> = Vec::new();
     for &algorithm in &args.algorithm {
         if options.iter().all(|earlier| earlier.algorithm != algorithm) {
-            options.push(Options { stats: args.stats, ..args.solve.options(algorithm)? });
+            options.push(args.questions.apply(Options { stats: args.stats, ..args.solve.options(algorithm)? })?);
         }
     }
     let open = OpenBatch { batch: args.batch.clone().unwrap_or_else(new_name), detach: args.detach, create_time: None };
-    let plan = Plan::new(open, input::expand_folders(&args.paths, &args.read)?, &options, args.priority, &args.read)?;
+    let mut plan =
+        Plan::new(open, input::expand_folders(&args.paths, &args.read)?, &options, args.priority, &args.read)?;
+    plan.starts = args.questions.starts()?;
+    let inputs: Vec<PathBuf> = plan.files.iter().chain(&args.questions.start).cloned().collect();
     node::block_on(async {
         let mut interrupts = Interrupts::new()?;
-        let printer = Printer::new(&plan.open.batch, &args.output, &plan.files, Some(&args.read))?;
+        let printer = Printer::new(&plan.open.batch, &args.output, &inputs, Some(&args.read))?;
+        plan.wanted = printer.wanted;
         let (_local, remote) = match args.server.server {
             Some(_) => (None, interrupts.guard(args.server.connect()).await?),
             None => LocalServer::start(args.workers).await.map(|(local, remote)| (Some(local), remote))?,

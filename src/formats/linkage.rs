@@ -61,8 +61,10 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
             if std::mem::replace(&mut is_merged[child], true) {
                 return Err(text.fail(merge.at, format!("the cluster {written} is merged a second time")));
             }
-            let below =
-                child.checked_sub(points).filter(|_| !is_by_distance).map_or(0.into(), |row| merges[row].distance);
+            let height = child.checked_sub(points).map_or(0.into(), |row| merges[row].distance);
+            let length = difference(merge.distance, height).parse().unwrap_or(f64::NAN);
+            graph.lengths.get_or_insert_default().push(length);
+            let below = if is_by_distance { 0.into() } else { height };
             if below > merge.distance {
                 first_inversion.get_or_insert(merge.at);
             }

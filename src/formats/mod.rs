@@ -23,6 +23,7 @@ mod json;
 mod linkage;
 mod lp;
 pub(crate) mod names;
+mod newick_pieces;
 mod node_link;
 mod number;
 mod phylogeny;
@@ -212,6 +213,23 @@ pub fn write_json(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
 /// Writes an integer program in the LP format, with the same optimum as the instance.
 pub fn write_lp(instance: &Instance, out: &mut dyn Write) -> io::Result<()> {
     lp::write(instance, out)
+}
+
+/// Writes the [pieces](crate::pieces()) that a cut leaves as Newick: a line for each that has at least `min_leaves` leaves.
+///
+/// A piece's tree spans its leaves: those of the instance, and the inner vertices that are in a pair or a group. Any
+/// other vertex of one child is smoothed away, and the lengths above and below it are added. Lengths are those of the
+/// phylogeny or linkage matrix that was read, whatever is weighed, and otherwise the finite weights of the edges.
+pub fn write_newick(instance: &Instance, cut: &[u32], min_leaves: u32, out: &mut dyn Write) -> io::Result<()> {
+    newick_pieces::write(instance, cut, min_leaves, out)
+}
+
+/// What [`write_newick`] writes.
+#[cfg(feature = "cli")]
+pub(crate) fn newick(instance: &Instance, cut: &[u32], min_leaves: u32) -> String {
+    let mut text = Vec::new();
+    write_newick(instance, cut, min_leaves, &mut text).expect("a vector takes any bytes");
+    String::from_utf8(text).expect("names are UTF-8")
 }
 
 #[cfg(test)]

@@ -10,14 +10,14 @@ use super::call::Call;
 use super::context::Context;
 use super::limits::{MAX_JOB_NAME_BYTES, check_job_name};
 use super::reading::Attempt;
-use crate::Options;
 use crate::jobs::store::{Admission, BatchId, BlobKey, NewJob, Standing};
 use crate::jobs::{Resources, assemble, catch_panic, digest};
 use crate::wire::{
     self, Acceptance, Error, ErrorReason, JobSpec, Problem, Rejection, StopReason, Upload, job_spec, schema,
 };
+use crate::{Algorithm, Options};
 
-/// What a solve without a memory limit is expected to need for each vertex and pair.
+/// What a solve without a memory limit is expected to need for each vertex, pair and member of a group.
 const BYTES_PER_ITEM: u64 = 400;
 /// After this long a call lets its owner's other calls read.
 const TURN: Duration = Duration::from_millis(100);
@@ -26,7 +26,10 @@ const TURN: Duration = Duration::from_millis(100);
 pub(super) fn need(problem: &Problem, input_bytes: u64, options: &Options) -> Resources {
     let instance = &problem.instance;
     let to_read = 2 * (input_bytes + instance.bytes());
-    let to_solve = BYTES_PER_ITEM * (instance.vertex_count() + instance.demand_size()) as u64;
+    // Only the default solver works on the groups themselves. The others write out their pairs.
+    let expanded = if options.algorithm == Algorithm::Auto { 0 } else { instance.pair_count() };
+    let demands = expanded.max(instance.demand_size() as u64);
+    let to_solve = BYTES_PER_ITEM.saturating_mul(instance.vertex_count() as u64 + demands);
     Resources { threads: options.threads as u64, memory: options.memory_limit.unwrap_or(to_solve).max(to_read) }
 }
 
@@ -143,7 +146,11 @@ impl Checker {
                 (identity, None, &inline)
             }
         };
-        spec.options = Some((&options).into());
+        if let Some(start) = &asked.start {
+            problem.start(start)?;
+        }
+        let stored = wire::Options { start: asked.start.clone(), ..(&options).into() };
+        spec.options = Some(stored.wanting(asked.wanted()));
         spec.priority = spec.priority.min(limits.priority.unwrap_or(i32::MAX));
         Ok(NewJob {
             name: std::mem::take(&mut spec.name),

@@ -181,13 +181,14 @@ async fn read_cut(call: Arc<Call>, request: ReadCutRequest) -> Done {
     }
     let (result, key) =
         large.ok_or_else(|| ErrorReason::NotFound.because("the job has no cut, or none with that cursor"))?;
-    let (mut sent, mut number) = (0, 0);
-    while sent < result.size() {
+    let (mut sent, mut number, mut has_more) = (0, 0, true);
+    // A cut that the first release stored says nothing of further messages.
+    while has_more || sent < result.size() {
         let mut elements = 0;
         let sending = call.send_stored(|store| {
             let Some(chunk) = store.chunk(&key, number)? else { return Ok(None) };
             let cut = Cut::decode(&chunk[..])?;
-            elements = (cut.vertices.len() + cut.edges.len() / 2) as u64;
+            (elements, has_more) = ((cut.vertices.len() + cut.edges.len() / 2) as u64, cut.has_more);
             Ok(Some(ReadCutResponse { cut: Some(cut), result: (number == 0).then(|| result.clone()) }))
         });
         if !sending.await? {

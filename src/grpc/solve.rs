@@ -16,8 +16,8 @@ use super::inbox::Inbox;
 use super::reading::Attempt;
 use crate::jobs::{Resources, catch_panic, within};
 use crate::wire::{
-    Cut, Error, ErrorReason, MAX_MESSAGE_BYTES, Problem, SolveRequest, SolveResponse, SolveResult, StopReason, input,
-    solve_request,
+    Cut, Error, ErrorReason, MAX_MESSAGE_BYTES, Problem, SolveRequest, SolveResponse, SolveResult, StopReason, Wanted,
+    input, solve_request,
 };
 use crate::{Control, Options, Outcome};
 
@@ -40,6 +40,7 @@ pub(super) async fn run(call: Arc<Call>, mut inbox: Inbox) -> Result<(), Status>
 struct Work {
     problem: Arc<Problem>,
     options: Options,
+    wanted: Wanted,
     need: Resources,
     /// For the instance, until a thread's grant covers it.
     charge: Charge,
@@ -53,7 +54,8 @@ async fn read(call: &Call, request: SolveRequest) -> Result<Work, Error> {
         }
     }
     let size = request.encoded_len() as u64;
-    let options = call.context.limits.apply(Options::try_from(&request.options.unwrap_or_default())?)?;
+    let asked = request.options.unwrap_or_default();
+    let mut options = call.context.limits.apply(Options::try_from(&asked)?)?;
     let input = request.input.map(|input| match input {
         solve_request::Input::Instance(arrays) => input::Input::Instance(arrays),
         solve_request::Input::File(file) => input::Input::File(file),
@@ -61,12 +63,13 @@ async fn read(call: &Call, request: SolveRequest) -> Result<Work, Error> {
     let most = MEMORY_TO_READ.min(call.account.memory_for_solves());
     let (_, problem, mut reservation) = call.read(size, most, input, try_to_read).await?;
     let problem = Arc::new(problem?);
+    options.start = asked.start.as_ref().map(|start| problem.start(start)).transpose()?;
     reservation.shrink_to(problem.instance.bytes());
     let charge = call.account.try_keep(Purpose::Solves, reservation).ok_or_else(out_of_memory)?;
-    Ok(Work { need: need(&problem, size, &options), problem, options, charge })
+    Ok(Work { need: need(&problem, size, &options), problem, options, wanted: asked.wanted(), charge })
 }
 
-async fn solve(call: &Call, Work { problem, options, need, charge }: Work) -> Result<SolveResult, Error> {
+async fn solve(call: &Call, Work { problem, options, wanted, need, charge }: Work) -> Result<SolveResult, Error> {
     let deadline = call.timeout.and_then(|(arrival, timeout)| arrival.checked_add(timeout - margin(timeout)));
     let (node, algorithm) = (&call.context.node, options.algorithm);
     let control = CancelOnDrop(Control::new());
@@ -78,7 +81,7 @@ async fn solve(call: &Call, Work { problem, options, need, charge }: Work) -> Re
             let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
             let options = Options { time_limit: options.time_limit.into_iter().chain(left).min(), ..options };
             let options = within(options, grant);
-            let solve = || whole_result(&problem, &options, &solver(&problem.instance, &options, &control)?);
+            let solve = || whole_result(&problem, &options, wanted, &solver(&problem.instance, &options, &control)?);
             _ = sender.send(catch_panic(solve).flatten());
         }
     });
@@ -105,9 +108,9 @@ impl Drop for CancelOnDrop {
     }
 }
 
-fn whole_result(problem: &Problem, options: &Options, outcome: &Outcome) -> Result<SolveResult, Error> {
-    let mut result = problem.result(options, outcome);
-    for piece in outcome.cut.iter().flat_map(|cut| problem.cut_pieces(&cut.elements)) {
+fn whole_result(problem: &Problem, options: &Options, wanted: Wanted, outcome: &Outcome) -> Result<SolveResult, Error> {
+    let mut result = problem.result(options, wanted, outcome);
+    for piece in problem.cut_messages(options, wanted, outcome).filter(|_| outcome.cut.is_some()) {
         result.cut.get_or_insert_with(Cut::default).append(piece);
         // The response's own tag and length take up to five bytes.
         if result.encoded_len() + 5 > MAX_MESSAGE_BYTES {

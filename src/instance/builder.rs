@@ -7,7 +7,8 @@ use super::disjoint_sets::DisjointSets;
 use super::groups::{Groups, Separate};
 use super::weights::Weights;
 use super::{
-    Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT, Weight,
+    Branches, Decimal, Forest, INFINITE, Instance, InstanceError, MAX_PAIRS, MAX_VERTICES, Mode, NONE, WEIGHT_LIMIT,
+    Weight,
 };
 
 /// How many characters of a name a warning shows.
@@ -213,6 +214,7 @@ impl InstanceBuilder {
             names,
             positions,
             edge_ids,
+            branches: Branches::default(),
             warnings,
             forest,
         })

@@ -1,5 +1,6 @@
 //! A validated problem: the forest, its weights, and what a cut must separate.
 
+mod branches;
 mod builder;
 mod decimal;
 mod digest;
@@ -19,6 +20,7 @@ mod weights;
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+pub(crate) use branches::Branches;
 pub use builder::InstanceBuilder;
 pub(crate) use decimal::Rounding;
 pub use decimal::{Decimal, ParseDecimalError};
@@ -56,6 +58,7 @@ pub struct Instance {
     names: Option<Vec<String>>,
     positions: Option<Vec<[f64; 2]>>,
     edge_ids: Option<Vec<String>>,
+    branches: Branches,
     warnings: Vec<String>,
     forest: Forest,
 }
@@ -201,6 +204,14 @@ impl Instance {
         &self.warnings
     }
 
+    pub(crate) fn branches(&self) -> &Branches {
+        &self.branches
+    }
+
+    pub(crate) fn set_branches(&mut self, branches: Branches) {
+        self.branches = branches;
+    }
+
     /// The weights by element, as whole numbers of `10^-decimals`, rounded down, or [`INFINITE`].
     pub(crate) fn scaled_weights(&self) -> &[u64] {
         self.weights.scaled()
@@ -254,6 +265,7 @@ impl Instance {
         (8 * (self.edges.len() + self.demand_size())
             + self.weights.bytes()
             + 24 * self.forest.len()
+            + self.branches.bytes()
             + names
             + positions) as u64
     }

@@ -119,6 +119,7 @@ impl<'a> Restriction<'a> {
             names: None,
             positions: None,
             edge_ids: None,
+            branches: super::Branches::default(),
             warnings: Vec::new(),
             forest,
         }

@@ -14,8 +14,8 @@ use super::running::{Found, RETRY_PAUSE, RunningTask};
 use super::store::{BatchId, Checkpoint, Ending, LeaseKey, Part, Report, Solved, Store, StoreError, Task, TrialsDone};
 use super::{assemble, lock};
 use crate::solve::trials;
-use crate::wire::{self, ErrorReason, Problem, ReadLimits, job_spec};
-use crate::{Control, Options, Outcome, Progress, StopReason};
+use crate::wire::{self, ErrorReason, Problem, ReadLimits, Wanted, job_spec};
+use crate::{Algorithm, Control, Options, Outcome, Progress, StopReason};
 
 /// How long trials run where they began, before the rest may go to other workers.
 const PROBE_TIME: Duration = Duration::from_millis(50);
@@ -79,26 +79,35 @@ struct Execution<'a> {
     part: Part,
     problem: Arc<Problem>,
     options: Options,
+    wanted: Wanted,
     start: Instant,
 }
 
 impl<'a> Execution<'a> {
     fn load(node: &'a Node, task: Task, running: &'a Arc<RunningTask>) -> Result<Self, Halt> {
-        let (Task { key, part, grant, spec, .. }, start) = (task, Instant::now());
+        let (Task { key, part, grant, has_checkpoint, spec, .. }, start) = (task, Instant::now());
         // Decoding would drop a field that this release does not know, and leave another instance.
         wire::schema::check("JobSpec", &spec)?;
         let spec = wire::JobSpec::decode(prost::bytes::Bytes::from(spec)).map_err(StoreError::from)?;
-        let asked = Options::try_from(&spec.options.unwrap_or_default())?;
+        let sent = spec.options.unwrap_or_default();
+        let asked = Options::try_from(&sent)?;
         // Without a limit of its own, a job's grant rests on an estimate.
         let may_grow = asked.memory_limit.is_none() && grant.memory < node.pool.capacity.memory;
-        let options = within(asked, grant);
+        let mut options = within(asked, grant);
         // The limit of a range is its share of the trials' time.
         let time_limit = options.time_limit.filter(|_| part == Part::Whole);
         let problem = match read(node, running, key, spec.input, options.memory_limit, time_limit) {
             Err(Halt::Stopped(StopReason::MemoryLimit)) if may_grow => Err(Halt::NeedsMemory(2 * grant.memory.max(1))),
             read => read,
         };
-        Ok(Self { node, running, key, part, problem: Arc::new(problem?), options, start })
+        let problem = Arc::new(problem?);
+        options.start = sent.start.as_ref().map(|start| problem.start(start)).transpose()?;
+        // Trials must go the same way in every run, so the store alone joins theirs.
+        if has_checkpoint && options.algorithm != Algorithm::FlowAugmentation {
+            let stored = retry_store(node, running, |store| store.checkpoint_cut(key.job))?;
+            options.start = stored.and_then(|cut| problem.start(&cut).ok()).or(options.start);
+        }
+        Ok(Self { node, running, key, part, problem, options, wanted: sent.wanted(), start })
     }
 
     fn run(&self) -> Result<Report, Halt> {
@@ -151,10 +160,11 @@ impl<'a> Execution<'a> {
             *lock(&running.progress) = Some(Progress { elapsed: earlier + progress.elapsed, ..*progress });
         });
         let (running, problem, options) = (Arc::clone(self.running), Arc::clone(&self.problem), self.options.clone());
+        let wanted = self.wanted;
         control.on_checkpoint(OBSERVE_INTERVAL, move |outcome| {
             // Its count of trials would take in earlier ranges, whose cuts it does not have.
-            let result = wire::SolveResult { trials: None, ..problem.result(&options, outcome) };
-            running.improve(Found { result, pieces: cut_pieces(&problem, outcome).collect() });
+            let result = wire::SolveResult { trials: None, ..problem.result(&options, wanted, outcome) };
+            running.improve(Found { result, pieces: cut_pieces(&problem, &options, wanted, outcome).collect() });
         })
     }
 
@@ -170,8 +180,9 @@ impl<'a> Execution<'a> {
     /// What a solve returns when its worker has stopped it is only a checkpoint.
     fn report(&self, mut outcome: Outcome, ended: impl FnOnce(Solved) -> Report) -> Result<Report, Halt> {
         outcome.elapsed += self.running.earlier_time;
-        let result = self.problem.result(&self.options, &outcome);
-        let stage = |store: &Store| store.stage(self.key, result.clone(), cut_pieces(&self.problem, &outcome));
+        let result = self.problem.result(&self.options, self.wanted, &outcome);
+        let pieces = || cut_pieces(&self.problem, &self.options, self.wanted, &outcome);
+        let stage = |store: &Store| store.stage(self.key, result.clone(), pieces());
         let solved = retry_store(self.node, self.running, stage)?;
         if outcome.stop_reason == StopReason::Cancelled && self.running.is_abandoned() {
             return Ok(Report::Paused(Box::new(Checkpoint {
@@ -218,9 +229,13 @@ fn read(
 }
 
 /// The outcome's cut, serialized.
-fn cut_pieces<'a>(problem: &'a Problem, outcome: &'a Outcome) -> impl Iterator<Item = Vec<u8>> + 'a {
-    let elements = outcome.cut.as_ref().map_or(&[][..], |cut| &cut.elements);
-    problem.cut_pieces(elements).map(|piece| piece.encode_to_vec())
+fn cut_pieces<'a>(
+    problem: &'a Problem,
+    options: &Options,
+    wanted: Wanted,
+    outcome: &'a Outcome,
+) -> impl Iterator<Item = Vec<u8>> + use<'a> {
+    problem.cut_messages(options, wanted, outcome).map(|message| message.encode_to_vec())
 }
 
 /// Tries until the store answers: its outage must not fail a job, as a permanent error does.

@@ -19,13 +19,18 @@ const RUNS_UNTIL_CANCELLED: u64 = 2;
 const HAS_A_NEWER_FIELD: u64 = 3;
 /// Reading it takes more than half of the worker's memory.
 const IS_LARGE: u64 = 4;
+const FINISHES_ONLY_FROM_A_START: u64 = 5;
 
 fn solver(instance: &Instance, options: &Options, control: &Control) -> Result<Outcome, SolveError> {
     assert!(options.seed != PANICS, "the solver is broken");
     while options.seed == RUNS_UNTIL_CANCELLED && !control.is_cancelled() {
         std::thread::sleep(Duration::from_millis(1));
     }
-    crate::solve(instance, options, control)
+    let mut outcome = crate::solve(instance, options, control)?;
+    if options.seed == FINISHES_ONLY_FROM_A_START && options.start.is_none() {
+        outcome.stop_reason = crate::StopReason::Cancelled;
+    }
+    Ok(outcome)
 }
 
 struct Rig {
@@ -107,6 +112,18 @@ async fn a_panic_fails_its_job_alone() {
     let error = rig.job(jobs[1]).error.unwrap();
     assert_eq!((error.reason(), &error.message[..]), (ErrorReason::Internal, "internal error: the solver is broken"));
     assert_eq!(rig.job(jobs[0]).state(), JobState::Done);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_job_that_runs_again_starts_from_its_stored_cut() {
+    let rig = Rig::new(1);
+    let job = rig.submit([(FINISHES_ONLY_FROM_A_START, MEMORY)])[0];
+    tokio::spawn(Arc::clone(&rig.node).run());
+    for reason in [wire::StopReason::Cancelled, wire::StopReason::Finished] {
+        rig.until(|| rig.job(job).state() == JobState::Done).await;
+        assert_eq!(rig.job(job).result.unwrap().stop_reason(), reason);
+        rig.node.store.retry(rig.batch).unwrap();
+    }
 }
 
 #[tokio::test(flavor = "multi_thread")]

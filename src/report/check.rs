@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Label, Report};
+use super::{Label, Listing, Report};
 use crate::formats::names::elements;
 use crate::{Cut, Instance, Mode, Status, VerifyError};
 
@@ -34,27 +34,40 @@ impl Report {
         Ok(Cut { elements: cut, weight })
     }
 
+    /// The cut as it is written, if there is one.
+    pub(crate) fn listing(&self) -> Option<Listing> {
+        let (mode, labels) = match (&self.cut_vertices, &self.cut_edges) {
+            (Some(Some(_)), Some(Some(_))) => return None,
+            (Some(Some(vertices)), _) => (Mode::Vertex, vertices.clone()),
+            (_, Some(Some(edges))) => (Mode::Edge, edges.as_flattened().to_vec()),
+            _ => return None,
+        };
+        Some(Listing { mode, labels, edge_ids: Vec::new() })
+    }
+
     fn elements(&self, instance: &Instance) -> Result<Vec<u32>, String> {
+        match (self.listing(), self.error.as_deref().or(self.status.map(Status::name))) {
+            (Some(listing), _) => listing.find_in(instance),
+            _ if matches!(self.cut_edges, Some(Some(_))) => Err("the result cuts both vertices and edges".into()),
+            (None, Some(cause)) => Err(format!("the result holds no cut ({cause})")),
+            (None, None) => Err("the result holds no cut".into()),
+        }
+    }
+}
+
+impl Listing {
+    /// The elements that these are in an instance.
+    pub(crate) fn find_in(&self, instance: &Instance) -> Result<Vec<u32>, String> {
         let vertices = Vertices::new(instance);
-        let cut_vertices = self.cut_vertices.as_ref().and_then(Option::as_ref);
-        let cut_edges = self.cut_edges.as_ref().and_then(Option::as_ref);
-        match (instance.mode(), cut_vertices, cut_edges) {
-            (Mode::Vertex, Some(labels), None) => labels.iter().map(|label| vertices.find(label)).collect(),
-            (Mode::Edge, None, Some(edges)) => {
-                let in_order = |[u, v]: [u32; 2]| [u.min(v), u.max(v)];
-                let by_ends: HashMap<[u32; 2], u32> = instance.edges().iter().copied().map(in_order).zip(0..).collect();
-                let edge = |[first, second]: &[Label; 2]| {
-                    let ends = in_order([vertices.find(first)?, vertices.find(second)?]);
-                    by_ends.get(&ends).copied().ok_or_else(|| format!("there is no edge {first} - {second}"))
-                };
-                edges.iter().map(edge).collect()
-            }
-            (Mode::Vertex, _, Some(_)) => Err("the result cuts edges, but in this instance vertices are cut".into()),
-            (Mode::Edge, Some(_), _) => Err("the result cuts vertices, but in this instance edges are cut".into()),
-            _ => Err(match self.error.as_deref().or(self.status.map(Status::name)) {
-                Some(cause) => format!("the result holds no cut ({cause})"),
-                None => "the result holds no cut".into(),
-            }),
+        let edge = |[first, second]: &[Label; 2]| {
+            let edge = instance.edge_between(vertices.find(first)?, vertices.find(second)?);
+            edge.ok_or_else(|| format!("there is no edge {first} - {second}"))
+        };
+        match (self.mode, instance.mode()) {
+            (Mode::Vertex, Mode::Vertex) => self.labels.iter().map(|label| vertices.find(label)).collect(),
+            (Mode::Edge, Mode::Edge) => self.labels.as_chunks().0.iter().map(edge).collect(),
+            (Mode::Edge, Mode::Vertex) => Err("the result cuts edges, but in this instance vertices are cut".into()),
+            (Mode::Vertex, Mode::Edge) => Err("the result cuts vertices, but in this instance edges are cut".into()),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Report, labels, stats};
+use super::{Listing, Report, stats};
 use crate::{Frontier, FrontierPoint, Instance, Stats, StopReason, json};
 
 /// A frontier as a JSON object, with the keys of `treecut frontier --json`. Each point reads back as a [`Report`].
@@ -62,9 +62,10 @@ impl Point {
             size: cut.map(|cut| cut.elements.len() as u64),
             lower_bound: Some(point.lower_bound),
             digest: Some(digest.into()),
+            tolerance: point.tolerance,
             ..Report::default()
         };
-        report.set_cut(instance.mode(), cut.is_some().then(|| labels(instance, cut)));
+        report.set_cut(instance.mode(), cut.map(|cut| Listing::new(instance, &cut.elements)));
         Self { max_size: point.max_size, report }
     }
 }

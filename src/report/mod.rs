@@ -1,19 +1,21 @@
 //! A result in the user's own names, as `--json` prints it and as `verify` and `draw` read it back.
 
+mod answers;
 mod check;
 mod frontier;
 mod stats;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
 use std::io::{self, Write};
 
+#[cfg(feature = "cli")]
+pub(crate) use answers::vertices_by_piece;
+pub(crate) use answers::{Alternative, Label, Listing};
 pub use check::ReportError;
 pub use frontier::FrontierReport;
 pub(crate) use frontier::frontier_summary;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_json::Value;
 
 use crate::json::{self, lenient};
 use crate::{Cut, Decimal, Instance, Mode, Options, Outcome, Stats, Status};
@@ -86,6 +88,21 @@ pub struct Report {
     /// Never read back, since its inner keys may change between releases.
     #[serde(skip_serializing_if = "Option::is_none", serialize_with = "stats::write", skip_deserializing)]
     pub(crate) stats: Option<Stats>,
+    #[serde(skip_serializing_if = "Option::is_none", with = "json::decimal")]
+    pub(crate) tolerance: Option<Decimal>,
+    /// One for each of `cut_edges`, if the edges have identifiers.
+    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    pub(crate) cut_edge_ids: Option<Vec<String>>,
+    /// Neither this nor what follows is read back.
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
+    pub(crate) alternatives: Option<Vec<Alternative>>,
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
+    pub(crate) essential: Option<Listing>,
+    /// Never empty.
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
+    pub(crate) essential_undecided: Option<Listing>,
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
+    pub(crate) pieces: Option<Vec<Vec<Label>>>,
 }
 
 /// What a report takes from the instance and the options. A client of the service gets it from the server.
@@ -93,8 +110,7 @@ pub(crate) struct Subject {
     pub mode: Mode,
     /// The number of elements in the cut.
     pub size: Option<u64>,
-    /// One for each cut vertex, or two for each cut edge.
-    pub labels: Vec<Label>,
+    pub cut: Option<Listing>,
     /// From [`Infeasibility::describe`](crate::Infeasibility::describe).
     pub infeasibility: Option<String>,
     pub max_size: Option<u64>,
@@ -111,12 +127,26 @@ impl Report {
         let subject = Subject {
             mode: instance.mode(),
             size: outcome.cut.as_ref().map(|cut| cut.elements.len() as u64),
-            labels: labels(instance, outcome.cut.as_ref()),
+            cut: outcome.cut.as_ref().map(|cut| Listing::new(instance, &cut.elements)),
             infeasibility: outcome.infeasibility.map(|cause| cause.describe(instance)),
             max_size: options.max_size.resolve(instance),
             digest: Some(instance.digest()),
         };
-        Self::about(subject, outcome)
+        let listing = |elements: &[u32]| Listing::new(instance, elements);
+        let alternative = |cut: &Cut| Alternative { weight: cut.weight, cut: listing(&cut.elements) };
+        let undecided = outcome.essential.as_ref().map(|essential| &essential.undecided[..]);
+        Self {
+            alternatives: outcome.alternatives.as_ref().map(|cuts| cuts.iter().map(alternative).collect()),
+            essential: outcome.essential.as_ref().map(|essential| listing(&essential.elements)),
+            essential_undecided: undecided.filter(|elements| !elements.is_empty()).map(listing),
+            ..Self::about(subject, outcome)
+        }
+    }
+
+    /// Adds the key `pieces`, if the outcome has a cut: the vertices of each [piece](crate::pieces()) that it leaves.
+    #[must_use]
+    pub fn with_pieces(self, instance: &Instance, outcome: &Outcome) -> Self {
+        Self { pieces: outcome.cut.as_ref().map(|cut| answers::labelled_pieces(instance, &cut.elements)), ..self }
     }
 
     /// Every solve becomes a report here, whether it ran in this process or on a server.
@@ -137,13 +167,16 @@ impl Report {
             max_size: subject.max_size,
             digest: subject.digest,
             stats: outcome.stats.clone(),
+            tolerance: outcome.tolerance,
             ..Self::default()
         };
-        report.set_cut(subject.mode, outcome.cut.is_some().then_some(subject.labels));
+        report.set_cut(subject.mode, subject.cut);
         report
     }
 
-    fn set_cut(&mut self, mode: Mode, labels: Option<Vec<Label>>) {
+    fn set_cut(&mut self, mode: Mode, cut: Option<Listing>) {
+        let (labels, ids) = cut.map(|cut| (cut.labels, cut.edge_ids)).unzip();
+        self.cut_edge_ids = ids.filter(|ids| !ids.is_empty());
         match mode {
             Mode::Vertex => self.cut_vertices = Some(labels),
             Mode::Edge => self.cut_edges = Some(labels.map(in_twos)),
@@ -161,46 +194,6 @@ impl Report {
             Some(error) if self.status.is_none() => json::write_line(out, &Failed { job: &self.job, error }),
             _ => json::write_line(out, self),
         }
-    }
-}
-
-/// A vertex as the input calls it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, from = "Value")]
-pub(crate) enum Label {
-    Number(u32),
-    Name(Box<str>),
-}
-
-impl From<Value> for Label {
-    fn from(value: Value) -> Self {
-        match (value.as_u64().map(u32::try_from), value) {
-            (Some(Ok(number)), _) => Self::Number(number),
-            (_, Value::String(name)) => Self::Name(name.into()),
-            (_, other) => Self::Name(other.to_string().into()),
-        }
-    }
-}
-
-impl fmt::Display for Label {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => write!(f, "{number}"),
-            Self::Name(name) => write!(f, "{}", Value::from(&**name)),
-        }
-    }
-}
-
-/// One for each cut vertex, or two for each cut edge.
-fn labels(instance: &Instance, cut: Option<&Cut>) -> Vec<Label> {
-    let label = |vertex: u32| match instance.names() {
-        Some(names) => Label::Name(names[vertex as usize].as_str().into()),
-        None => Label::Number(vertex + 1),
-    };
-    let elements = cut.map_or(&[][..], |cut| &cut.elements).iter();
-    match instance.mode() {
-        Mode::Vertex => elements.map(|&vertex| label(vertex)).collect(),
-        Mode::Edge => elements.flat_map(|&edge| instance.edges()[edge as usize].map(label)).collect(),
     }
 }
 

@@ -36,6 +36,19 @@ fn a_result_without_a_cut_has_nulls() {
 }
 
 #[test]
+fn edge_ids_and_undecided_elements_have_keys_of_their_own() {
+    let mut builder = crate::InstanceBuilder::new(Mode::Edge, 2).unwrap();
+    builder.add_edge(0, 1).and(builder.add_pair(0, 1)).and(builder.set_edge_ids(vec!["L7".into()])).unwrap();
+    let (instance, options) = (builder.build().unwrap(), Options { best: Some(1), ..Options::default() });
+    let mut outcome = crate::solve(&instance, &options, &Control::new()).unwrap();
+    outcome.essential = Some(crate::Essential { elements: Vec::new(), undecided: vec![0] });
+    let line = serde_json::to_string(&Report::new(&instance, &options, &outcome)).unwrap();
+    let end = r#""cut_edge_ids":["L7"],"alternatives":[{"weight":1,"size":1,"cut_edges":[[1,2]],"cut_edge_ids":["L7"]}],
+        "essential":[],"essential_undecided":[[1,2]]}"#;
+    assert!(line.ends_with(&end.replace("\n        ", "")), "{line}");
+}
+
+#[test]
 fn trials_come_before_the_warnings() {
     let options =
         Options { algorithm: Algorithm::FlowAugmentation, max_size: SizeBound::AtMost(1), ..Options::default() };

@@ -1,5 +1,7 @@
 //! The protobuf messages, which the store keeps too, and their conversion to and from the library's types.
 
+mod arrays;
+mod cut;
 mod error;
 mod problem;
 mod result;
@@ -15,7 +17,7 @@ mod generated {
 pub(crate) use error::clip;
 pub(crate) use generated::*;
 pub(crate) use problem::{MAX_VERTEX_NAME_BYTES, Problem, ReadLimits};
-pub(crate) use settings::{duration, from_duration};
+pub(crate) use settings::{Wanted, duration, from_duration};
 use sha2::{Digest, Sha256};
 
 /// The descriptors that reflection serves.

@@ -4,13 +4,13 @@ use prost::Message;
 use prost::bytes::Bytes;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 
-use super::{Error, ErrorReason, File, Input, Instance, Mode, Table, input};
+use super::arrays::{build, invalid};
+use super::{Error, ErrorReason, File, Input, Mode, Table, input};
 use crate::formats::{self, ReadOptions, ShouldStop, Source, TableOptions};
-use crate::{Decimal, InstanceBuilder, InstanceError, MAX_PAIRS, MAX_VERTICES, Weight};
+use crate::{MAX_PAIRS, MAX_VERTICES};
 
 /// So that any one element of a cut fits in a message.
 pub(crate) const MAX_VERTEX_NAME_BYTES: usize = 64 << 10;
-const MAX_DECIMALS: u32 = 400;
 
 /// An instance, and how its sender numbers the vertices.
 pub(crate) struct Problem {
@@ -37,18 +37,27 @@ impl From<Option<u64>> for ReadLimits<'_> {
 impl Problem {
     pub fn new<'a>(input: Option<input::Input>, limits: impl Into<ReadLimits<'a>>) -> Result<Self, Error> {
         let limits = limits.into();
-        let (field, problem) = match input {
+        let (fields, problem) = match input {
             Some(input::Input::Instance(arrays)) => {
-                ("instance.names", Self { instance: build(arrays, limits.memory)?, first_vertex: 0 })
+                let mode = mode(arrays.mode, "instance.mode")?;
+                let mode = mode.ok_or_else(|| invalid("mode", "give MODE_VERTEX or MODE_EDGE"))?;
+                let instance = build(arrays, mode, limits.memory)?;
+                (["instance.names", "instance.edge_ids"], Self { instance, first_vertex: 0 })
             }
             Some(input::Input::File(file)) => {
-                ("file.content", Self { instance: read(&file, limits)?, first_vertex: 1 })
+                (["file.content"; 2], Self { instance: read(&file, limits)?, first_vertex: 1 })
             }
             None => return Err(ErrorReason::InvalidRequest.at("input", "give an instance or a file")),
         };
-        if problem.instance.names().is_some_and(|names| names.iter().any(|name| name.len() > MAX_VERTEX_NAME_BYTES)) {
-            let cause = format!("a vertex has a name longer than the limit of {MAX_VERTEX_NAME_BYTES} bytes");
-            return Err(ErrorReason::LimitExceeded.at(field, cause));
+        let texts = [
+            ("a vertex has a name", problem.instance.names()),
+            ("an edge has an identifier", problem.instance.edge_ids()),
+        ];
+        for (field, (what, texts)) in fields.into_iter().zip(texts) {
+            if texts.unwrap_or_default().iter().any(|text| text.len() > MAX_VERTEX_NAME_BYTES) {
+                let cause = format!("{what} longer than the limit of {MAX_VERTEX_NAME_BYTES} bytes");
+                return Err(ErrorReason::LimitExceeded.at(field, cause));
+            }
         }
         Ok(problem)
     }
@@ -178,109 +187,29 @@ fn read(file: &File, limits: ReadLimits<'_>) -> Result<crate::Instance, Error> {
     })
 }
 
-fn invalid(field: impl std::fmt::Display, cause: impl std::fmt::Display) -> Error {
-    ErrorReason::InvalidInput.at(format!("instance.{field}"), cause)
-}
-
-fn build(arrays: Instance, memory_limit: Option<u64>) -> Result<crate::Instance, Error> {
-    let mode = mode(arrays.mode, "instance.mode")?.ok_or_else(|| invalid("mode", "give MODE_VERTEX or MODE_EDGE"))?;
-    let vertex_count = usize::try_from(arrays.vertex_count).unwrap_or(usize::MAX);
-    let mut builder = InstanceBuilder::new(mode, vertex_count).map_err(|error| invalid("vertex_count", error))?;
-    if let Some(limit) = memory_limit.filter(|&limit| 64 * arrays.vertex_count + 8 * arrays.pairs.len() as u64 > limit)
-    {
-        let cause = format!("reading it would pass the memory limit of {limit} bytes");
-        return Err(ErrorReason::LimitExceeded.at("instance", cause));
-    }
-    let (edges, pairs) = (couples(&arrays.edges, "edges")?, couples(&arrays.pairs, "pairs")?);
-    let weights = Weights::new(&arrays, if mode == crate::Mode::Vertex { vertex_count } else { edges.len() })?;
-    // The entry at fault is the unknown vertex, or else the first of the two.
-    let entry = |index: usize, [u, v]: [u32; 2]| 2 * index + usize::from(v > u && u64::from(v) >= arrays.vertex_count);
-    builder.reserve(edges.len(), pairs.len());
-    for (index, &[u, v]) in edges.iter().enumerate() {
-        match mode {
-            crate::Mode::Vertex => builder.add_edge(u, v),
-            crate::Mode::Edge => builder.add_weighted_edge(u, v, weights.of(index)?),
-        }
-        .map_err(|error| invalid(format!("edges[{}]", entry(index, [u, v])), error))?;
-    }
-    if mode == crate::Mode::Vertex {
-        for vertex in 0..vertex_count {
-            builder.set_vertex_weight(vertex as u32, weights.of(vertex)?).map_err(|error| invalid("weights", error))?;
-        }
-    }
-    for (index, &[s, t]) in pairs.iter().enumerate() {
-        builder.add_pair(s, t).map_err(|error| invalid(format!("pairs[{}]", entry(index, [s, t])), error))?;
-    }
-    if let Some(bound) = arrays.max_size {
-        builder.set_max_size(bound);
-    }
-    if !arrays.names.is_empty() {
-        builder.set_names(arrays.names).map_err(|error| invalid("names", error))?;
-    }
-    builder.build().map_err(|error| match error {
-        InstanceError::Cycle { edge, .. } | InstanceError::ConflictingEdge { edge, .. } => {
-            invalid(format!("edges[{}]", 2 * edge), error)
-        }
-        _ => ErrorReason::InvalidInput.at("instance", error),
-    })
-}
-
-fn couples<'a>(vertices: &'a [u32], field: &str) -> Result<&'a [[u32; 2]], Error> {
-    match vertices.as_chunks() {
-        (couples, []) => Ok(couples),
-        _ => Err(invalid(field, format!("it has {} entries, and needs two for each", vertices.len()))),
-    }
-}
-
-struct Weights<'a> {
-    units: &'a [i64],
-    decimals: u32,
-    is_uncuttable: Vec<bool>,
-}
-
-impl<'a> Weights<'a> {
-    fn new(arrays: &'a Instance, elements: usize) -> Result<Self, Error> {
-        if ![0, elements].contains(&arrays.weights.len()) {
-            return Err(invalid(
-                "weights",
-                format!("there are {} weights for {elements} elements", arrays.weights.len()),
-            ));
-        } else if arrays.decimals > MAX_DECIMALS {
-            return Err(invalid("decimals", format!("more than the limit of {MAX_DECIMALS}")));
-        }
-        let mut is_uncuttable = vec![false; elements];
-        for (index, &element) in arrays.uncuttable.iter().enumerate() {
-            let unknown = || invalid(format!("uncuttable[{index}]"), format!("there is no element {element}"));
-            *is_uncuttable.get_mut(element as usize).ok_or_else(unknown)? = true;
-        }
-        Ok(Self { units: &arrays.weights, decimals: arrays.decimals, is_uncuttable })
-    }
-
-    fn of(&self, element: usize) -> Result<Weight, Error> {
-        match self.units.get(element) {
-            _ if self.is_uncuttable[element] => Ok(Weight::Infinite),
-            None => Ok(1.into()),
-            Some(&units @ 0..) => Ok(Decimal::new(units as u64, self.decimals).into()),
-            Some(units) => Err(invalid(format!("weights[{element}]"), format!("the weight {units} is negative"))),
-        }
-    }
-}
-
 /// Refuses arrays past the limits before they are decoded, which can take twelve times their bytes.
 fn check_lengths(input: &[u8]) -> Result<(), Error> {
     const INSTANCE: u32 = 1;
+    /// The lists that are not packed.
     const NAMES: u32 = 8;
+    const GROUPS: u32 = 10;
+    const EDGE_IDS: u32 = 15;
     let mut room = [
         (3, "edges", 4 * MAX_VERTICES),
         (4, "weights", 2 * MAX_VERTICES),
         (6, "uncuttable", 2 * MAX_VERTICES),
         (7, "pairs", 2 * MAX_PAIRS),
         (NAMES, "names", MAX_VERTICES),
+        (GROUPS, "groups", MAX_PAIRS),
+        (11, "existing", 2 * MAX_VERTICES),
+        (12, "forced", 2 * MAX_VERTICES),
+        (13, "forbidden", 2 * MAX_VERTICES),
+        (EDGE_IDS, "edge_ids", 2 * MAX_VERTICES),
     ];
     let instances = fields(input).filter(|&(tag, _)| tag == INSTANCE).filter_map(|(_, content)| content);
     for (tag, content) in instances.flat_map(fields) {
         let Some((_, field, left)) = room.iter_mut().find(|array| array.0 == tag) else { continue };
-        let packed = content.filter(|_| tag != NAMES);
+        let packed = content.filter(|_| ![NAMES, GROUPS, EDGE_IDS].contains(&tag));
         let entries = packed.map_or(1, |varints| varints.iter().filter(|&&byte| byte < 0x80).count());
         let cause = || format!("more entries than the limits of {MAX_VERTICES} vertices and {MAX_PAIRS} pairs allow");
         *left = left.checked_sub(entries).ok_or_else(|| invalid(&field, cause()))?;
@@ -303,6 +232,7 @@ fn fields(mut message: &[u8]) -> impl Iterator<Item = (u32, Option<&[u8]>)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::wire::{Group, Instance, Separate};
 
     fn star() -> Instance {
         Instance {
@@ -328,7 +258,22 @@ mod tests {
     }
 
     #[test]
+    fn a_fixed_edge_is_the_one_that_was_sent_though_another_came_twice() {
+        let edges = vec![0, 1, 1, 0, 0, 2, 0, 3];
+        let arrays = Instance { edges, weights: vec![], uncuttable: vec![], forced: vec![2], ..star() };
+        let instance = decode(arrays).unwrap().instance;
+        let forced: Vec<_> =
+            instance.fixed(crate::Fixing::Forced).map(|edge| instance.edges()[edge as usize]).collect();
+        assert_eq!(forced, [[0, 2]]);
+    }
+
+    #[test]
     fn each_fault_names_its_field() {
+        let doubles = |double_weights| Instance { double_weights, weights: vec![], decimals: 0, ..star() };
+        let group = |separate: Separate, members| Instance {
+            groups: vec![Group { separate: separate.into(), members }],
+            ..star()
+        };
         let cases = [
             (Instance { mode: 0, ..star() }, "mode", "MODE_EDGE"),
             (Instance { mode: 7, ..star() }, "mode", "no mode 7"),
@@ -339,6 +284,18 @@ mod tests {
             (Instance { edges: vec![0, 1, 0], ..star() }, "edges", "two for each"),
             (Instance { pairs: vec![1, 2, 9, 1], ..star() }, "pairs[2]", "no vertex 9"),
             (Instance { weights: vec![1, -2, 1], ..star() }, "weights[1]", "negative"),
+            (Instance { double_weights: vec![1.0; 3], ..star() }, "double_weights", "either"),
+            (doubles(vec![1.0, f64::NAN, 1.0]), "double_weights[1]", "not a number"),
+            (doubles(vec![-0.5, 1.0, 1.0]), "double_weights[0]", "negative"),
+            (doubles(vec![1.0]), "double_weights", "1 weights for 3"),
+            (group(Separate::Unspecified, vec![1]), "groups[0].separate", "SEPARATE_SAME"),
+            (group(Separate::Same, vec![1, 9]), "groups[0].members", "no vertex 9"),
+            (group(Separate::Split, vec![]), "groups[0].members", "no members"),
+            (Instance { existing: vec![0, 3], ..star() }, "existing[1]", "no element 3"),
+            (Instance { forced: vec![2], ..star() }, "forced[0]", "infinite"),
+            (Instance { forced: vec![0], forbidden: vec![0], ..star() }, "forbidden[0]", "both"),
+            (Instance { edge_ids: vec!["a".into()], ..star() }, "edge_ids", "number of identifiers"),
+            (Instance { edge_ids: vec!["a".repeat(70_000); 3], ..star() }, "edge_ids", "limit"),
             (Instance { weights: vec![1], ..star() }, "weights", "1 weights for 3"),
             (Instance { decimals: u32::MAX, ..star() }, "decimals", "limit"),
             (Instance { uncuttable: vec![0, 3], ..star() }, "uncuttable[1]", "no element 3"),

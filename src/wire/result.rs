@@ -1,9 +1,10 @@
 //! Converts what a solve reports.
 
+use super::cut::labels;
 use super::{
-    Cut, Infeasibility, Mode, PIECE_BYTES, Problem, Progress, SolveResult, Status, StopReason, Trials, clip, duration,
+    Elements, Infeasibility, Mode, Problem, Progress, SolveResult, Status, StopReason, Trials, Wanted, clip, duration,
 };
-use crate::report::{Label, Subject};
+use crate::report::{Alternative, Subject};
 use crate::solve::trials;
 use crate::{Algorithm, Options, Outcome, Report};
 
@@ -13,7 +14,15 @@ const MAX_WARNINGS: usize = 32;
 
 impl Problem {
     /// The result without its cut.
-    pub fn result(&self, options: &Options, outcome: &Outcome) -> SolveResult {
+    pub fn result(&self, options: &Options, wanted: Wanted, outcome: &Outcome) -> SolveResult {
+        let piece_count = |cut: &crate::Cut| {
+            crate::pieces(&self.instance, &cut.elements)
+                .into_iter()
+                .flatten()
+                .max()
+                .map_or(0, |last| u64::from(last) + 1)
+        };
+        let essential_count = outcome.essential.as_ref().map_or(0, |essential| essential.elements.len() as u64);
         SolveResult {
             status: Status::from(outcome.status).into(),
             stop_reason: StopReason::from(outcome.stop_reason).into(),
@@ -30,6 +39,10 @@ impl Problem {
             max_size: options.max_size.resolve(&self.instance),
             digest: self.instance.digest(),
             stats: outcome.stats.as_ref().map(Into::into),
+            tolerance: outcome.tolerance.map(|tolerance| tolerance.to_string()),
+            alternative_count: options.best.map(|_| outcome.alternatives.as_ref().map_or(0, Vec::len) as u32),
+            essential_count: (options.essential && outcome.cut.is_some()).then_some(essential_count),
+            piece_count: outcome.cut.as_ref().filter(|_| wanted.pieces).map(piece_count),
         }
     }
 
@@ -46,34 +59,6 @@ impl Problem {
         }
     }
 
-    /// A cut in pieces of about [`PIECE_BYTES`]. An empty cut is one empty piece.
-    pub fn cut_pieces<'a>(&'a self, elements: &'a [u32]) -> impl Iterator<Item = Cut> + 'a {
-        let (mut elements, mut is_first) = (elements.iter(), true);
-        std::iter::from_fn(move || {
-            if !std::mem::take(&mut is_first) && elements.len() == 0 {
-                return None;
-            }
-            let (mut piece, mut bytes) = (Cut::default(), 0);
-            while bytes < PIECE_BYTES
-                && let Some(element) = elements.next()
-            {
-                let (list, vertices) = match self.instance.mode() {
-                    crate::Mode::Vertex => (&mut piece.vertices, std::slice::from_ref(element)),
-                    crate::Mode::Edge => (&mut piece.edges, &self.instance.edges()[*element as usize][..]),
-                };
-                for &vertex in vertices {
-                    list.push(vertex + self.first_vertex);
-                    bytes += 4;
-                    if let Some(names) = self.instance.names() {
-                        piece.names.push(names[vertex as usize].clone());
-                        bytes += 4 + names[vertex as usize].len();
-                    }
-                }
-            }
-            Some(piece)
-        })
-    }
-
     fn infeasibility(&self, cause: crate::Infeasibility) -> Infeasibility {
         let mut message = Infeasibility { description: cause.describe(&self.instance), ..Infeasibility::default() };
         match cause {
@@ -87,7 +72,13 @@ impl Problem {
             crate::Infeasibility::SizeBound { smallest, attained } => {
                 (message.smallest_size, message.smallest_size_attained) = (Some(smallest), attained);
             }
-            crate::Infeasibility::WeightBound | crate::Infeasibility::UncuttableSet(_) => {}
+            crate::Infeasibility::UncuttableSet(group) => {
+                message.uncuttable_set = Some(group);
+                if self.first_vertex == 0 && self.instance.names().is_none() {
+                    message.description = format!("nothing that could split groups[{group}] can be cut");
+                }
+            }
+            crate::Infeasibility::WeightBound => {}
         }
         Infeasibility { description: clip(&message.description, MAX_TEXT_BYTES), ..message }
     }
@@ -103,6 +94,11 @@ impl SolveResult {
     pub(crate) fn progress(&self) -> Progress {
         let lower_bound = self.lower_bound.clone().unwrap_or_default();
         Progress { weight: self.weight.clone(), lower_bound, elapsed: self.elapsed, trials: self.trials }
+    }
+
+    /// Whether its job goes on after the optimum is found, to alternatives or essential elements.
+    pub(crate) fn compares_cuts(&self) -> bool {
+        self.alternative_count.is_some() || self.essential_count.is_some()
     }
 
     /// Merges the results of ranges of trials, each given with its first trial. Also returns that of the range whose
@@ -123,6 +119,7 @@ impl SolveResult {
             trials: merged.trials.map(Trials::from),
             infeasibility: infeasibility.filter(|_| merged.status == crate::Status::Infeasible),
             stats: merged.stats.as_ref().map(Into::into),
+            tolerance: merged.tolerance.map(|tolerance| tolerance.to_string()),
             ..best.clone()
         };
         Some((result, *first))
@@ -132,22 +129,30 @@ impl SolveResult {
     pub(crate) fn into_report(self) -> Report {
         let outcome = self.outcome(Vec::new());
         let mode = if self.mode() == Mode::Vertex { crate::Mode::Vertex } else { crate::Mode::Edge };
-        let Cut { vertices, edges, names } = self.cut.unwrap_or_default();
-        let labels = if names.is_empty() {
-            vertices.into_iter().chain(edges).map(Label::Number).collect()
-        } else {
-            names.into_iter().map(|name| Label::Name(name.into())).collect()
+        let cut = self.cut.unwrap_or_default();
+        let elements = Elements { vertices: cut.vertices, edges: cut.edges, names: cut.names, edge_ids: cut.edge_ids };
+        let alternative = |sent: super::Alternative| Alternative {
+            weight: sent.weight.parse().unwrap_or_default(),
+            cut: sent.cut.unwrap_or_default().into_listing(mode),
         };
+        let pieces = cut.pieces.into_iter().map(|piece| labels(piece.vertices, piece.names));
         let subject = Subject {
             mode,
             size: self.size,
-            labels,
+            cut: outcome.cut.is_some().then(|| elements.into_listing(mode)),
             infeasibility: self.infeasibility.map(|cause| cause.description),
             max_size: self.max_size,
             digest: Some(self.digest).filter(|digest| !digest.is_empty()),
         };
-        // A newer server may have algorithms that this release cannot name.
-        Report { algorithm: Some(self.algorithm), ..Report::about(subject, &outcome) }
+        Report {
+            // A newer server may have algorithms that this release cannot name.
+            algorithm: Some(self.algorithm),
+            alternatives: self.alternative_count.map(|_| cut.alternatives.into_iter().map(alternative).collect()),
+            essential: self.essential_count.map(|_| cut.essential.unwrap_or_default().into_listing(mode)),
+            essential_undecided: cut.essential_undecided.map(|elements| elements.into_listing(mode)),
+            pieces: self.piece_count.map(|_| pieces.collect()),
+            ..Report::about(subject, &outcome)
+        }
     }
 
     /// The outcome as far as it is known without the instance, with `elements` as those of the cut.
@@ -163,20 +168,11 @@ impl SolveResult {
             elapsed,
             trials,
             stats: self.stats.as_ref().map(Into::into),
-            tolerance: None,
+            warnings: self.warnings.clone(),
+            tolerance: self.tolerance.as_ref().and_then(|tolerance| tolerance.parse().ok()),
             alternatives: None,
             essential: None,
-            warnings: self.warnings.clone(),
         }
-    }
-}
-
-impl Cut {
-    /// Adds the next piece.
-    pub(crate) fn append(&mut self, piece: Self) {
-        self.vertices.extend(piece.vertices);
-        self.edges.extend(piece.edges);
-        self.names.extend(piece.names);
     }
 }
 

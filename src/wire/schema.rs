@@ -147,10 +147,11 @@ impl Fault {
     }
 }
 
-/// A job is larger than other messages.
+/// A job is larger than other messages, and groups are small and may be millions.
 fn entry_bytes(type_name: &str) -> u64 {
     match type_name {
         "JobSpec" => size_of::<super::JobSpec>() as u64,
+        "Group" => size_of::<super::Group>() as u64 + TEXT_BYTES,
         _ => MESSAGE_BYTES,
     }
 }

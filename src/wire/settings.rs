@@ -18,6 +18,24 @@ pub(crate) fn from_duration(duration: prost_types::Duration) -> Option<Duration>
     Some(Duration::new(duration.seconds.try_into().ok()?, nanos))
 }
 
+/// What a result is to hold beside the solve's outcome.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Wanted {
+    pub pieces: bool,
+    pub newick_min_leaves: Option<u32>,
+}
+
+impl Options {
+    pub(crate) fn wanted(&self) -> Wanted {
+        Wanted { pieces: self.pieces, newick_min_leaves: self.newick_min_leaves }
+    }
+
+    pub(crate) fn wanting(self, Wanted { pieces, newick_min_leaves }: Wanted) -> Self {
+        Self { pieces, newick_min_leaves, ..self }
+    }
+}
+
+/// Both ways leave out the start, which needs the instance: see [`Problem::start`](super::Problem::start).
 impl From<&crate::Options> for Options {
     fn from(options: &crate::Options) -> Self {
         Self {
@@ -36,6 +54,10 @@ impl From<&crate::Options> for Options {
             confidence: Some(options.confidence),
             light_degree: options.light_degree,
             stats: options.stats,
+            gap: options.gap,
+            best: options.best,
+            essential: options.essential,
+            ..Self::default()
         }
     }
 }
@@ -71,6 +93,9 @@ impl TryFrom<&Options> for crate::Options {
             confidence: message.confidence.unwrap_or(default.confidence),
             light_degree: message.light_degree,
             stats: message.stats,
+            gap: message.gap,
+            best: message.best,
+            essential: message.essential,
             ..default
         };
         options.validate()?;

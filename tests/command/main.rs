@@ -7,6 +7,8 @@ mod frontier;
 mod inputs;
 mod inspect;
 mod known_faults;
+mod pieces;
+mod questions;
 mod solve;
 mod stats;
 mod verify;

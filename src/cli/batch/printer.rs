@@ -10,11 +10,12 @@ use std::time::Instant;
 use super::Remote;
 use crate::Report;
 use crate::cli::flags::ReadFlags;
-use crate::cli::output::{self, OutputFile, Summary};
+use crate::cli::output;
 use crate::cli::progress::{Bar, Bars};
+use crate::cli::result_file::{BatchFile, ResultFlags};
 use crate::cli::{Failure, note};
 use crate::grpc::client;
-use crate::wire::{Job, JobProgress, ReadCutRequest};
+use crate::wire::{Job, JobProgress, ReadCutRequest, Wanted};
 
 /// More running jobs than this get no bar of their own.
 const MAX_BARS: usize = 12;
@@ -25,9 +26,11 @@ pub(in crate::cli) struct OutputFlags {
     /// Print each result as one line of JSON, with its cut
     #[arg(long)]
     json: bool,
-    /// Also write a CSV summary with a row for each job; - writes it in place of the results
+    /// Also write a summary (.csv, .tsv), the results (.json) or the pieces (.nwk, or with --pieces a folder); - writes in place of the results
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    result: ResultFlags,
 }
 
 pub(in crate::cli) struct Printer {
@@ -35,7 +38,9 @@ pub(in crate::cli) struct Printer {
     json: bool,
     out: BufWriter<StdoutLock<'static>>,
     is_terminal: bool,
-    summary: Option<(OutputFile, Summary)>,
+    file: Option<BatchFile>,
+    /// What jobs must be submitted with for this output.
+    pub wanted: Wanted,
     bars: Bars,
     batch_bar: Bar,
     job_bars: HashMap<String, Bar>,
@@ -45,15 +50,15 @@ pub(in crate::cli) struct Printer {
 }
 
 impl Printer {
-    /// The summary may not overwrite one of the `inputs` or their tables.
+    /// The output may not overwrite one of the `inputs` or their tables.
     pub fn new(
         batch: &str,
         flags: &OutputFlags,
         inputs: &[PathBuf],
         read: Option<&ReadFlags>,
     ) -> Result<Self, Failure> {
-        let file = flags.output.as_deref().map(|path| OutputFile::new(path, inputs, read)).transpose()?;
-        if flags.json && file.as_ref().is_some_and(OutputFile::is_stdout) {
+        let file = flags.result.open(flags.output.as_deref(), true, inputs, read)?;
+        if flags.json && file.as_ref().is_some_and(|file| file.is_stdout()) {
             return Err(Failure::Usage("--json and --output - both want standard output".into()));
         }
         let bars = Bars::new();
@@ -62,7 +67,8 @@ impl Printer {
             json: flags.json,
             out: output::stdout(),
             is_terminal: io::stdout().is_terminal(),
-            summary: file.map(|file| (file, Summary::default())),
+            wanted: flags.result.wanted(file.as_ref(), flags.json),
+            file: file.map(BatchFile::new),
             batch_bar: bars.batch(),
             bars,
             job_bars: HashMap::new(),
@@ -92,25 +98,27 @@ impl Printer {
 
     /// Prints an ended job, after fetching its cut if that is needed and did not come with it.
     pub async fn ended(&mut self, remote: &mut Remote, mut job: Job) -> Result<(), Failure> {
-        if let Some(result) =
-            job.result.as_mut().filter(|result| self.json && result.size.is_some() && result.cut.is_none())
+        let needs_cut = self.json || self.file.as_ref().is_some_and(|file| file.output.needs_cuts());
+        if let Some(result) = job.result.as_mut().filter(|result| result.size.is_some() && result.cut.is_none())
+            && (needs_cut || result.compares_cuts() || result.piece_count.is_some())
         {
             let request = ReadCutRequest { batch: self.batch.clone(), job: job.name.clone(), cursor: job.cursor };
             result.cut = Some(remote.call(async |client| client::read_cut(client, request.clone()).await).await?);
         }
-        self.print(&report(job))
+        let newick = job.result.as_mut().and_then(|result| result.cut.as_mut()?.newick.take());
+        self.print(report(job), newick)
     }
 
     pub fn rejected(&mut self, job: String, cause: String) -> Result<(), Failure> {
-        self.print(&Report::failed(job, cause))
+        self.print(Report::failed(job, cause), None)
     }
 
-    fn print(&mut self, report: &Report) -> Result<(), Failure> {
+    fn print(&mut self, mut report: Report, newick: Option<String>) -> Result<(), Failure> {
         self.job_bars.remove(report.job.as_deref().unwrap_or_default());
         *self.counts.entry(report.verdict()).or_default() += 1;
-        if let Some((file, summary)) = &mut self.summary {
-            summary.add(report);
-            if file.is_stdout() {
+        if let Some(file) = &mut self.file {
+            file.take_from(&mut report, newick, self.json)?;
+            if file.output.is_stdout() {
                 return Ok(());
             }
         }
@@ -134,11 +142,11 @@ impl Printer {
 
     /// Writes the summaries, even of a batch that was left early, and gives the command's exit.
     pub fn finish(self, done: Result<(), Failure>) -> Result<(), Failure> {
-        let Self { mut out, summary, json, counts, start, batch_bar, job_bars, .. } = self;
+        let Self { mut out, file, json, counts, start, batch_bar, job_bars, .. } = self;
         drop((batch_bar, job_bars));
         out.flush()?;
-        if let Some((file, summary)) = summary.filter(|_| done.is_ok() || !counts.is_empty()) {
-            file.write(|out| summary.write(out))?;
+        if let Some(file) = file.filter(|_| done.is_ok() || !counts.is_empty()) {
+            file.write()?;
         }
         if !json && !counts.is_empty() {
             let parts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();

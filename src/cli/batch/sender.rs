@@ -12,13 +12,16 @@ use tokio_stream::wrappers::ReceiverStream;
 use crate::cli::Failure;
 use crate::cli::flags::{ReadFlags, TreeChoice};
 use crate::cli::input::{Loaded, Reading, Tree};
+use crate::cli::questions::Starts;
 use crate::formats::ReadError;
 use crate::jobs::lock;
 use crate::wire::solve_batch_request::Request;
-use crate::wire::{self, JobSpec, OpenBatch, PIECE_BYTES, Piece, SolveBatchRequest, Upload, input, job_spec};
+use crate::wire::{self, JobSpec, OpenBatch, PIECE_BYTES, Piece, SolveBatchRequest, Upload, Wanted, input, job_spec};
 
 /// How many messages are read ahead of the connection.
 const READ_AHEAD: usize = 32;
+/// A start travels in its job's message, beside a small file.
+const MAX_START_BYTES: usize = wire::MAX_MESSAGE_BYTES - 3 * PIECE_BYTES / 2;
 
 /// How far a job has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,6 +85,8 @@ pub(in crate::cli) struct Plan {
     pub files: Vec<PathBuf>,
     /// A job for each, with what is added to the file's name.
     variants: Vec<(String, wire::Options)>,
+    pub starts: Option<Starts>,
+    pub wanted: Wanted,
     priority: i32,
     /// The tables and reader options of every file.
     template: wire::File,
@@ -128,6 +133,8 @@ impl Plan {
             open,
             files,
             variants: options.iter().map(|one| (suffix(one), one.into())).collect(),
+            starts: None,
+            wanted: Wanted::default(),
             priority,
             template: template(&reading),
             reading,
@@ -223,13 +230,15 @@ impl Plan {
 
     /// A file goes in pieces if it is large, or if several jobs share it.
     fn send_file(&self, file: wire::File, sender: &Sender) -> Result<(), Closed> {
-        let mut jobs = self.unsent(&file.name);
-        if !sender.is_strict {
-            let mut ledger = sender.ledger(self)?;
-            jobs.retain(|(name, options)| {
-                let refusal = refusal_by_first_release(&file, options);
-                refusal.map(|cause| ledger.unreadable.push((name.clone(), cause))).is_none()
-            });
+        let mut jobs = Vec::new();
+        for (name, variant) in self.unsent(&file.name) {
+            let start = self.starts.as_ref().and_then(|starts| starts.of_job(&[&name, &file.name]));
+            let options =
+                wire::Options { start: start.as_ref().map(Into::into), ..variant.clone() }.wanting(self.wanted);
+            match refusal(&file, &options, sender.is_strict) {
+                Some(cause) => sender.ledger(self)?.unreadable.push((name, cause)),
+                None => jobs.push((name, options)),
+            }
         }
         let input = if jobs.is_empty() || self.variants.len() == 1 && file.encoded_len() <= PIECE_BYTES {
             job_spec::Input::File(file)
@@ -247,14 +256,19 @@ impl Plan {
         };
         jobs.into_iter().try_for_each(|(name, options)| {
             sender.ledger(self)?.advance(&name, Stage::Sent);
-            let (input, options) = (Some(input.clone()), Some(options.clone()));
+            let (input, options) = (Some(input.clone()), Some(options));
             sender.send(Request::Job(JobSpec { name, input, options, priority: self.priority }))
         })
     }
 }
 
-/// Why a job must not go to a server that drops the fields that it does not know.
-fn refusal_by_first_release(file: &wire::File, options: &wire::Options) -> Option<String> {
+/// Why a job must not be sent. A server that is not strict drops the fields that it does not know.
+fn refusal(file: &wire::File, options: &wire::Options, is_strict: bool) -> Option<String> {
+    if options.encoded_len() > MAX_START_BYTES {
+        return Some(format!("its start is past the limit of {MAX_START_BYTES} bytes; `treecut solve` has none"));
+    } else if is_strict {
+        return None;
+    }
     let (input, options) = (Some(job_spec::Input::File(file.clone())), Some(options.clone()));
     let field = wire::schema::newer_field(&JobSpec { input, options, ..JobSpec::default() })?;
     Some(format!("the server is too old to know {field}, and would ignore it; upgrade the server"))

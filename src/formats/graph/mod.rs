@@ -1,6 +1,7 @@
 //! What the readers of named vertices produce, and how that and the side tables become an instance.
 
 mod attributes;
+mod branches;
 mod fixings;
 mod groups;
 mod labels;
@@ -59,6 +60,8 @@ pub(super) struct Graph<'a> {
     pub max_size: Option<u64>,
     /// Whether vertex 0 is a root, and so no leaf.
     pub is_rooted: bool,
+    /// By edge, in a format whose branches have lengths whatever is weighed; NaN where one is missing.
+    pub lengths: Option<Vec<f64>>,
     /// Whether the file has other trees, whose names a table may hold too.
     pub has_siblings: bool,
     /// Whether two opposite arcs are one edge.
@@ -115,6 +118,7 @@ impl<'a> Graph<'a> {
             edge_ids: Vec::new(),
             max_size: None,
             is_rooted: false,
+            lengths: None,
             has_siblings: false,
             numbered: None,
             by_id: NameTable::default(),
@@ -307,6 +311,7 @@ impl<'a> Graph<'a> {
         for table in tables? {
             table.apply(&mut instance)?;
         }
+        branches::keep(&mut self, &mut instance);
         Ok(instance)
     }
 

@@ -140,10 +140,18 @@ impl<'a> Reader<'_, 'a, '_> {
         if !is_leaf && label.as_deref().is_some_and(support::is_support) {
             support = label.take().map(Into::into);
         }
+        if let Some(edge) = (vertex as usize).checked_sub(1) {
+            let lengths = self.graph.lengths.get_or_insert_default();
+            lengths.resize(self.graph.edges.len(), f64::NAN);
+            lengths[edge] = length.as_ref().and_then(|length| length.parse().ok()).unwrap_or(f64::NAN);
+        }
         let mut above = None;
         if self.uses_lengths {
             attributes.weight = None;
-            above = length.map(Into::into);
+            // The reader of lengths has counted the negative ones for a warning.
+            let is_negative =
+                |length: &str| length.starts_with('-') && parse_weight(length) == Err(ParseDecimalError::Negative);
+            above = length.map(|length| if is_negative(&length) { "0".into() } else { length.into() });
         } else {
             if self.uses_support {
                 let before_name = || label.as_deref().and_then(support::before_name).map(Into::into);
@@ -195,13 +203,12 @@ impl<'a> Reader<'_, 'a, '_> {
         }
         self.scanner.at += 1;
         self.comments(notes)?;
-        let (at, mut length) = (self.scanner.at, self.word()?);
+        let (at, length) = (self.scanner.at, self.word()?);
         match parse_weight(&length) {
             _ if length.is_empty() => {}
             Err(ParseDecimalError::Negative) if self.uses_lengths => {
                 let (count, first) = self.negative_lengths;
                 self.negative_lengths = (count + 1, if count == 0 { at } else { first });
-                length = "0".into();
             }
             Err(ParseDecimalError::NotANumber) if !["nan", "-nan", "na"].contains(&&*length.to_lowercase()) => {
                 return Err(self.scanner.fail(format!("the branch length {} is not a number", quote(&*length))));

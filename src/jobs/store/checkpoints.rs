@@ -28,6 +28,27 @@ impl Store {
             checkpoints.iter().try_for_each(|(key, checkpoint)| tx.save_checkpoint(*key, checkpoint))
         })
     }
+
+    /// The cut of a pending job's checkpoint, if it has one and that is whole.
+    pub fn checkpoint_cut(&self, job: JobId) -> Result<Option<wire::Elements>> {
+        let checkpoint = self.read(|tx| tx.checkpoint(job))?;
+        let Some(Solved { result, cut: stored }) = checkpoint.filter(|best| best.result.weight.is_some()) else {
+            return Ok(None);
+        };
+        let mut cut = wire::Cut::default();
+        for number in 0.. {
+            let bytes = match &stored {
+                StoredCut::Inline(bytes) => (number == 0).then(|| bytes.clone()),
+                StoredCut::Pieces(blob, _) => self.chunk(blob, number)?,
+            };
+            let Some(message) = bytes.and_then(|bytes| wire::Cut::decode(&bytes[..]).ok()) else { return Ok(None) };
+            cut.append(message);
+            if (cut.vertices.len() + cut.edges.len() / 2) as u64 >= result.size() {
+                break;
+            }
+        }
+        Ok(Some(wire::Elements { vertices: cut.vertices, edges: cut.edges, ..wire::Elements::default() }))
+    }
 }
 
 impl Transaction<'_> {

@@ -49,6 +49,8 @@ pub(crate) struct Task {
     pub probation: Duration,
     /// What its earlier runs have used of the time limit.
     pub time_used: Duration,
+    /// Whether an earlier run has stored what it found.
+    pub has_checkpoint: bool,
     /// Its `JobSpec`.
     pub spec: Vec<u8>,
 }
@@ -173,7 +175,8 @@ impl Queue<'_, '_> {
     pub fn lease(&mut self, granted: Vec<(QueuedTask, Resources)>) -> Result<()> {
         let sql = "UPDATE task SET lease = $2, lease_until = now_ms() + $3, worker = $4,
                 started_at = CASE WHEN part = 0 THEN now_ms() ELSE started_at END
-            WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job)";
+            WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job),
+                (SELECT count(*) FROM checkpoint WHERE checkpoint.job = task.job)";
         let LeaseTerms { lease, duration, worker } = *self.terms;
         let ids = ints(&granted, |(task, _)| task.id);
         let rows = self.tx.query(sql, &[ids, Int(lease.0), Int(millis(duration)), Text(worker)])?;
@@ -185,10 +188,11 @@ impl Queue<'_, '_> {
         if !rows.is_empty() {
             schema::known_version(self.tx)?;
         }
-        let mut specs: HashMap<i64, Vec<u8>> = rows.into_iter().map(|mut row| (row.take(), row.take())).collect();
+        let mut jobs: HashMap<i64, (Vec<u8>, i64)> =
+            rows.into_iter().map(|mut row| (row.take(), (row.take(), row.take()))).collect();
         for (QueuedTask { id, job, part, probation, time_used, .. }, grant) in granted {
-            let (key, spec) = (LeaseKey { job, task: id, lease }, specs.remove(&id).unwrap_or_default());
-            self.leased.push(Task { key, part, grant, probation, time_used, spec });
+            let (key, (spec, checkpoints)) = (LeaseKey { job, task: id, lease }, jobs.remove(&id).unwrap_or_default());
+            self.leased.push(Task { key, part, grant, probation, time_used, has_checkpoint: checkpoints > 0, spec });
         }
         Ok(())
     }

@@ -58,22 +58,30 @@ impl Solved {
         if old_weight.is_some_and(refutes) {
             return Err(StoreError::Other("a run's lower bound exceeds the weight of an earlier run's cut".into()));
         }
-        let is_earlier_lighter = old_weight.is_some_and(|old| new_weight.is_none_or(|new| old < new));
+        // Alternatives and essential elements are true only beside their own cut.
+        let is_complete = new.compares_cuts() && new.stop_reason() == StopReason::Finished && new_weight.is_some();
+        let is_earlier_lighter = !is_complete && old_weight.is_some_and(|old| new_weight.is_none_or(|new| old < new));
         let Self { mut result, cut } = if is_earlier_lighter { earlier } else { self };
         let weight = decimal(&result.weight);
 
         // Cuts are verified and bounds are not, so a bound that a cut refutes is dropped.
         let old_bound = decimal(&old.lower_bound).filter(|&bound| weight.is_none_or(|weight| bound <= weight));
         let bound = decimal(&new.lower_bound).max(old_bound).filter(|_| new.status() != Status::Infeasible);
+        let was_optimal = old.status() == Status::Optimal && old_bound.is_some() && weight <= old_weight;
         let (status, stop_reason) = match new.status() {
             proven @ (Status::Optimal | Status::Infeasible) => (proven, new.stop_reason()),
             _ if weight.is_none() => (Status::Unknown, new.stop_reason()),
-            _ if weight == bound => (Status::Optimal, StopReason::Finished),
-            _ => (Status::Feasible, new.stop_reason()),
+            _ if weight != bound && !was_optimal => (Status::Feasible, new.stop_reason()),
+            // The optimum does not finish such a job.
+            _ if result.compares_cuts() => (Status::Optimal, new.stop_reason()),
+            _ => (Status::Optimal, StopReason::Finished),
         };
         result.set_status(status);
         result.set_stop_reason(stop_reason);
         result.lower_bound = bound.map(|bound| bound.to_string());
+        let is_rounded = status == Status::Optimal && (new.tolerance.is_some() || old.tolerance.is_some());
+        let excess = weight.zip(bound).and_then(|(weight, bound)| weight.minus(bound));
+        result.tolerance = excess.filter(|_| is_rounded).map(|excess| excess.to_string());
         result.elapsed = old.elapsed.into_iter().chain(new.elapsed).max_by_key(|time| (time.seconds, time.nanos));
         // Every run takes the same trials in the same order.
         let old_trials = old.trials.filter(|_| new.stop_reason() != StopReason::Finished);
@@ -114,5 +122,50 @@ impl Transaction<'_> {
             StoredCut::Inline(_) => Ok(true),
             StoredCut::Pieces(blob, count) => self.keep(blob, (*count).into()),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn run(status: Status, reason: StopReason, weight: Option<&str>, bound: &str) -> SolveResult {
+        SolveResult {
+            status: status.into(),
+            stop_reason: reason.into(),
+            weight: weight.map(Into::into),
+            lower_bound: Some(bound.into()),
+            ..SolveResult::default()
+        }
+    }
+
+    fn join(latest: &SolveResult, earlier: &SolveResult) -> SolveResult {
+        let solved = |result: &SolveResult| Solved { result: result.clone(), cut: StoredCut::Inline(Vec::new()) };
+        solved(latest).or_better(solved(earlier)).unwrap().result
+    }
+
+    #[test]
+    fn a_tolerance_is_that_of_the_cut_and_the_bound_that_are_kept() {
+        let rounded = run(Status::Optimal, StopReason::Finished, Some("1.0000000000005"), "1");
+        let rounded = SolveResult { tolerance: Some("0.0000000000005".into()), ..rounded };
+        let joined = join(&rounded, &run(Status::Feasible, StopReason::Cancelled, Some("1.0000000000002"), "0"));
+        assert_eq!((joined.status(), joined.tolerance()), (Status::Optimal, "0.0000000000002"));
+        assert_eq!(join(&run(Status::Unknown, StopReason::Cancelled, None, "0"), &rounded), rounded);
+    }
+
+    #[test]
+    fn a_gap_stop_stays_one_unless_the_runs_close_the_gap() {
+        let near = run(Status::Feasible, StopReason::Gap, Some("100"), "95");
+        let joined = join(&near, &run(Status::Feasible, StopReason::Cancelled, Some("98"), "90"));
+        assert_eq!(joined, run(Status::Feasible, StopReason::Gap, Some("98"), "95"));
+        let joined = join(&near, &run(Status::Feasible, StopReason::Cancelled, Some("95"), "90"));
+        assert_eq!(joined, run(Status::Optimal, StopReason::Finished, Some("95"), "95"));
+    }
+
+    #[test]
+    fn an_optimum_does_not_finish_a_list_of_alternatives() {
+        let begun =
+            SolveResult { alternative_count: Some(2), ..run(Status::Optimal, StopReason::Cancelled, Some("5"), "5") };
+        assert_eq!(join(&run(Status::Unknown, StopReason::Cancelled, None, "0"), &begun), begun);
     }
 }
