@@ -28,6 +28,15 @@ mod strategy;
 mod tests;
 mod threads;
 
+/// What the [proof](super::proof) pass borrows: leaves that decide nothing for it.
+#[allow(unused_imports)]
+pub(super) mod leaves {
+    pub use super::branch_and_cut::provable;
+    pub use super::dp::{EliminationOrder, eliminate};
+    pub use super::lp::{BasisStatus, LpStatus, Simplex};
+    pub use super::model::{Choice, Cover, gcd};
+}
+
 use super::run::{Answer, Run};
 use super::stats::{Method, Size};
 use crate::instance::INFINITE;

@@ -25,6 +25,7 @@ use std::sync::Arc;
 use std::thread::Scope;
 
 pub use search::Subsolver;
+pub use separators::provable;
 
 use super::context::Context;
 use super::model::{ColumnId, Cover, Incumbent, Postsolve, Problem, Solution, WeightGcd};

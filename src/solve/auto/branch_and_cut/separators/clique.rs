@@ -36,6 +36,7 @@ pub fn separate(pool: &mut Pool<'_>) -> Result<(), Stopped> {
             pool.offer(
                 Kind::Clique,
                 Inequality { entries: clique.into_iter().map(|column| (column, 1)).collect(), rhs },
+                &[],
             );
         }
     }

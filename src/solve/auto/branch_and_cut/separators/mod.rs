@@ -7,6 +7,7 @@ mod clique;
 mod mod2;
 mod odd_cycle;
 mod pool;
+pub mod provable;
 mod zero_half;
 
 use rand::rngs::Xoshiro256PlusPlus;

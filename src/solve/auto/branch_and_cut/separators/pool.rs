@@ -17,6 +17,8 @@ pub enum Kind {
 
 pub struct Separated {
     pub planes: Vec<Inequality>,
+    /// By plane: the rows whose sum was halved, or none for a clique. A proof derives the plane from them.
+    pub summands: Vec<Vec<u32>>,
     pub work: usize,
 }
 
@@ -25,6 +27,7 @@ struct Found {
     efficacy: f64,
     kind: Kind,
     plane: Inequality,
+    summands: Vec<u32>,
 }
 
 pub struct Pool<'a> {
@@ -67,12 +70,12 @@ impl<'a> Pool<'a> {
     }
 
     /// Keeps a valid plane if the solution violates it.
-    pub fn offer(&mut self, kind: Kind, plane: Inequality) {
+    pub fn offer(&mut self, kind: Kind, plane: Inequality, summands: &[u32]) {
         let activity: f64 = plane.entries.iter().map(|&(column, a)| f64::from(a) * self.values[column as usize]).sum();
         let norm: f64 = plane.entries.iter().map(|&(_, a)| f64::from(a * a)).sum::<f64>().sqrt();
         let violation = plane.rhs as f64 - activity;
         if violation > self.context.params.min_violation && norm > 0.0 {
-            self.found.push(Found { efficacy: violation / norm, kind, plane });
+            self.found.push(Found { efficacy: violation / norm, kind, plane, summands: summands.to_vec() });
         }
     }
 
@@ -81,8 +84,8 @@ impl<'a> Pool<'a> {
         let mut found = std::mem::take(&mut self.found);
         found.sort_by(|a, b| b.efficacy.total_cmp(&a.efficacy));
         let mut uses = vec![0; self.node.len()];
-        let (mut planes, mut fractional) = (Vec::new(), Vec::new());
-        for Found { kind, plane, .. } in found {
+        let (mut planes, mut all_summands, mut fractional) = (Vec::new(), Vec::new(), Vec::new());
+        for Found { kind, plane, summands, .. } in found {
             if planes.len() == count {
                 break;
             }
@@ -103,7 +106,8 @@ impl<'a> Pool<'a> {
             };
             self.context.stats.add(counter, 1);
             planes.push(plane);
+            all_summands.push(summands);
         }
-        Separated { planes, work: self.work }
+        Separated { planes, summands: all_summands, work: self.work }
     }
 }

@@ -89,7 +89,7 @@ impl Parities {
                     *a = i64::from(*a).min(rhs) as i32;
                 }
             }
-            pool.offer(kind, Inequality { entries, rhs });
+            pool.offer(kind, Inequality { entries, rhs }, rows);
         }
         pool.spend(work)
     }
