@@ -18,6 +18,8 @@ use crate::instance::{Decimal, Fixing, Weight, put_back_needless};
 /// Countless cuts can lie within rounding of each other. After this many regions that rounding alone keeps open, the
 /// order among those is given up.
 const MAX_BLURRED_REGIONS: usize = 64;
+/// What a region or a cut takes beside its elements, with its place in a map or a list.
+const ENTRY_BYTES: u64 = 384;
 
 struct Region {
     forced: Vec<u32>,
@@ -27,6 +29,16 @@ struct Region {
     searched: usize,
     /// The exact weight of that cut.
     weight: Decimal,
+}
+
+impl Region {
+    fn bytes(&self) -> u64 {
+        entry_bytes(self.forced.capacity() + self.forbidden.capacity() + self.further.capacity())
+    }
+}
+
+fn entry_bytes(elements: usize) -> u64 {
+    ENTRY_BYTES + (elements * size_of::<u32>()) as u64
 }
 
 pub(super) struct Ranking {
@@ -39,6 +51,8 @@ pub(super) struct Ranking {
     /// By lower bound, then by age.
     open: BTreeMap<(Decimal, usize), Region>,
     age: usize,
+    /// Of the open regions, and of the cuts that are ready or listed.
+    bytes: u64,
     /// Whether the order has had to be given up within rounding.
     pub is_blurred: bool,
 }
@@ -49,8 +63,15 @@ pub(super) type Interrupted = StopReason;
 impl Ranking {
     /// `lightest` is the finished answer to the question without further decisions.
     pub fn new(session: &Session<'_>, lightest: Found, max_weight: Option<Decimal>, wanted: usize) -> Self {
-        let mut ranking =
-            Self { max_weight, wanted, ready: BTreeMap::new(), open: BTreeMap::new(), age: 0, is_blurred: false };
+        let mut ranking = Self {
+            max_weight,
+            wanted,
+            ready: BTreeMap::new(),
+            open: BTreeMap::new(),
+            age: 0,
+            bytes: 0,
+            is_blurred: false,
+        };
         ranking.add(session, Question::default(), lightest);
         ranking
     }
@@ -68,12 +89,14 @@ impl Ranking {
                 let least = ready_weight.into_iter().chain(self.max_weight).min();
                 blurred_regions +=
                     usize::from(least.is_some_and(|least| least <= region.weight) && bound < region.weight);
-                entry.remove();
+                self.bytes -= entry.remove().bytes();
                 if blurred_regions == MAX_BLURRED_REGIONS {
                     self.is_blurred = true;
                     break;
                 }
                 continue;
+            } else if let Some(reason) = session.reason_to_stop(self.bytes) {
+                return Ok(Err(reason));
             }
             let mut question = Question {
                 forced: [&region.forced[..], &region.further[..region.searched]].concat(),
@@ -94,6 +117,9 @@ impl Ranking {
 
     /// Once enough cuts are ready, none heavier than the last of them is wanted.
     fn heaviest_wanted(&self) -> Option<Decimal> {
+        if self.ready.len() < self.wanted {
+            return self.max_weight;
+        }
         let last = self.ready.keys().nth(self.wanted.saturating_sub(1));
         last.map(|&(weight, _)| weight).or(self.max_weight)
     }
@@ -107,12 +133,15 @@ impl Ranking {
         let is_further = |&element: &u32| !is_forced(element) && instance.fixing(element) != Some(Fixing::Forced);
         let further = cut.elements.iter().copied().filter(is_further).collect();
         self.age += 1;
-        self.open.insert((bound, self.age), Region { forced, forbidden, further, searched: 0, weight: cut.weight });
+        let region = Region { forced, forbidden, further, searched: 0, weight: cut.weight };
+        self.bytes += region.bytes();
+        self.open.insert((bound, self.age), region);
 
         // The further elements are all needed, but one that the region holds may not be.
         let mut needed = cut.elements.clone();
         put_back_needless(instance, &mut needed, is_forced);
         if needed.len() == cut.elements.len() && self.max_weight.is_none_or(|max_weight| cut.weight <= max_weight) {
+            self.bytes += entry_bytes(cut.elements.capacity());
             self.ready.insert((cut.weight, self.age), cut);
         }
     }

@@ -52,6 +52,7 @@ pub(super) fn answer_options(mut session: Session<'_>) -> Result<Outcome, SolveE
         found.cut_within(options.max_weight).is_none() && found.bound != Weight::Infinite && found.is_solved;
     let mut further = Further::default();
     if found.is_solved && found.stop.is_none() && (options.best.is_some() || options.essential) {
+        checkpoint_optimum(&session, &found);
         further = list_and_compare(&mut session, &mut found)?;
     } else if is_in_doubt && options.algorithm == Algorithm::Auto {
         match decide_exactly(&mut session, &question, found.clone())? {
@@ -78,6 +79,15 @@ pub(super) fn answer_options(mut session: Session<'_>) -> Result<Outcome, SolveE
         outcome.warnings.push(format!("{BLURRED}, so cuts whose weights differ only in those may be out of order"));
     }
     Ok(outcome)
+}
+
+/// Nobody observes the further questions, and they can take far longer than the first.
+fn checkpoint_optimum(session: &Session<'_>, found: &Found) {
+    let Some(checkpoints) = &session.control.checkpoints else { return };
+    if found.cut_within(session.options.max_weight).is_some() {
+        let outcome = conclude(session, found.clone(), false);
+        (checkpoints.observer)(&Outcome { stop_reason: StopReason::Cancelled, ..outcome });
+    }
 }
 
 /// The answers to `best` and `essential`.

@@ -53,8 +53,9 @@ impl Control {
     }
 
     /// Calls `observer` with the outcome that a cancel would give: the best cut so far, verified, and the best bound.
-    /// It is called only when there is news, and no sooner than `every` after the start or the last call. It runs on a
-    /// solver thread, which waits for it.
+    /// It is called only when there is news, and no sooner than `every` after the start or the last call; but an
+    /// optimum is given at once if alternatives or essential elements are to follow. It runs on a solver thread, which
+    /// waits for it.
     #[must_use]
     pub fn on_checkpoint(mut self, every: Duration, observer: impl Fn(&Outcome) + Send + Sync + 'static) -> Self {
         self.checkpoints = Some(Checkpoints { every, observer: Arc::new(observer) });

@@ -8,6 +8,7 @@ use super::control::{Control, Progress};
 use super::lock::lock;
 use super::options::Options;
 use super::outcome::{Cut, Outcome, Status, StopReason, Trials};
+use super::question::Question;
 use crate::instance::{INFINITE, Restriction, put_back_needless, verify};
 
 const PROGRESS_INTERVAL: Duration = Duration::from_millis(50);
@@ -19,6 +20,7 @@ pub(super) struct Publisher<'a> {
     /// What is reported is in the terms of its rest, and what is published in those of its whole.
     restriction: &'a Restriction<'a>,
     options: &'a Options,
+    question: &'a Question,
     control: &'a Control,
     known: Mutex<Known>,
     /// Held while an observer runs, so that it sees one call at a time and in order. No thread ever waits for it.
@@ -47,7 +49,12 @@ struct Sent {
 
 impl<'a> Publisher<'a> {
     /// `None` if nobody observes.
-    pub fn new(restriction: &'a Restriction<'a>, options: &'a Options, control: &'a Control) -> Option<Self> {
+    pub fn new(
+        restriction: &'a Restriction<'a>,
+        options: &'a Options,
+        question: &'a Question,
+        control: &'a Control,
+    ) -> Option<Self> {
         let known = Known {
             weight: INFINITE,
             lower_bound: 0,
@@ -56,9 +63,11 @@ impl<'a> Publisher<'a> {
             cut_weight: INFINITE,
             fetching_time: Duration::ZERO,
         };
-        (control.observer.is_some() || control.checkpoints.is_some()).then(|| Self {
+        let has_observers = control.observer.is_some() || control.checkpoints.is_some();
+        (question.is_observed && has_observers).then(|| Self {
             restriction,
             options,
+            question,
             control,
             known: Mutex::new(known),
             sent: Mutex::default(),
@@ -164,6 +173,9 @@ impl<'a> Publisher<'a> {
             let elements = self.restriction.restore(&elements);
             Some(Cut { weight: verify(whole, &elements, None).ok()?, elements })
         });
+        // Rounding can let a cut pass that is a hair over the bound, and not every algorithm reports its start.
+        let cut = cut.filter(|cut| self.question.max_weight.is_none_or(|max_weight| cut.weight <= max_weight));
+        let cut = cut.into_iter().chain(self.question.start.clone()).min_by_key(|cut| cut.weight);
         Outcome {
             status: if cut.is_some() { Status::Feasible } else { Status::Unknown },
             stop_reason: StopReason::Cancelled,

@@ -73,11 +73,11 @@ impl<'a> Run<'a> {
     pub(super) fn of_question(
         restriction: &'a Restriction<'a>,
         options: &'a Options,
-        question: &Question,
+        question: &'a Question,
         control: &'a Control,
         start: Instant,
     ) -> Self {
-        let publisher = Publisher::new(restriction, options, control).filter(|_| question.is_observed);
+        let publisher = Publisher::new(restriction, options, question, control);
         let mut run = Self::with_budget(&restriction.rest, options, Budget::new(options, control, start, publisher));
         if options.memory_limit.is_some() && !std::ptr::eq(restriction.whole, run.instance) {
             run.budget.count_memory(restriction.whole.bytes());

@@ -26,7 +26,9 @@ pub(super) struct Session<'a> {
     pub trial_range: Option<Range<u64>>,
     /// Summed over all runs.
     pub stats: Option<Stats>,
-    control: &'a Control,
+    /// What the caller keeps from one question to the next.
+    kept_bytes: u64,
+    pub control: &'a Control,
     start: Instant,
 }
 
@@ -38,6 +40,7 @@ impl<'a> Session<'a> {
             max_size: options.max_size.resolve(instance),
             trial_range: None,
             stats: options.stats.then(Stats::default),
+            kept_bytes: 0,
             control,
             start: Instant::now(),
         }
@@ -45,6 +48,18 @@ impl<'a> Session<'a> {
 
     pub fn elapsed(&self) -> Duration {
         self.start.elapsed()
+    }
+
+    /// Why a caller who keeps so many bytes must not ask further. Easy questions end before they look at any limit.
+    pub fn reason_to_stop(&mut self, kept_bytes: u64) -> Option<StopReason> {
+        self.kept_bytes = kept_bytes;
+        if self.control.is_cancelled() {
+            Some(StopReason::Cancelled)
+        } else if self.options.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
+            Some(StopReason::TimeLimit)
+        } else {
+            self.options.memory_limit.filter(|&limit| kept_bytes > limit).map(|_| StopReason::MemoryLimit)
+        }
     }
 
     /// Runs the algorithm, and again with more digits for as long as that helps.
@@ -108,6 +123,7 @@ impl<'a> Session<'a> {
         work: impl FnOnce(&Self, &Run<'_>) -> T,
     ) -> T {
         let run = Run::of_question(restriction, options, question, self.control, self.start);
+        run.budget.count_memory(self.kept_bytes);
         let result = work(self, &run);
         if let Some((total, stats)) = self.stats.as_mut().zip(run.budget.stats.snapshot()) {
             total.add_run(&stats);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::harness::inputs::{hard, job};
+use crate::harness::inputs::{hard, job, path};
 use crate::harness::wire::{self, Job, JobSpec, JobState, RetryBatchRequest, SolveResult, StopReason};
 use crate::harness::{Api, Database, Folder, wait_for};
 
@@ -75,7 +75,7 @@ fn a_time_limit_counts_all_runs_together() {
 
 /// A small file that takes much memory and time to read.
 fn lone_vertices(count: u32, options: wire::Options) -> JobSpec {
-    let content = format!("p multicut edge {count} 0\n{}", "d 1 2\n".repeat(10_000)).into();
+    let content = format!("p multicut edge {count} 10000\n{}", "d 1 2\n".repeat(10_000)).into();
     let file = wire::File { name: "a.tmc".into(), content, ..wire::File::default() };
     JobSpec { input: Some(wire::job_spec::Input::File(file)), options: Some(options), ..job(JOB, "") }
 }
@@ -131,4 +131,26 @@ fn the_best_cut_can_be_read_meanwhile_and_outlasts_three_crashes() {
     server.api().call(async |client| client.close_batch(request).await).unwrap();
     let watched = folder.run(&format!("watch {BATCH} --json --server {}", server.address)).exited(1).json().remove(0);
     assert!(watched["error"].is_string() && watched["cut_edges"].is_array(), "{watched}");
+}
+
+#[test]
+fn the_optimum_is_stored_while_alternatives_are_listed_and_a_retry_loses_none_of_them() {
+    let folder = Folder::new();
+    let server = folder.serve("--workers 1");
+    let api = server.api();
+    // It has 4^20 minimal cuts, each easy to find.
+    let pairs = (0..20).flat_map(|pair| [4 * pair, 4 * pair + 4]).collect();
+    let input = Some(wire::job_spec::Input::Instance(wire::Instance { pairs, ..path(81) }));
+    let options = Some(wire::Options { best: Some(u32::MAX), ..wire::Options::default() });
+    api.submit(BATCH, vec![], vec![JobSpec { input, options, ..job(JOB, "") }]).unwrap();
+    let request = wire::ReadCutRequest { batch: BATCH.into(), job: JOB.into(), cursor: 0 };
+    let stored = wait_for("a stored cut", || api.collect(async |client| client.read_cut(request.clone()).await).ok());
+    assert_eq!(stored[0].result.as_ref().unwrap().status(), wire::Status::Optimal);
+    let first = cancelled(&api);
+    assert!(first.alternative_count > Some(1), "{:?}", first.alternative_count);
+
+    api.call(async |client| client.retry_batch(RetryBatchRequest { batch: BATCH.into(), reopen: false }).await)
+        .unwrap();
+    api.job_when(BATCH, JOB, |job| job.state() == JobState::Running);
+    assert!(cancelled(&api).alternative_count >= first.alternative_count);
 }

@@ -50,7 +50,8 @@ impl Solved {
     }
 
     /// Joins the latest run of a job with an earlier one: the lighter cut, the higher bound, and the latest reason to
-    /// stop. Of two equally light cuts it takes the latest, so that an interrupted job ends like an undisturbed one.
+    /// stop. Of two equally light cuts it takes the one with more further answers, and else the latest, so that an
+    /// interrupted job ends like an undisturbed one.
     pub(super) fn or_better(self, earlier: Self) -> Result<Self> {
         let (new, old) = (self.result.clone(), earlier.result.clone());
         let (new_weight, old_weight) = (decimal(&new.weight), decimal(&old.weight));
@@ -60,8 +61,13 @@ impl Solved {
         }
         // Alternatives and essential elements are true only beside their own cut.
         let is_complete = new.compares_cuts() && new.stop_reason() == StopReason::Finished && new_weight.is_some();
-        let is_earlier_lighter = !is_complete && old_weight.is_some_and(|old| new_weight.is_none_or(|new| old < new));
-        let Self { mut result, cut } = if is_earlier_lighter { earlier } else { self };
+        let answers = |result: &SolveResult| (result.alternative_count(), result.essential_count());
+        let is_earlier_better = match (old_weight, new_weight) {
+            (Some(old_weight), Some(new_weight)) if old_weight == new_weight => answers(&old) > answers(&new),
+            (Some(old_weight), Some(new_weight)) => old_weight < new_weight,
+            (old_weight, _) => old_weight.is_some(),
+        };
+        let Self { mut result, cut } = if is_earlier_better && !is_complete { earlier } else { self };
         let weight = decimal(&result.weight);
 
         // Cuts are verified and bounds are not, so a bound that a cut refutes is dropped.
@@ -167,5 +173,15 @@ mod tests {
         let begun =
             SolveResult { alternative_count: Some(2), ..run(Status::Optimal, StopReason::Cancelled, Some("5"), "5") };
         assert_eq!(join(&run(Status::Unknown, StopReason::Cancelled, None, "0"), &begun), begun);
+    }
+
+    #[test]
+    fn a_run_that_has_only_found_the_cut_again_loses_no_further_answer() {
+        let optimum = run(Status::Optimal, StopReason::Cancelled, Some("5"), "5");
+        let again = run(Status::Feasible, StopReason::Cancelled, Some("5"), "3");
+        let listed = SolveResult { alternative_count: Some(2), ..optimum.clone() };
+        assert_eq!(join(&SolveResult { alternative_count: Some(0), ..again.clone() }, &listed), listed);
+        let compared = SolveResult { essential_count: Some(4), ..optimum };
+        assert_eq!(join(&SolveResult { essential_count: Some(0), ..again }, &compared), compared);
     }
 }

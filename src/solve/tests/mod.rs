@@ -2,5 +2,6 @@
 
 mod case;
 mod groups;
+mod long_runs;
 mod rounding;
 mod what_if;
