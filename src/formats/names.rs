@@ -6,11 +6,11 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::{Infeasibility, Instance, Mode, VerifyError};
 
-/// A vertex's name, or its number from 1 in an instance without names.
+/// A vertex's name, or its number in an instance without names.
 pub(crate) fn label(instance: &Instance, vertex: u32) -> Cow<'_, str> {
     match instance.names().and_then(|names| names.get(vertex as usize)) {
         Some(name) => name.into(),
-        None => (u64::from(vertex) + 1).to_string().into(),
+        None => (u64::from(vertex) + u64::from(instance.first_label())).to_string().into(),
     }
 }
 

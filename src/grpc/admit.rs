@@ -146,10 +146,8 @@ impl Checker {
                 (identity, None, &inline)
             }
         };
-        if let Some(start) = &asked.start {
-            problem.start(start)?;
-        }
-        let stored = wire::Options { start: asked.start.clone(), ..(&options).into() };
+        let start = asked.start.as_ref().map(|start| problem.shortened_start(start)).transpose()?;
+        let stored = wire::Options { start, ..(&options).into() };
         spec.options = Some(stored.wanting(asked.wanted()));
         spec.priority = spec.priority.min(limits.priority.unwrap_or(i32::MAX));
         Ok(NewJob {

@@ -212,6 +212,7 @@ impl InstanceBuilder {
             fixings,
             max_size,
             names,
+            first_label: 1,
             positions,
             edge_ids,
             branches: Branches::default(),

@@ -56,6 +56,8 @@ pub struct Instance {
     fixings: BTreeMap<u32, Fixing>,
     max_size: Option<u64>,
     names: Option<Vec<String>>,
+    /// What texts call vertex 0 if there are no names.
+    first_label: u32,
     positions: Option<Vec<[f64; 2]>>,
     edge_ids: Option<Vec<String>>,
     branches: Branches,
@@ -202,6 +204,16 @@ impl Instance {
     /// What was odd about the input without being wrong.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    pub(crate) fn first_label(&self) -> u32 {
+        self.first_label
+    }
+
+    /// For a caller who counts vertices from 0, as files do not.
+    #[cfg(feature = "cli")]
+    pub(crate) fn label_from_zero(&mut self) {
+        self.first_label = 0;
     }
 
     pub(crate) fn branches(&self) -> &Branches {

@@ -117,6 +117,7 @@ impl<'a> Restriction<'a> {
             fixings: BTreeMap::new(),
             max_size: None,
             names: None,
+            first_label: whole.first_label,
             positions: None,
             edge_ids: None,
             branches: super::Branches::default(),

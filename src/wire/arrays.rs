@@ -35,6 +35,7 @@ pub(super) fn build(mut arrays: Instance, mode: Mode, memory_limit: Option<u64>)
         }
         _ => ErrorReason::InvalidInput.at("instance", error),
     })?;
+    instance.label_from_zero();
     fix_elements(&arrays, &mut instance).map(|()| instance)
 }
 

@@ -158,6 +158,23 @@ impl Problem {
         (run, first..end)
     }
 
+    /// A start as a job is stored with it: each element once and by its numbers. It counts against no quota, so it must
+    /// not be longer than the instance makes it.
+    pub fn shortened_start(&self, start: &Elements) -> Result<Elements, Error> {
+        let mut elements = self.start(start)?;
+        elements.sort_unstable();
+        elements.dedup();
+        let mut short = Elements::default();
+        for element in elements {
+            let ends = self.instance.ends_of(element).map(|vertex| vertex + self.first_vertex);
+            match self.instance.mode() {
+                Mode::Vertex => short.vertices.push(ends[0]),
+                Mode::Edge => short.edges.extend(ends),
+            }
+        }
+        Ok(short)
+    }
+
     /// The elements that a start names, by their names if it has any.
     pub fn start(&self, start: &Elements) -> Result<Vec<u32>, Error> {
         let invalid = |cause: &str| ErrorReason::InvalidRequest.at("options.start", cause);

@@ -64,10 +64,6 @@ impl Problem {
         match cause {
             crate::Infeasibility::UncuttablePair([s, t]) => {
                 message.uncuttable_pair = vec![s + self.first_vertex, t + self.first_vertex];
-                // The library's sentence counts from 1.
-                if self.first_vertex == 0 && self.instance.names().is_none() {
-                    message.description = format!("nothing on the path between the pair {s} and {t} can be cut");
-                }
             }
             crate::Infeasibility::SizeBound { smallest, attained } => {
                 (message.smallest_size, message.smallest_size_attained) = (Some(smallest), attained);

@@ -61,13 +61,14 @@ fn options_ask_for_alternatives_essential_elements_and_pieces() {
     assert_eq!((result.alternative_count, result.essential_count, result.piece_count), (Some(3), Some(1), Some(2)));
     let cut = result.cut.unwrap();
     assert_eq!(cut.alternatives.iter().map(|other| &other.weight).collect::<Vec<_>>(), ["0.1", "0.2", "0.4"]);
-    assert_eq!((cut.newick(), cut.essential_undecided.is_some()), ("(3:0.2,4:0.4);\n2;\n", false));
+    assert_eq!((cut.newick(), cut.essential_undecided.is_some()), ("(2:0.2,3:0.4);\n1;\n", false));
     assert_eq!(cut.essential.unwrap().edges, [0, 1]);
     assert_eq!(cut.pieces.into_iter().map(|piece| piece.vertices).collect::<Vec<_>>(), [vec![0, 2, 3], vec![1]]);
 
     let from = |edges| Options { start: Some(Elements { edges, ..Elements::default() }), ..Options::default() };
     assert_eq!(solve(&api, star(Separate::Split), from(vec![3, 0])).unwrap().warnings, [""; 0]);
-    assert!(solve(&api, star(Separate::Same), from(vec![3, 0])).unwrap().warnings[0].contains("the start is not used"));
+    let warnings = solve(&api, star(Separate::Same), from(vec![3, 0])).unwrap().warnings;
+    assert_eq!(warnings, ["the start is not used: the pair 1 and 2 is still connected"]);
     let refusal = solve(&api, star(Separate::Same), from(vec![1, 2])).unwrap_err();
     assert_eq!(refusal.message(), "options.start: there is no edge 1 - 2");
     let jobs = vec![JobSpec { options: Some(from(vec![0, 1])), ..job("a", &inputs::tiny(1)) }];
@@ -119,4 +120,18 @@ fn submit_answers_as_solve_does() {
 
     folder.write("hard.tmc", hard());
     assert_eq!(run("submit hard.tmc --gap 0.9 --json")[0]["stop_reason"], "gap");
+}
+
+#[test]
+fn a_start_takes_no_more_of_the_store_than_its_instance_allows() {
+    let folder = Folder::new();
+    let server = folder.serve("--data data");
+    let start = Some(Elements { edges: [2, 3].repeat(500_000), ..Elements::default() });
+    let options = Some(Options { start, max_weight: "2".into(), ..Options::default() });
+    server.api().submit("b", vec![], vec![JobSpec { options, ..job("a", &inputs::tiny(1)) }]).unwrap();
+    let result = server.api().job_when("b", "a", |job| job.cursor > 0).result.unwrap();
+    assert!(result.weight.is_some() && result.warnings.is_empty(), "{result:?}");
+    let store = rusqlite::Connection::open(folder.path("data/jobs.sqlite")).unwrap();
+    let stored: i64 = store.query_row("SELECT length(spec) FROM job", [], |row| row.get(0)).unwrap();
+    assert!(stored < 1000, "{stored}");
 }
