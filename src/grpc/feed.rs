@@ -8,9 +8,9 @@ use super::HEARTBEAT;
 use super::account::FREE_BYTES;
 use super::call::Call;
 use super::outbox::{Held, encode};
-use crate::jobs::store::{BatchId, JobId, Signal, Signals, Store, StoreError};
+use crate::jobs::store::{BatchId, JobId, Signal, Signals};
 use crate::wire::watch_batch_response::Event;
-use crate::wire::{self, Error, ErrorReason, WatchBatchRequest, WatchBatchResponse};
+use crate::wire::{self, Error, ErrorReason, PIECE_BYTES, WatchBatchRequest, WatchBatchResponse};
 
 /// Not every change raises a signal here, so the store is read soon after one, and then ever less often.
 const FIRST_POLL: Duration = Duration::from_millis(10);
@@ -104,59 +104,25 @@ impl Feed {
         Ok(page)
     }
 
-    /// While memory is short, small results go on in small pages, and a large one waits alone.
+    /// While memory is short, small results go on in small pages, and a large one waits alone. Nothing is loaded before
+    /// it has its memory, so readers that have stalled keep no other from the loaders.
     async fn read_results(&mut self) -> Result<Page, Error> {
         let call = Arc::clone(&self.call);
-        let mut results = call.use_loader(|store| self.load(store, self.counts.cursor)).await?;
-        let mut held = call.out.try_hold(results.bytes());
-        if held.is_none() {
-            results.keep_a_small_page();
-            held = call.out.try_hold(results.bytes());
-        }
-        if held.is_none() {
-            let (bytes, until) = (results.bytes(), results.cursor);
-            drop(results);
-            held = Some(call.out.hold(bytes).await);
-            results = call.use_loader(|store| self.load(store, until)).await?;
-        }
-        self.cursor = results.cursor;
-        let ended = results.jobs.into_iter().map(|job| (job.id, job.message)).collect();
-        Ok(Page { ended, _held: held, progress: Vec::new() })
-    }
-
-    fn load(&self, store: &Store, until: u64) -> Result<Results, StoreError> {
-        let (jobs, cursor) = store.results(self.batch, self.cursor, until)?;
-        let jobs = jobs.into_iter().map(|(id, job)| Ended { id, cursor: job.cursor, message: (self.encode)(job) });
-        Ok(Results { jobs: jobs.collect(), cursor })
-    }
-}
-
-struct Results {
-    jobs: Vec<Ended>,
-    /// How far they reach.
-    cursor: u64,
-}
-
-struct Ended {
-    id: JobId,
-    cursor: u64,
-    message: Vec<u8>,
-}
-
-impl Results {
-    fn bytes(&self) -> usize {
-        self.jobs.iter().map(|job| job.message.len()).sum()
-    }
-
-    /// Keeps the first, and those after it that need no charge.
-    fn keep_a_small_page(&mut self) {
-        let mut bytes = 0;
-        let free = self.jobs.iter().take_while(|job| {
-            bytes += job.message.len() as u64;
-            bytes <= FREE_BYTES
-        });
-        self.jobs.truncate(free.count().max(1));
-        self.cursor = self.jobs.last().map_or(self.cursor, |job| job.cursor);
+        let measure = async |most_bytes| {
+            call.context.store(|store| store.result_page(self.batch, self.cursor, self.counts.cursor, most_bytes)).await
+        };
+        let mut results = measure(PIECE_BYTES as u64).await?;
+        let held = match call.out.try_hold(results.bytes as usize) {
+            Some(held) => held,
+            None => {
+                results = measure(FREE_BYTES).await?;
+                call.out.hold(results.bytes as usize).await
+            }
+        };
+        let encode = |(id, job)| (id, (self.encode)(job));
+        let ended = call.use_loader(|store| Ok(store.results(results)?.into_iter().map(encode).collect())).await?;
+        self.cursor = results.until;
+        Ok(Page { ended, _held: Some(held), progress: Vec::new() })
     }
 }
 

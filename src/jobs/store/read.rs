@@ -9,31 +9,43 @@ use super::sql::Parameter::Int;
 use super::sql::{Row, Transaction, ints};
 use super::submit::job_name;
 use super::{BatchId, BlobKey, JobId, Result, Solved, Store, StoredCut};
-use crate::wire::{self, JobState, PIECE_BYTES};
+use crate::wire::{self, JobState};
 
 const RESULTS_PER_PAGE: u64 = 1024;
+/// What a result gains on its way to a client.
+const FRAMING_BYTES: u64 = 24;
+
+/// A run of a batch's results.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ResultPage {
+    batch: BatchId,
+    after: u64,
+    /// The cursor that it reaches.
+    pub until: u64,
+    pub bytes: u64,
+}
 
 impl Store {
-    /// The ended jobs after one cursor and up to another, with their small cuts: a page of about a mebibyte at most.
-    /// Also returns the cursor that the page reaches.
-    pub fn results(&self, batch: BatchId, after: u64, until: u64) -> Result<(Vec<(JobId, wire::Job)>, u64)> {
-        self.read(|tx| {
-            let mut last = batch.id(until.min(after + RESULTS_PER_PAGE));
-            let sql = "SELECT id, length(record) + length(cut) FROM result WHERE id > $1 AND id <= $2 ORDER BY id";
-            let mut bytes = 0;
-            for mut row in tx.query(sql, &[Int(batch.id(after)), Int(last)])? {
-                let id = row.take();
-                bytes += row.take::<u64>();
-                if bytes >= PIECE_BYTES as u64 {
-                    last = id;
-                    break;
-                }
+    /// Measures the results after one cursor and up to another that fit in `most_bytes`, and at least the first.
+    pub fn result_page(&self, batch: BatchId, after: u64, until: u64, most_bytes: u64) -> Result<ResultPage> {
+        let mut page = ResultPage { batch, after, until: until.min(after + RESULTS_PER_PAGE), bytes: 0 };
+        let sql = "SELECT id, length(record) + length(cut) FROM result WHERE id > $1 AND id <= $2 ORDER BY id";
+        for mut row in self.read(|tx| tx.query(sql, &[Int(batch.id(after)), Int(batch.id(page.until))]))? {
+            let (cursor, bytes) = ((row.take::<i64>() - batch.id(0)) as u64, row.take::<u64>() + FRAMING_BYTES);
+            if page.bytes > 0 && page.bytes + bytes > most_bytes {
+                page.until = cursor - 1;
+                break;
             }
-            let sql = "SELECT job, record, cut_key, cut FROM result WHERE id > $1 AND id <= $2 ORDER BY id";
-            let rows = tx.query(sql, &[Int(batch.id(after)), Int(last)])?.into_iter();
-            let page = rows.map(|mut row| Ok((row.take(), with_cut(&mut row)?.0))).collect::<Result<_>>()?;
-            Ok((page, (last - batch.id(0)) as u64))
-        })
+            page.bytes += bytes;
+        }
+        Ok(page)
+    }
+
+    /// The ended jobs of a page, with their small cuts.
+    pub fn results(&self, ResultPage { batch, after, until, .. }: ResultPage) -> Result<Vec<(JobId, wire::Job)>> {
+        let sql = "SELECT job, record, cut_key, cut FROM result WHERE id > $1 AND id <= $2 ORDER BY id";
+        let rows = self.read(|tx| tx.query(sql, &[Int(batch.id(after)), Int(batch.id(until))]))?;
+        rows.into_iter().map(|mut row| Ok((row.take(), with_cut(&mut row)?.0))).collect()
     }
 
     /// An ended job with its small cut, or with the blob of its large one.

@@ -108,9 +108,9 @@ fn done(weight: u64) -> Report {
 fn results(store: &Store, batch: BatchId) -> Vec<wire::Job> {
     let (mut all, mut cursor, last) = (Vec::new(), 0, store.batch(batch).unwrap().cursor);
     while cursor < last {
-        let page;
-        (page, cursor) = store.results(batch, cursor, last).unwrap();
-        all.extend(page.into_iter().map(|(_, job)| job));
+        let page = store.result_page(batch, cursor, last, 200).unwrap();
+        all.extend(store.results(page).unwrap().into_iter().map(|(_, job)| job));
+        cursor = page.until;
     }
     all
 }
