@@ -132,6 +132,7 @@ def test_the_example_client_keeps_nodes_and_decimals_and_moves_large_jobs(channe
         "stuck": Problem(fork, [("m", (1, 2))]),
         "vertices": Problem(fork, [("a", "b"), ("a", (1, 2)), ("b", (1, 2))], cut="vertices"),
         "path": Problem(path, list(path.edges)),
+        "floats": Problem(nx.Graph([(0, 1, {"weight": 0.1 + 0.2}), (1, 2, {"weight": 5000.0})]), [(0, 2)]),
         "unknown": Problem(fork, [("a", "z")]),
         "cycle": Problem(nx.cycle_graph(3), []),
     }
@@ -139,6 +140,7 @@ def test_the_example_client_keeps_nodes_and_decimals_and_moves_large_jobs(channe
     assert ends["fork"] == Result("fork", "optimal", Decimal("0.8"), Decimal("0.8"), [("a", "m"), ("m", "b")], [])
     assert ends["stuck"].status == "infeasible" and "m and (1, 2)" in ends["stuck"].notes[0]
     assert ends["vertices"].cut == ["m"]
+    assert (ends["floats"].status, ends["floats"].weight) == ("optimal", Decimal("0.30000000000000004"))
     assert ends["path"].cut == list(path.edges)
     assert isinstance(ends["unknown"], Failure) and "cycle" in ends["cycle"].message
 
