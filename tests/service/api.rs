@@ -275,15 +275,16 @@ fn many_trials_stream_their_progress_and_keep_their_cut_when_cancelled() {
     };
     call.send(trials("endless", 1 << 50, 1));
     let seen =
-        progress(&mut call, |progress| progress.trials.is_some_and(|trials| trials.finished > 500)).trials.unwrap();
+        progress(&mut call, |progress| progress.trials.is_some_and(|trials| trials.finished > 100)).trials.unwrap();
     call.send(Request::Cancel("endless".into()));
     let result = call.ended().result.unwrap();
     assert_eq!((result.stop_reason(), result.weight()), (StopReason::Cancelled, "602"));
     let counted = result.trials.unwrap();
     assert!(counted.finished >= seen.finished && counted.failure_probability <= seen.failure_probability);
 
+    let count = folder.ladder_trials(2.0);
     let [one, two] = [("one", 1), ("two", 2)].map(|(name, threads)| {
-        call.send(trials(name, 2000, threads));
+        call.send(trials(name, count, threads));
         SolveResult { elapsed: None, ..call.ended().result.unwrap() }
     });
     assert_eq!((one.stop_reason(), &one), (StopReason::TrialLimit, &two));

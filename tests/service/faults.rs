@@ -202,8 +202,8 @@ fn three_deaths_fail_a_job() {
 fn trials_spread_over_three_workers_and_one_killed_give_the_same_cut() {
     let (folder, database) = (Folder::new(), Database::start());
     let cluster = Cluster::start(&folder, &database.url("postgres"), 3);
-    folder.write("ladder.tmc", inputs::LADDER);
-    let job = "ladder.tmc --algorithm flow-augmentation --trials 12000 --seed 7 --json";
+    let trials = folder.ladder_trials(12.0);
+    let job = format!("ladder.tmc --algorithm flow-augmentation --trials {trials} --seed 7 --json");
     let client = folder.start(&format!("submit {job} --batch {BATCH} --server {}", cluster.server.address));
     let holders = || database.sql("postgres", "SELECT count(DISTINCT worker) FROM treecut.task WHERE part > 0");
     // Frozen first, so that it is sure to die with a range in its hands.
@@ -218,7 +218,7 @@ fn trials_spread_over_three_workers_and_one_killed_give_the_same_cut() {
     for key in ["status", "stop_reason", "weight", "lower_bound", "cut_vertices", "trials", "failure_probability"] {
         assert_eq!(spread[key], alone[key], "{key}");
     }
-    assert_eq!(spread["trials"], 12000);
+    assert_eq!(spread["trials"], trials);
 }
 
 #[cfg(target_os = "linux")]

@@ -164,8 +164,8 @@ fn waiting_solve_calls_count() {
     let bob = shared.api(BOB);
     bob.submit("batch", vec![], vec![job("hard", &hard())]).unwrap();
     bob.solving("batch", "hard");
-    // 16 MB once it is read.
-    let request = SolveRequest { input: Some(solve_request::Input::File(lone_vertices(500_000))), options: None };
+    // More than an owner may keep waiting twice, and less than one call may read.
+    let request = SolveRequest { input: Some(solve_request::Input::File(lone_vertices(350_000))), options: None };
     let (ann, (sender, refusals)) = (shared.api(ANN), std::sync::mpsc::channel());
     let callers: Vec<_> = (0..32)
         .map(|_| {
@@ -177,7 +177,7 @@ fn waiting_solve_calls_count() {
         let refusal = refusals.recv_timeout(PATIENCE).unwrap();
         assert!(refusal.code() == Code::ResourceExhausted && refusal.message().contains("try again"), "{refusal}");
     }
-    shared.kept_its_limit("32 waiting Solve calls of half a million vertices");
+    shared.kept_its_limit("32 waiting Solve calls of 350,000 vertices");
     drop(callers);
 }
 

@@ -68,11 +68,8 @@ pub fn submit_files(folder: &Folder, address: &str, is_over: &AtomicBool) -> usi
 
 /// Submits trials that are split into ranges. They must end as they do on one thread. Returns the number of jobs.
 pub fn submit_trials(folder: &Folder, address: &str, is_over: &AtomicBool) -> usize {
-    folder.write("ladder.tmc", inputs::LADDER);
-    let solve = |trials: u64| folder.run(&format!("solve {TRIALS} {trials} --threads 1")).exited(0).json().remove(0);
-    // About two seconds of them, however fast the build and the machine are.
-    let trials = ((2.0 * 50.0 / solve(50)["seconds"].as_f64().unwrap()) as u64).clamp(50, 20_000);
-    let (alone, mut rounds) = (solve(trials), 0);
+    let (trials, mut rounds) = (folder.ladder_trials(2.0), 0);
+    let alone = folder.run(&format!("solve {TRIALS} {trials} --threads 1")).exited(0).json().remove(0);
     while rounds == 0 || !is_over.load(SeqCst) {
         rounds += 1;
         let printed = submit(folder, &format!("{TRIALS} {trials} --batch trials-{rounds} --server {address}"));

@@ -60,6 +60,14 @@ impl Folder {
         self.start(arguments).wait()
     }
 
+    /// Writes `ladder.tmc`. Returns about how many trials on it take so long, however fast the build and the machine are.
+    pub fn ladder_trials(&self, seconds: f64) -> u64 {
+        self.write("ladder.tmc", inputs::LADDER);
+        let probe = self.run("solve ladder.tmc --algorithm flow-augmentation --trials 50 --threads 1 --json").exited(0);
+        let each = probe.json()[0]["seconds"].as_f64().unwrap() / 50.0;
+        ((seconds / each) as u64).clamp(100, 100_000)
+    }
+
     pub fn serve(&self, flags: &str) -> Server {
         self.serve_on(0, flags)
     }
