@@ -133,14 +133,26 @@ def compare(bench: Bench, other: Bench) -> None:
     files = bench.files("tiny", list(map(tiny, range(20_000))))
     for store in ("SQLite", "PostgreSQL"):
         seconds: dict[Bench, list[float]] = {bench: [], other: []}
+        cpu: dict[Bench, list[float]] = {bench: [], other: []}
         for program in (bench, other, other, bench) * 3:
             bench.sql("DROP SCHEMA IF EXISTS treecut CASCADE")
             flags = ("--data", tempfile.mkdtemp(dir=bench.folder)) if store == "SQLite" else ("--engine", bench.engine)
+            database_before = bench.database_load()[0]
+            children_before = children_cpu()
             with program.serve(*flags) as (_, address):
                 seconds[program].append(program.submit(files, address))
-        ours, theirs = (statistics.median(times) for times in seconds.values())
-        print(f"{store}: 20,000 tiny jobs in {ours:.2f} s against {theirs:.2f} s, {theirs / ours:.2f}x the throughput")
-        print("  every run:", *(" ".join(f"{run:.2f}" for run in times) + ";" for times in seconds.values()))
+            children = children_cpu() - children_before
+            cpu[program].append(children + bench.database_load()[0] - database_before)
+        for clock, runs in (("elapsed", seconds), ("CPU of client, server and database", cpu)):
+            ours, theirs = (statistics.median(times) for times in runs.values())
+            print(f"{store}, 20,000 tiny jobs, {clock}: {ours:.2f} s against {theirs:.2f} s, {ours / theirs:.2f}x")
+            print("  every run:", *(" ".join(f"{run:.2f}" for run in times) + ";" for times in runs.values()))
+
+
+def children_cpu() -> float:
+    """The seconds of the child processes that have ended."""
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def two_workers(bench: Bench) -> None:
