@@ -18,6 +18,15 @@ const CONNECT_TIME: Duration = Duration::from_secs(10);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 
+const GIVE_AUTHORITY: &str = "give --server-ca the certificate that signed the server's, or the server's own";
+/// Words in the errors of h2 and rustls, and what helps.
+const TLS_ADVICE: [(&str, &str); 4] = [
+    ("frame with invalid size", "if the server uses TLS, give an https:// address"),
+    ("UnknownIssuer", GIVE_AUTHORITY),
+    ("CaUsedAsEndEntity", GIVE_AUTHORITY),
+    ("NotValidForName", "call the server by a name that its certificate has"),
+];
+
 pub(crate) type Client = SolverServiceClient<InterceptedService<Channel, Bearer>>;
 
 /// Adds the token, if there is one, to every call.
@@ -84,7 +93,11 @@ pub(crate) fn describe(status: &Status) -> String {
         Some(cause) if status.code() == Code::Internal && cause.to_string().contains("internal error") => {
             format!("{cause} (a proxy may limit the size of a stream: nginx needs client_max_body_size 0)")
         }
-        Some(cause) => cause.to_string(),
+        Some(cause) => {
+            let cause = cause.to_string();
+            let advice = TLS_ADVICE.iter().find(|(sign, _)| cause.contains(sign));
+            advice.map(|(_, advice)| format!("{cause} ({advice})")).unwrap_or(cause)
+        }
         None if status.message().is_empty() => status.code().description().into(),
         None => status.message().into(),
     }

@@ -185,6 +185,7 @@ fn the_command_trusts_a_self_signed_certificate_that_it_is_given() {
     let list = |flags: &str| folder.run(&format!("jobs --server {} {flags}", server.address));
     list("--server-ca server.pem").exited(0);
     list("--server-ca other.pem").said(1, "certificate");
+    folder.run(&format!("jobs --server https://{}", server.address)).said(1, "give --server-ca");
     list("--server-ca server.pem --client-cert old.pem --client-key old.key").said(2, "version 1");
 }
 
