@@ -95,8 +95,8 @@ impl Ranking {
                     break;
                 }
                 continue;
-            } else if let Some(reason) = session.reason_to_stop(self.bytes) {
-                return Ok(Err(reason));
+            } else if !session.keep(self.bytes) {
+                return Ok(Err(StopReason::MemoryLimit));
             }
             let mut question = Question {
                 forced: [&region.forced[..], &region.further[..region.searched]].concat(),

@@ -50,16 +50,10 @@ impl<'a> Session<'a> {
         self.start.elapsed()
     }
 
-    /// Why a caller who keeps so many bytes must not ask further. Easy questions end before they look at any limit.
-    pub fn reason_to_stop(&mut self, kept_bytes: u64) -> Option<StopReason> {
-        self.kept_bytes = kept_bytes;
-        if self.control.is_cancelled() {
-            Some(StopReason::Cancelled)
-        } else if self.options.time_limit.is_some_and(|limit| self.elapsed() >= limit) {
-            Some(StopReason::TimeLimit)
-        } else {
-            self.options.memory_limit.filter(|&limit| kept_bytes > limit).map(|_| StopReason::MemoryLimit)
-        }
+    /// Counts what the caller keeps against the memory limit of later questions. False if it alone is past the limit.
+    pub fn keep(&mut self, bytes: u64) -> bool {
+        self.kept_bytes = bytes;
+        self.options.memory_limit.is_none_or(|limit| bytes <= limit)
     }
 
     /// Runs the algorithm, and again with more digits for as long as that helps.

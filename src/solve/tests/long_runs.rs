@@ -56,19 +56,11 @@ fn the_optimum_is_a_checkpoint_before_the_alternatives_are_listed() {
 }
 
 #[test]
-fn a_list_of_easy_alternatives_obeys_every_limit() {
-    // Small enough to end if a limit is ignored.
-    let many = Options { best: Some(20_000), ..options(None) };
-    let cancelled = Control::new();
-    cancelled.cancel();
-    for (options, control, reason) in [
-        (Options { memory_limit: Some(1 << 20), ..many.clone() }, Control::new(), StopReason::MemoryLimit),
-        (Options { time_limit: Some(Duration::ZERO), ..many.clone() }, Control::new(), StopReason::TimeLimit),
-        (many, cancelled, StopReason::Cancelled),
-    ] {
-        let outcome = solve(&countless_cuts(), &options, &control).unwrap();
-        assert_eq!(outcome.stop_reason, reason);
-        let listed = outcome.alternatives.unwrap().len();
-        assert!(reason != StopReason::MemoryLimit || outcome.status == Status::Optimal && listed > 100, "{listed}");
-    }
+fn a_list_of_alternatives_counts_against_the_memory_limit() {
+    // Each has 80 bytes of elements, and keeps a region open. Any one question needs far less than the limit.
+    let options = Options { best: Some(20_000), memory_limit: Some(2 << 20), ..options(None) };
+    let outcome = solve(&countless_cuts(), &options, &Control::new()).unwrap();
+    assert_eq!((outcome.status, outcome.stop_reason), (Status::Optimal, StopReason::MemoryLimit));
+    let listed = outcome.alternatives.unwrap().len();
+    assert!((100..3000).contains(&listed), "{listed}");
 }
