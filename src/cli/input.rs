@@ -138,11 +138,13 @@ impl Reading {
             warn(&table.name, &split.warnings);
             tables = split.tables.into_iter();
         }
-        let tree = |(number, content)| Tree {
-            file: Loaded { name: format!("{name}#{number}"), content },
-            groups: tables.next(),
-        };
-        Ok((1..).zip(trees).map(tree).collect())
+        Ok(numbered(name, trees).map(|file| Tree { file, groups: tables.next() }).collect())
+    }
+
+    /// As [`trees`](Self::trees), but each with the whole table of groups and list of taxa, as the first release sent them.
+    pub fn whole_trees(&self, name: &str, content: &[u8]) -> Result<Vec<Tree>, ReadError> {
+        let trees = formats::split_trees_with(Source::new(name, content), &self.options(), true)?;
+        Ok(numbered(name, trees).map(|file| Tree { file, groups: None }).collect())
     }
 
     /// Reads a file, unless the limits of a solve that began at `start` or `is_cancelled` end that first.
@@ -169,6 +171,10 @@ impl Reading {
             error
         })
     }
+}
+
+fn numbered(name: &str, trees: Vec<Vec<u8>>) -> impl Iterator<Item = Loaded> {
+    (1..).zip(trees).map(move |(number, content)| Loaded { name: format!("{name}#{number}"), content })
 }
 
 /// A file of one tree.

@@ -128,10 +128,13 @@ impl Submission {
 
     /// Makes as many calls as it takes.
     async fn exchange(&mut self, cancels: bool) -> Result<(), Failure> {
-        while let Err(status) = self.call(cancels).await? {
-            self.remote.recover(&status).await?;
+        loop {
+            match self.call(cancels).await? {
+                Err(status) => self.remote.recover(&status).await?,
+                Ok(()) if self.ledger().has_conflicts() => {}
+                Ok(()) => return Ok(()),
+            }
         }
-        Ok(())
     }
 
     /// Starts a call, and lets the jobs go once the server has shown that it has the right batch. That needs no write,
@@ -179,7 +182,11 @@ impl Submission {
         // A connection that is cut can look like a call that has ended.
         let is_complete =
             self.ledger().all_reached(if self.plan.open.detach { Stage::Accepted } else { Stage::Printed });
-        Ok(if is_complete { Ok(()) } else { Err(Status::unavailable("the server ended the call early")) })
+        Ok(if is_complete || self.ledger().has_conflicts() {
+            Ok(())
+        } else {
+            Err(Status::unavailable("the server ended the call early"))
+        })
     }
 
     async fn handle(&mut self, event: Option<Event>, cancels: bool) -> Result<(), Failure> {
@@ -191,6 +198,7 @@ impl Submission {
                 error if cancels && error.reason() == ErrorReason::NotFound => {
                     _ = self.ledger().advance(&job, Stage::Printed)
                 }
+                error if error.reason() == ErrorReason::JobConflict && self.plan.retry_whole(&job) => {}
                 error => self.reject(job, explain(&error))?,
             },
             Some(Event::Progress(progress)) => self.printer.progress(progress),

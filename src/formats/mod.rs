@@ -43,6 +43,8 @@ use context::Context;
 pub use error::ReadError;
 use graph::Graph;
 use guess::Format;
+#[cfg(feature = "cli")]
+pub(crate) use split::split_trees_with;
 pub use split::{SplitGroups, split_groups, split_trees};
 use text::Text;
 

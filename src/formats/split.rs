@@ -15,10 +15,19 @@ const ENTRY_BYTES: u64 = 128;
 /// Splits a Newick or NEXUS file into files of one tree each, in one pass. Errors in them point at the lines of the
 /// whole file. A file in another format comes back as it is.
 pub fn split_trees(source: Source<'_>, options: &ReadOptions<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+    split_trees_with(source, options, false)
+}
+
+/// As [`split_trees`]. With `keeps_all_taxa` each file has the whole of a NEXUS file's list of taxa, however long.
+pub(crate) fn split_trees_with(
+    source: Source<'_>,
+    options: &ReadOptions<'_>,
+    keeps_all_taxa: bool,
+) -> Result<Vec<Vec<u8>>, ReadError> {
     let context = Context::new(source.name, options)?;
     let bytes = text::unpack(source, &context)?;
     context.unless_stopped(match Format::choose(source.name, &bytes, options.format)? {
-        Format::Phylogeny => phylogeny::split(&Text::new(source.name, bytes, &context)),
+        Format::Phylogeny => phylogeny::split(&Text::new(source.name, bytes, &context), keeps_all_taxa),
         _ => Ok(vec![source.content.to_vec()]),
     })
 }

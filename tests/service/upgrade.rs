@@ -76,3 +76,31 @@ fn postgres_of_the_first_release() {
     database.sql("postgres", r"\i data/dump.sql");
     is_whole(&folder, &folder.serve(&format!("--engine {}", database.url("postgres"))), "results-postgres.jsonl");
 }
+
+#[test]
+fn trees_that_the_first_release_sent_with_whole_tables_are_the_same_jobs() {
+    let folder = Folder::new();
+    let server = folder.serve("");
+    let others: String = (3..600).map(|number| format!("gene{number},other\n")).collect();
+    folder.write("groups.csv", format!("name,group\na,x\nb,x\n{others}"));
+    let taxa: String = (3..600).map(|number| format!(", {number} gene{number}")).collect();
+    let head = format!("#NEXUS\nbegin trees; translate 1 a, 2 b{taxa};\n");
+    folder
+        .write("t.nex", format!("{head}tree one = (1:3,2:4);\ntree two = (1:6,2:5);\ntree three = (1:8,2:7);\nend;\n"));
+    // These are the files that it made of the first two trees.
+    let head = head.replace("translate", "translate ");
+    folder.write("t.nex#1", format!("{head}tree only = [&treecut:line=3] (1:3,2:4);"));
+    folder.write("t.nex#2", format!("{head}tree only = [&treecut:line=4] (1:6,2:5);"));
+    let submit = |files: &str| {
+        let flags = "--groups groups.csv --separate same --batch old --json --server";
+        folder.run(&format!("submit {files} {flags} {}", server.address))
+    };
+    let released = submit("t.nex#1 t.nex#2").exited(0).json();
+    for flags in ["--retry", ""] {
+        let mut again = submit(&format!("t.nex --tree all {flags}")).exited(0).json();
+        again.retain(|line| line["job"] != "t.nex#3");
+        assert_same(&again, &released);
+    }
+    let conflicts = submit("t.nex --tree all --seed 9").json();
+    assert!(conflicts.len() == 3 && conflicts.iter().all(|line| line.to_string().contains("already has a job")));
+}

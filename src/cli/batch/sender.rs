@@ -1,6 +1,6 @@
 //! Turns files into the messages of a `SolveBatch` call, and remembers enough to go on after a dropped connection.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -40,6 +40,9 @@ pub(in crate::cli) struct Ledger {
     jobs: HashMap<String, (Stage, usize)>,
     /// Jobs that could not be sent, with the cause.
     pub unreadable: Vec<(String, String)>,
+    /// The trees that met another job of their name in the latest call, and those that go [whole](Plan::retry_whole).
+    conflicts: Vec<String>,
+    whole: HashSet<String>,
     /// The number of the latest call.
     call: u64,
     /// Whether its last message is on its way.
@@ -61,6 +64,11 @@ impl Ledger {
             self.jobs.entry(job.into()).or_insert((stage, order)).0 = stage;
         }
         is_further
+    }
+
+    /// Whether some jobs are left for another call.
+    pub fn has_conflicts(&self) -> bool {
+        !self.conflicts.is_empty()
     }
 
     pub fn len(&self) -> usize {
@@ -149,6 +157,17 @@ impl Plan {
         (self.files.len() * self.variants.len()).max(lock(&self.ledger).len()) as u64
     }
 
+    /// Leaves a job that met another of its name to the next call, unless that cannot help.
+    ///
+    /// A tree goes with its own rows of a large table of groups, and its own taxa. The first release sent all of them, so
+    /// a job that it stored is the same job only in that form.
+    pub fn retry_whole(&self, job: &str) -> bool {
+        let mut ledger = lock(&self.ledger);
+        let may_help = self.splits_trees && !ledger.whole.contains(job);
+        ledger.conflicts.extend(may_help.then(|| job.into()));
+        may_help
+    }
+
     /// The messages of one call: for what is still to do or, if `cancels`, for ending what was begun.
     /// Only the first goes until the batch is open, and the returned channel has told whether the server is strict.
     pub fn requests(self: &Arc<Self>, cancels: bool) -> (ReceiverStream<SolveBatchRequest>, oneshot::Sender<bool>) {
@@ -156,6 +175,13 @@ impl Plan {
         let (requests, receiver) = mpsc::channel(READ_AHEAD);
         let mut ledger = lock(&self.ledger);
         (ledger.call, ledger.is_all_sent) = (ledger.call + 1, false);
+        for job in std::mem::take(&mut ledger.conflicts) {
+            if cancels {
+                // The job of that name may be someone else's.
+                ledger.advance(&job, Stage::Printed);
+            }
+            ledger.whole.insert(job);
+        }
         let (plan, mut sender) = (Arc::clone(self), Sender { requests, call: ledger.call, is_strict: false });
         let open = OpenBatch { create_time: ledger.create_time, ..self.open.clone() };
         std::thread::spawn(move || -> Result<(), Closed> {
@@ -190,8 +216,17 @@ impl Plan {
             if self.unsent(&name).is_empty() {
                 continue;
             }
-            match self.load(path) {
-                Ok(files) => files.into_iter().try_for_each(|file| self.send_file(file, sender))?,
+            match self.load(path, false) {
+                Ok(files) => {
+                    let has_whole = !lock(&self.ledger).whole.is_empty();
+                    let mut whole = has_whole.then(|| self.load(path, true).ok()).flatten().into_iter().flatten();
+                    for file in files {
+                        if has_whole {
+                            self.send_file(whole.next().unwrap_or_else(|| file.clone()), true, sender)?;
+                        }
+                        self.send_file(file, false, sender)?;
+                    }
+                }
                 Err(error) => {
                     let jobs = self.unsent(&name).into_iter().map(|(job, _)| (job, error.to_string()));
                     sender.ledger(self)?.unreadable.extend(jobs);
@@ -209,7 +244,7 @@ impl Plan {
     }
 
     /// The file, or under `--tree all` a file for each of its trees.
-    fn load(&self, path: &Path) -> Result<Vec<wire::File>, ReadError> {
+    fn load(&self, path: &Path, is_whole: bool) -> Result<Vec<wire::File>, ReadError> {
         let read = || Loaded::new(path).map(|file| Bytes::from(file.content));
         let is_piped = path.as_os_str() == "-" || !path.is_file();
         let content =
@@ -225,13 +260,18 @@ impl Plan {
             }
             file
         };
-        Ok(self.reading.trees(&name, &content)?.into_iter().map(file).collect())
+        let trees =
+            if is_whole { self.reading.whole_trees(&name, &content) } else { self.reading.trees(&name, &content) };
+        Ok(trees?.into_iter().map(file).collect())
     }
 
     /// A file goes in pieces if it is large, or if several jobs share it.
-    fn send_file(&self, file: wire::File, sender: &Sender) -> Result<(), Closed> {
+    fn send_file(&self, file: wire::File, is_whole: bool, sender: &Sender) -> Result<(), Closed> {
         let mut jobs = Vec::new();
         for (name, variant) in self.unsent(&file.name) {
+            if lock(&self.ledger).whole.contains(&name) != is_whole {
+                continue;
+            }
             let start = self.starts.as_ref().and_then(|starts| starts.of_job(&[&name, &file.name]));
             let options =
                 wire::Options { start: start.as_ref().map(Into::into), ..variant.clone() }.wanting(self.wanted);

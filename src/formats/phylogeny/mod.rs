@@ -61,7 +61,7 @@ pub(super) fn read(graph: &mut Graph<'_>) -> Result<(), ReadError> {
     Ok(())
 }
 
-pub(super) fn split(text: &Text<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
+pub(super) fn split(text: &Text<'_>, keeps_all_taxa: bool) -> Result<Vec<Vec<u8>>, ReadError> {
     let (context, mut translations) = (text.context, HashMap::new());
     let (mut files, mut bytes) = (Vec::new(), 0);
     let (mut line, mut counted_to) = (1, 0);
@@ -71,7 +71,9 @@ pub(super) fn split(text: &Text<'_>) -> Result<Vec<Vec<u8>>, ReadError> {
         let tree = format!("{LINE_MARK}{line}]{}{}", body.rest(), if body.end < text.content.len() { ";" } else { "" });
         let file = match taxa {
             None => tree,
-            Some(taxa) if taxa.list().rest().len() <= MAX_TAXA_PER_TREE_BYTE * tree.len() => taxa.file_of(&tree),
+            Some(taxa) if keeps_all_taxa || taxa.list().rest().len() <= MAX_TAXA_PER_TREE_BYTE * tree.len() => {
+                taxa.file_of(&tree)
+            }
             Some(taxa) => {
                 let translation = match translations.entry(taxa.list().at) {
                     Entry::Occupied(known) => known.into_mut(),
