@@ -88,7 +88,7 @@ impl Writer<'_> {
         writeln!(self.out, "Minimize\n weight: 0 zero")?;
         for element in self.choices() {
             if let Some(weight) = self.instance.weight(element) {
-                writeln!(self.out, "  + {weight} x{}", element + 1)?;
+                writeln!(self.out, "  + {} x{}", coefficient(weight), element + 1)?;
             }
         }
         Ok(())
@@ -204,6 +204,15 @@ impl Writer<'_> {
             writeln!(self.out, " x{}", element + 1)?;
         }
         writeln!(self.out, "End")
+    }
+}
+
+/// The exact weight, with an exponent in place of a long run of zeros.
+fn coefficient(weight: Weight) -> String {
+    let plain = weight.to_string();
+    match plain.strip_prefix("0.").filter(|decimals| decimals.starts_with("000000")) {
+        Some(decimals) => format!("{}e-{}", decimals.trim_start_matches('0'), decimals.len()),
+        None => plain,
     }
 }
 

@@ -174,3 +174,12 @@ fn a_graph_comes_back_as_the_pairs_of_a_star() {
         assert!(star.edges().len() == centre as usize && star.edges().iter().all(|ends| ends.contains(&centre)));
     }
 }
+
+#[test]
+fn a_tiny_weight_keeps_the_lines_of_an_lp_file_short() {
+    let instance = load("a.csv", "a,b,1.25e-300\nb,c,0.001\n", PAIR_AB);
+    let mut lp = Vec::new();
+    crate::formats::write_lp(&instance, &mut lp).unwrap();
+    let lp = String::from_utf8(lp).unwrap();
+    assert!(lp.contains("+ 125e-302 x1\n  + 0.001 x2\n") && lp.lines().all(|line| line.len() <= 255), "{lp}");
+}
