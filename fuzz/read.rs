@@ -26,6 +26,8 @@ fn options<'a>(letters: &[u8], table: &'a [u8]) -> ReadOptions<'a> {
             b'p' => options.pairs = table,
             b'w' => options.weights = table,
             b'g' => (options.groups, options.separate) = (table, Some("different")),
+            b'G' => (options.groups, options.separate) = (table, Some("split")),
+            b'x' => (options.force, options.group_by, options.separate) = (table, Some("regex:."), Some("same")),
             b'a' => (options.group_by, options.separate) = (Some("attr:S"), Some("same")),
             b'r' => (options.group_by, options.separate) = (Some("regex:^(.)"), Some("different")),
             b'u' => options.weight = Some("unit"),

@@ -91,14 +91,14 @@ fn read_node(node: Json<'_>, links_by_name: bool, graph: &mut Graph<'_>) -> Resu
 }
 
 fn read_edge(edge: Json<'_>, is_multigraph: bool, graph: &mut Graph<'_>) -> Result<(), ReadError> {
-    let (mut attributes, mut ids, mut other_ends) = (Attributes::default(), [""; 2], [None; 2]);
+    let (mut attributes, mut id, mut other_ends) = (Attributes::default(), EdgeId::NONE, [None; 2]);
     let ends = edge.fields(["source", "target"], |title, value| {
         match title {
-            "id" => ids[0] = value.raw.get(),
-            "key" => ids[1] = value.raw.get(),
             "from" => other_ends[0] = Some(value),
             "to" => other_ends[1] = Some(value),
-            _ => {}
+            // D3 adds each edge's place in the list.
+            "weight" | "index" => {}
+            _ => id = id.with(title, value.raw.get()),
         }
         offer(title, value, Owner::Edge, &mut attributes, graph)
     })?;
@@ -106,8 +106,7 @@ fn read_edge(edge: Json<'_>, is_multigraph: bool, graph: &mut Graph<'_>) -> Resu
         return Err(edge.fail("an edge lacks its `source` or its `target`"));
     };
     let ends = [graph.refer_to(&source.name()?, source.offset())?, graph.refer_to(&target.name()?, target.offset())?];
-    let id = if is_multigraph { EdgeId::OWN } else { EdgeId::of(ids.into_iter().filter(|id| !id.is_empty())) };
-    graph.add_edge(ends, edge.offset(), attributes, id)
+    graph.add_edge(ends, edge.offset(), attributes, if is_multigraph { EdgeId::OWN } else { id })
 }
 
 /// Offers an attribute or, if it is an object, its members.

@@ -9,6 +9,9 @@ use crate::formats::context::{Context, GroupBy};
 /// The attributes in which programs keep a vertex's name while its id is a counter.
 pub(super) const LABEL_KEYS: [&str; 2] = ["label", "name"];
 
+/// What `name` is called in igraph's GraphML and GML of a graph that came from networkx.
+const NETWORKX_NAME_KEYS: [&str; 2] = ["_nx_name", "igraphnxname"];
+
 /// The attributes that tell an edge from the others.
 const EDGE_ID_KEYS: [&str; 6] = ["id", "line", "pipe", "branch", "link", "edge_id"];
 
@@ -79,6 +82,9 @@ impl Attributes {
             if is_wanted(wanted, &self.details().labels[index]) && (1..=MAX_VALUE_BYTES).contains(&value.len()) {
                 self.details_mut().labels[index] = Some(value.into());
             }
+        }
+        if NETWORKX_NAME_KEYS.contains(&key) && self.details().labels[1].is_none() {
+            self.offer(owner, "name", value, context);
         }
         if let Some(position) = positions::of_attribute(key, value) {
             self.place(position);

@@ -27,6 +27,11 @@ impl EdgeId {
         hasher.map_or(Self::NONE, |hasher| Self(hasher.finish() | 2))
     }
 
+    /// With one more attribute, in any order.
+    pub fn with(self, key: &str, value: &str) -> Self {
+        Self((self.0 ^ Self::of([key, value]).0) | 2)
+    }
+
     fn differs_from(self, other: Self) -> bool {
         self != other || self == Self::OWN
     }

@@ -1,11 +1,16 @@
 //! What the first rows show about each column of a table.
 
+use std::collections::HashSet;
+
 use super::missing::is_marker;
 use super::numbers::is_number;
 use super::titles;
 use crate::formats::error::quote;
 use crate::formats::number::whole;
 use crate::formats::table::Table;
+
+/// Of so many columns, the different values are counted.
+const MAX_COUNTED: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Column {
@@ -14,6 +19,8 @@ pub(super) struct Column {
     pub title: String,
     /// The cells that are neither empty nor a marker for a missing value.
     pub values: usize,
+    /// How many of them differ.
+    pub kinds: usize,
     pub numbers: usize,
     pub whole_numbers: usize,
     /// Whether each whole number is one more than the one above it.
@@ -27,12 +34,17 @@ impl Column {
     pub fn all(table: &Table<'_>) -> Vec<Self> {
         let mut columns: Vec<Self> = (0..table.first.cells.len()).map(|index| Self::new(table, index)).collect();
         let mut is_used: Vec<bool> = table.first.cells.iter().map(|cell| !cell.is_empty()).collect();
+        let mut kinds = vec![HashSet::new(); columns.len().min(MAX_COUNTED)];
         for row in table.sample() {
             for (column, cell) in columns.iter_mut().zip(&row.cells) {
                 is_used[column.index] |= table.has_header && !cell.is_empty();
                 column.see(cell);
             }
+            for (kinds, cell) in kinds.iter_mut().zip(row.cells).filter(|(_, cell)| !is_marker(cell)) {
+                kinds.insert(cell);
+            }
         }
+        columns.iter_mut().zip(kinds).for_each(|(column, kinds)| column.kinds = kinds.len());
         if let Some(row) = table.sample().next().filter(|row| row.ends_in_dictionary()) {
             columns.truncate(row.cells.len() - 1);
         }
@@ -43,7 +55,17 @@ impl Column {
     fn new(table: &Table<'_>, index: usize) -> Self {
         let title = if table.has_header { table.first.cell(index).into() } else { String::new() };
         let has_header = table.has_header;
-        Self { index, title, values: 0, numbers: 0, whole_numbers: 0, counts_up: true, last: None, has_header }
+        Self {
+            index,
+            title,
+            values: 0,
+            kinds: 0,
+            numbers: 0,
+            whole_numbers: 0,
+            counts_up: true,
+            last: None,
+            has_header,
+        }
     }
 
     fn see(&mut self, cell: &str) {
@@ -71,14 +93,42 @@ impl Column {
         self.is_numeric() && !self.has_fractions() && self.counts_up
     }
 
-    /// Whether it holds the row numbers that pandas and R add, which sorting or filtering leaves out of order.
-    pub fn is_row_number(&self) -> bool {
-        self.has_header && self.is_numeric() && !self.has_fractions() && titles::is_row_number(&self.title)
+    /// Whether it runs 0, 1, 2 or 1, 2, 3.
+    pub fn counts_rows(&self) -> bool {
+        self.counts_up() && self.last.is_some_and(|last| (0..=1).contains(&(self.values as i64 - last)))
     }
 
-    /// Whether it tells the rows apart, and says nothing else.
-    pub fn is_row_id(&self) -> bool {
-        self.is_row_number() || titles::is_row_id(&self.title)
+    pub fn has_repeats(&self) -> bool {
+        self.kinds < self.values
+    }
+
+    /// Whether it may hold the row numbers that pandas and R add. Sorting or filtering leaves them out of order, and
+    /// joining two tables repeats them, which is believed only of a column without a title.
+    pub fn is_row_number(&self) -> bool {
+        let is_titled_so = titles::is_blank(&self.title) || titles::is_row_number(&self.title) && !self.has_repeats();
+        self.has_header && self.is_numeric() && !self.has_fractions() && is_titled_so
+    }
+
+    /// Row numbers that leave little doubt. Under a title such as `index`, numbers that do not count may be vertices.
+    pub fn is_plain_index(&self) -> bool {
+        self.is_row_number() && (titles::is_blank(&self.title) || self.counts_rows())
+    }
+
+    /// Whether it holds row numbers, in a table whose names start in the column `names`. Behind them a column without a
+    /// title is as likely one of values.
+    pub fn is_index(&self, names: usize) -> bool {
+        self.is_row_number() && (self.index < names || self.counts_rows())
+    }
+
+    /// Whether it tells the rows apart by its title and its cells, and so holds no weights.
+    pub fn is_identifier(&self, names: usize) -> bool {
+        let title = &self.title;
+        let is_in_place = self.index < names || self.counts_rows();
+        let is_own_id = titles::is_row_id(title) && titles::plain(title) != "number" && !self.has_repeats();
+        let may_count = titles::is_row_id(title) || titles::is_row_number(title) || titles::is(title, &[""]);
+        self.has_header
+            && !self.has_fractions()
+            && (titles::is_identifier(title) || is_own_id || may_count && is_in_place)
     }
 
     /// For a message.
@@ -106,5 +156,12 @@ pub(super) fn couples<'c>(columns: &[&'c Column]) -> Vec<[&'c Column; 2]> {
 pub(super) fn prefer<T>(candidates: &mut Vec<T>, passes: impl Fn(&T) -> bool) {
     if candidates.iter().any(&passes) {
         candidates.retain(passes);
+    }
+}
+
+/// Keeps those that pass, unless fewer than two do.
+pub(super) fn prefer_two(candidates: &mut Vec<&Column>, passes: impl Fn(&Column) -> bool) {
+    if candidates.iter().filter(|column| passes(column)).count() >= 2 {
+        candidates.retain(|column| passes(column));
     }
 }

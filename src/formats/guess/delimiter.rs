@@ -14,7 +14,7 @@ fn sample<'a>(text: &'a Text<'a>, delimiter: u8) -> impl Iterator<Item = Row<'a>
 }
 
 /// The rows, if a flag or Excel's `sep=` line gives the delimiter.
-fn declared<'a>(text: &'a Text<'a>, choices: &Choices<'_>) -> Result<Option<Rows<'a>>, ReadError> {
+pub(super) fn declared<'a>(text: &'a Text<'a>, choices: &Choices<'_>) -> Result<Option<Rows<'a>>, ReadError> {
     let asked = choices.delimiter()?;
     Ok(match *text.content.as_bytes() {
         [b's', b'e', b'p', b'=', delimiter @ (b',' | b';' | b'\t' | b'|'), b'\r' | b'\n', ..] => {

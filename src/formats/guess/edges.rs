@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::choices::Choices;
 use super::column::{self, Column};
 use super::ends::EndFinder;
-use super::header::{Kind, Start, counts_columns};
+use super::header::{Kind, Start, counts_columns, has_unnamed_values};
 use super::mentions::Mentions;
 use super::missing::{Missing, MissingEnds, is_marker};
 use super::numbers::{NumberSurvey, Numbers, is_number};
@@ -71,7 +71,7 @@ impl<'a> EdgeTable<'a> {
             ends.reverse();
         }
         let has_parents = is_parent(ends[0]);
-        let rest: Vec<&Column> = columns.iter().filter(|c| !ends.contains(&c.index) && !c.is_row_number()).collect();
+        let rest: Vec<&Column> = columns.iter().filter(|column| !ends.contains(&column.index)).collect();
         let dictionary = table.sample().next().filter(Row::ends_in_dictionary).map(|row| row.cells.len() - 1);
         let weights = match (chosen.as_deref(), dictionary) {
             (Some(&[_, _, column]), _) if !text.context.weighs_by("unit") => Some(column),
@@ -79,7 +79,8 @@ impl<'a> EdgeTable<'a> {
             (_, None) => weight_column(table, &rest, ends, chosen.is_some())?,
         };
         let is_weight = |column: &Column| weights == Some(column.index) || titles::is(&column.title, titles::WEIGHT);
-        let others = rest.iter().filter(|column| !is_weight(column)).map(|column| column.index).collect();
+        let others = rest.iter().filter(|column| !is_weight(column) && !column.is_index(ends[0].min(ends[1])));
+        let others = others.map(|column| column.index).collect();
         let mut found = Self {
             starts_with_root: !has_parents && starts_with_root(table, ends),
             start,
@@ -103,7 +104,7 @@ impl<'a> EdgeTable<'a> {
     fn survey(&mut self, weights: Option<usize>, mentions: &Mentions<'_>) -> Result<(), ReadError> {
         let table = &self.start.table;
         let mut numbers = NumberSurvey::new(table);
-        let mut missing = MissingEnds::new(self.ends, weights, self.has_parents);
+        let mut missing = MissingEnds::new(table, self.ends, weights, self.has_parents);
         let mut spellings = Spellings::default();
         for row in table.rows() {
             let row = row?;
@@ -137,6 +138,10 @@ impl<'a> EdgeTable<'a> {
         let is_unsure = self.start.kind == Kind::Unsure && !is_decided;
         if is_unsure && is_first_row_apart && !is_number(table.first.cell(self.ends[0])) {
             table.warn("this row was read as an edge, though no other uses its names; see --header yes");
+        }
+        // With spaces between, such a row is how networkx starts a tree.
+        if self.header_hint().is_some() && !is_decided && table.delimiter() != b' ' && self.row_count > 1 {
+            table.warn("this row was read as an edge, but it is also pandas' header for unnamed columns; see --header yes or --header no");
         }
         self.start.mention_preamble();
         let is_commented_out = |row: &Row<'_>| is_vertex(row.cell(0).trim_start_matches(['#', '%', ' ']));
@@ -179,12 +184,13 @@ fn is_unfamiliar_header(start: &Start<'_>) -> bool {
     };
     if counts_columns(first) {
         return table.sample_of_later_rows().all(|row| row.filled().take(2).all(|column| !is_number(row.cell(column))));
-    } else if start.kind != Kind::Unsure || are_numbers(first) {
-        return false;
     }
     let doubtful = titles::doubtful_ends(first).map(|ends| ends.map(|column| first.cell(column)));
     let has_titles = doubtful.is_some_and(|names| names[0].len() > 1 || names == ["u", "v"])
         || titles::find(first, titles::PARENT).is_some();
+    if start.kind != Kind::Unsure || are_numbers(first) {
+        return has_unnamed_values(first) && (has_titles || !titles::ends(first).is_empty()) && !is_used();
+    }
     let is_wide = first.filled().count() > 2;
     // Among rows of words alone, a row of words is as likely an edge with its id.
     let differs = has_titles || are_numbers(&second) || is_wide && (doubtful.is_some() || !is_like(first, &second));
@@ -211,7 +217,7 @@ fn starts_with_root(table: &Table<'_>, ends: [usize; 2]) -> bool {
     rows.len() > 2 && ends.iter().any(is_unique)
 }
 
-/// `rest` are the columns that hold neither ends nor row numbers.
+/// `rest` are the columns that hold no ends.
 fn weight_column(
     table: &Table<'_>,
     rest: &[&Column],
@@ -259,17 +265,7 @@ fn weight_column(
         found = with(&|column| titles::WEIGHT.contains(&titles::plain(&column.title).as_str()));
     }
     if found.is_empty() {
-        let unknown =
-            with(&|column| !column.is_row_id() && !column.title.is_empty() && !titles::is(&column.title, &[""]));
-        found = unknown.iter().copied().filter(|column| column.numbers > 0).collect();
-        match found[..] {
-            [] if unknown.is_empty() => {}
-            [] => table.warn(format!("every edge weighs 1: no column of {} holds numbers", column::list(unknown))),
-            [only] => {
-                table.warn(format!("the column {} was taken for the weights; --weight unit ignores it", only.name()))
-            }
-            _ => {}
-        }
+        found = untitled_weights(table, rest, ends);
     }
     match found[..] {
         [] => Ok(None),
@@ -281,6 +277,39 @@ fn weight_column(
             )))
         }
     }
+}
+
+/// The columns that may hold the weights, where none is titled so. If one or none does, a warning says what was taken.
+fn untitled_weights<'c>(table: &Table<'_>, rest: &[&'c Column], ends: [usize; 2]) -> Vec<&'c Column> {
+    let (options, names) = (table.text.context.options, ends[0].min(ends[1]));
+    let attributes = [options.names, options.group_by.and_then(|rule| rule.strip_prefix("attr:"))];
+    let is_attribute =
+        |column: &Column| attributes.iter().flatten().any(|name| column.title.eq_ignore_ascii_case(name));
+    let (identifiers, unknown): (Vec<&Column>, Vec<&Column>) =
+        rest.iter().filter(|column| !is_attribute(column)).partition(|column| column.is_identifier(names));
+    let found: Vec<&Column> = unknown.iter().copied().filter(|column| column.numbers > 0).collect();
+    // An index or an id at the start of each row is ordinary.
+    let is_ordinary = |column: &Column| {
+        let is_titled_so = titles::is_blank(&column.title) || titles::is_identifier(&column.title);
+        column.numbers == 0 || column.index < names && (column.counts_up() || is_titled_so)
+    };
+    let unused: Vec<&Column> = identifiers.into_iter().filter(|column| !is_ordinary(column)).collect();
+    let is_name = |column: &&Column| {
+        column.title.is_empty() || titles::is_row_id(&column.title) || titles::is(&column.title, &[""])
+    };
+    let is_matrix = titles::is(table.first.cell(ends[0]), &["row"]);
+    match found[..] {
+        [] if !unused.is_empty() => table.warn(format!(
+            "every edge weighs 1: the numbers of {} were taken for ids; --columns A,B,WEIGHT chooses",
+            column::list(unused)
+        )),
+        [] if unknown.iter().all(is_name) => {}
+        [] => table.warn(format!("every edge weighs 1: no column of {} holds numbers", column::list(unknown))),
+        [only] if is_matrix && titles::is(&only.title, &["data", "value"]) => {}
+        [only] => table.warn(format!("the column {} was taken for the weights; --weight unit ignores it", only.name())),
+        _ => {}
+    }
+    found
 }
 
 /// How the names are spelled, as long as all of them are whole numbers.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use super::choices::Choices;
-use super::column::{self, Column, couples, prefer};
+use super::column::{self, Column, couples, prefer, prefer_two};
 use super::mentions::Mentions;
 use super::missing::is_marker;
 use super::titles;
@@ -213,14 +213,13 @@ impl<'f> EndFinder<'f, '_> {
 
     fn untitled(&self) -> Result<[&'f Column; 2], ReadError> {
         let mut candidates: Vec<&Column> = self.columns.iter().collect();
-        let mut narrow = |passes: &dyn Fn(&Column) -> bool| {
-            if candidates.iter().filter(|column| passes(column)).count() >= 2 {
-                candidates.retain(|column| passes(column));
-            }
-        };
-        narrow(&|column| self.could_be_an_end(column));
-        narrow(&|column| !column.is_row_number());
-        narrow(&|column| !column.has_fractions());
+        prefer_two(&mut candidates, |column| self.could_be_an_end(column));
+        // Beside one column of names and one of values, an index holds the other ends.
+        let is_measure = |column: &Column| titles::is(&column.title, titles::MEASURE);
+        if candidates.len() > 3 || !candidates.iter().any(|column| is_measure(column)) {
+            prefer_two(&mut candidates, |column| !column.is_plain_index());
+        }
+        prefer_two(&mut candidates, |column| !column.has_fractions());
         if let [first, second] = candidates[..] {
             return Ok([first, second]);
         }
@@ -228,12 +227,14 @@ impl<'f> EndFinder<'f, '_> {
         prefer(&mut couples, |[first, second]| first.is_numeric() == second.is_numeric());
         let mut best = self.best(&couples)?;
         prefer(&mut best, |reading| reading.is_chained);
+        prefer(&mut best, |reading| !reading.columns.into_iter().any(is_measure));
         prefer(&mut best, |reading| titles::are_siblings(&reading.columns[0].title, &reading.columns[1].title));
         prefer(&mut best, |reading| !reading.columns.iter().any(|column| titles::is_row_id(&column.title)));
         // A graph with a cycle may have other columns that happen to form stars, so stars need the side tables' word.
         let is_backed = |reading: &Reading<'_>| reading.is_chained || reading.mentioned > 1 || couples.len() == 1;
         let has_row_id = |reading: &Reading<'_>| {
-            reading.columns.iter().any(|column| titles::is_row_id(&column.title) && !titles::is(&column.title, &[""]))
+            let is_row_id = |column: &Column| titles::is_row_id(&column.title) && !titles::is(&column.title, &[""]);
+            reading.columns.iter().any(|column| is_row_id(column) && !column.has_repeats())
         };
         match &best[..] {
             [] => Ok(couples[0]),

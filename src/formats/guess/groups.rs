@@ -4,6 +4,7 @@ use super::choices::Side;
 use super::missing::{Missing, MissingGroups};
 use super::sides::{KnownNames, SideTable};
 use crate::formats::ReadError;
+use crate::formats::error::quote;
 use crate::formats::table::{Row, Rows, Table};
 use crate::formats::text::Text;
 
@@ -33,6 +34,11 @@ impl<'a> GroupTable<'a> {
         for row in table.rows() {
             let row = row?;
             missing.see(row.cell(groups), text.is_quoted(row.cell(groups)));
+        }
+        let is_list = |cell: &str| cell.starts_with(['[', '{']) && cell.ends_with([']', '}']);
+        if let Some(row) = table.sample().find(|row| is_list(row.cell(groups))) {
+            let list = quote(row.cell(groups));
+            text.warn(row.at, format!("{list} was taken for the name of one group; give each member a row of its own"));
         }
         Ok(Self { table, names, groups, missing: missing.decide(text.context) })
     }

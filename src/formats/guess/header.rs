@@ -9,7 +9,7 @@ use crate::formats::error::quote;
 use crate::formats::table::{Row, Rows, Table};
 
 /// How many rows may stand above the header.
-const MAX_PREAMBLE: usize = 32;
+pub(super) const MAX_PREAMBLE: usize = 32;
 
 /// What one of the first rows is, as far as it shows by itself.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -130,4 +130,9 @@ impl<'a> Start<'a> {
 /// Whether the row is `0,1,2`, which is how pandas titles columns that have no names.
 pub(super) fn counts_columns(row: &Row<'_>) -> bool {
     row.filled().enumerate().all(|(count, column)| row.cell(column) == count.to_string())
+}
+
+/// Whether the row ends in `0`, which is how pandas titles the values of a series that has no name.
+pub(super) fn has_unnamed_values(row: &Row<'_>) -> bool {
+    row.filled().count() > 1 && row.filled().last().is_some_and(|column| row.cell(column) == "0")
 }

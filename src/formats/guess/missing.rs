@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::mentions::Mentions;
+use super::titles;
 use crate::formats::ReadError;
 use crate::formats::context::Context;
 use crate::formats::error::quote;
@@ -11,29 +12,67 @@ use crate::formats::table::{Row, Table};
 
 const AS_A_NAME: &str = "--missing none keeps it";
 
-/// Whether some program writes a missing value in this way.
+/// How programs write a missing value, in any letter case.
+const MARKERS: &[&str] = &[
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "<na>",
+    "nan",
+    "null",
+    "(null)",
+    "<null>",
+    "none",
+    "(none)",
+    "undefined",
+    "\\n",
+    "?",
+    ".",
+    "-",
+    "--",
+    "–",
+    "—",
+    "#n/a",
+    "#value!",
+    "#ref!",
+    "#name?",
+    "#num!",
+    "#null!",
+    "#div/0!",
+];
+/// Words that may mean a missing value, and are as likely names. They stay names, with a warning.
+const DOUBTFUL: &[&str] = &[
+    "na",
+    "nan",
+    "nat",
+    "nil",
+    "nd",
+    "n.d.",
+    "missing",
+    "unknown",
+    "unassigned",
+    "unclassified",
+    "(blank)",
+    "-9",
+    "-99",
+    "-999",
+    "-9999",
+];
+
+/// Whether the cell is one of the words. Most names end in a digit, and need no search.
+#[inline]
+fn is_among(cell: &str, words: &[&str]) -> bool {
+    let is_numbered = cell.ends_with(|c: char| c.is_ascii_digit()) && !cell.starts_with('-');
+    !is_numbered && words.iter().any(|word| word.eq_ignore_ascii_case(cell))
+}
+
+/// Whether some program writes a missing value in this way. None writes `Na` or `Nan`.
 pub(super) fn is_marker(cell: &str) -> bool {
-    matches!(
-        cell,
-        "" | "NA"
-            | "N/A"
-            | "n/a"
-            | "#N/A"
-            | "<NA>"
-            | "NaN"
-            | "nan"
-            | "NAN"
-            | "Null"
-            | "(null)"
-            | "NULL"
-            | "null"
-            | "None"
-            | "\\N"
-            | "?"
-            | "-"
-            | "-1"
-            | "-1.0"
-    ) || cell.starts_with("-1.0") && whole(cell) == Some(-1)
+    is_among(cell, MARKERS) && !matches!(cell, "Na" | "Nan")
+        || cell == "NaT"
+        || cell.starts_with("-1") && whole(cell) == Some(-1)
 }
 
 /// The words that stand for a missing value in one column.
@@ -61,6 +100,8 @@ struct Sightings {
     rows: [usize; 2],
     /// Whether one of those rows has a weight, as an edge has and a root has not.
     is_weighed: bool,
+    /// Whether one has any weight, 0 included.
+    has_weight: bool,
     is_quoted: bool,
 }
 
@@ -70,20 +111,24 @@ pub(super) struct MissingEnds {
     weights: Option<usize>,
     /// Whether the first end is titled as the parent.
     has_parents: bool,
+    /// Whether every vertex should have a row, as under `id,parent` and unlike under `parent,child`.
+    lists_vertices: bool,
     sightings: BTreeMap<String, Sightings>,
     has_negative_names: bool,
 }
 
 impl MissingEnds {
-    pub fn new(ends: [usize; 2], weights: Option<usize>, has_parents: bool) -> Self {
-        Self { ends, weights, has_parents, sightings: BTreeMap::new(), has_negative_names: false }
+    pub fn new(table: &Table<'_>, ends: [usize; 2], weights: Option<usize>, has_parents: bool) -> Self {
+        let lists_vertices = has_parents && !titles::is(table.first.cell(ends[1]), &["child", "descendant"]);
+        Self { ends, weights, has_parents, lists_vertices, sightings: BTreeMap::new(), has_negative_names: false }
     }
 
     #[inline]
     pub fn see(&mut self, table: &Table<'_>, row: &Row<'_>) {
         for (end, &column) in self.ends.iter().enumerate() {
             let cell = row.cell(column);
-            if !is_marker(cell) {
+            let is_zero = self.has_parents && matches!(cell, "0" | "0.0");
+            if !is_marker(cell) && !is_among(cell, DOUBTFUL) && !is_zero {
                 self.has_negative_names |= cell.starts_with('-') && whole(cell).is_some();
             } else if column < row.width || self.has_parents && end == 0 {
                 let new = || Sightings { first_at: row.at, ..Sightings::default() };
@@ -92,6 +137,7 @@ impl MissingEnds {
                 let is_nil = is_marker(weight) || self.has_parents && parse_weight(weight) == Ok(0.into());
                 sightings.rows[end] += 1;
                 sightings.is_weighed |= !is_nil;
+                sightings.has_weight |= !is_marker(weight);
                 sightings.is_quoted |= cell == "NA" && table.text.is_quoted(cell);
             }
         }
@@ -109,17 +155,26 @@ impl MissingEnds {
             let is_at_both_ends = !seen.rows.contains(&0);
             let is_signed_id = whole(word).is_some() && self.has_negative_names;
             let is_name_by_place = is_at_both_ends || self.has_parents && !is_parent || is_signed_id;
+            // A tree of folders has the root `.`.
+            let is_doubtful = !is_marker(word) || word == "." && (!self.lists_vertices || seen.is_weighed);
+            let is_used = || is_name_by_place || seen.is_quoted || mentions.has(word);
+            let is_numbered_root = whole(word) == Some(0) && !self.lists_vertices && seen.is_weighed;
+            if is_doubtful && (is_numbered_root || is_used()) {
+                continue;
+            }
             let is_missing = if word.is_empty() {
                 is_parent || !self.has_parents && !is_at_both_ends && !seen.is_weighed
-            } else if is_name_by_place || seen.is_quoted || mentions.has(word) {
+            } else if is_used() {
                 false
+            } else if is_doubtful {
+                self.weights.is_some() && !seen.has_weight
             } else if self.weights.is_some() && !seen.is_weighed {
                 true
             } else if rows == 1 {
                 // As a name it is a leaf that no table mentions, so both readings have the same cuts.
                 is_parent
             } else {
-                match (word == "NA", is_parent, seen.is_weighed) {
+                match (word.eq_ignore_ascii_case("NA"), is_parent, seen.is_weighed) {
                     (true, false, true) => false,
                     (true, true, false) | (false, true, _) | (false, false, false) => true,
                     _ => {
@@ -152,22 +207,27 @@ pub(in crate::formats) struct MissingGroups {
     /// With the number of times that each was seen.
     markers: BTreeMap<String, usize>,
     is_na_quoted: bool,
-    /// Of the other groups: whether there are any, and whether any is no code like `EU`, is not 1, or is negative.
+    /// Of the other groups: whether there are any, and whether any is no code like `EU`, has a letter in lower case,
+    /// is not 1, or is negative.
     has_others: bool,
     has_no_code: bool,
+    has_lower_case: bool,
     has_not_one: bool,
     has_negative: bool,
 }
 
 impl MissingGroups {
     pub fn see(&mut self, group: &str, is_quoted: bool) {
-        if is_marker(group) {
+        if is_marker(group) || is_among(group, DOUBTFUL) {
             *self.markers.entry(group.into()).or_default() += 1;
             self.is_na_quoted |= group == "NA" && is_quoted;
+        }
+        if is_marker(group) {
             return;
         }
         self.has_others = true;
-        self.has_no_code |= group.len() != 2 || !group.bytes().all(|byte| byte.is_ascii_uppercase());
+        self.has_no_code |= group.len() != 2 || !group.bytes().all(|byte| byte.is_ascii_alphabetic());
+        self.has_lower_case |= group.contains(char::is_lowercase);
         self.has_not_one |= whole(group.trim_start_matches('+')) != Some(1) && group != "+";
         self.has_negative |= group.starts_with('-') && whole(group).is_some();
     }
@@ -181,7 +241,9 @@ impl MissingGroups {
             // Classes 1 and -1, or + and -, would make no pairs without the second.
             let is_other_sign = self.has_others && !self.has_not_one && context.options.separate == Some("different");
             let is_group = match word.as_str() {
-                "NA" => self.is_na_quoted || self.has_others && !self.has_no_code,
+                _ if !is_marker(word) => true,
+                "NA" if self.is_na_quoted => true,
+                "NA" | "na" => self.has_others && !self.has_no_code && self.has_lower_case == (word == "na"),
                 _ => word.starts_with('-') && (is_other_sign || self.has_negative),
             };
             let shown = quote(word);

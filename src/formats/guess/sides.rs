@@ -3,15 +3,15 @@
 use std::borrow::Cow;
 
 use super::choices::{Choices, Side};
-use super::column::{self, Column, couples, prefer};
-use super::header::{Kind, Start, counts_columns};
+use super::column::{self, Column, couples, prefer, prefer_two};
+use super::header::{Kind, MAX_PREAMBLE, Start, counts_columns, has_unnamed_values};
 use super::numbers::is_number;
 use super::{delimiter, titles};
-use crate::Mode;
 use crate::formats::ReadError;
 use crate::formats::error::quote_list;
 use crate::formats::table::{Row, Rows, Table};
 use crate::formats::text::Text;
+use crate::{Mode, Separate};
 
 /// Once a column has shown so many names, the other rows add no evidence.
 const ENOUGH_NAMES: usize = 1000;
@@ -75,8 +75,17 @@ fn one_column<'a>(
     choices: &Choices<'_>,
     names: &dyn KnownNames,
 ) -> Result<Option<SideTable<'a>>, ReadError> {
-    let lines = Rows::new(text, choices.delimiter()?.unwrap_or(b'\t'));
-    let lines = lines.clone().with_names(lines.hashed_names(|name| names.knows(name)));
+    // A spreadsheet may end each line in a delimiter.
+    let has_one_cell =
+        |rows: &Rows<'_>| rows.clone().take(ENOUGH_NAMES).map_while(Result::ok).all(|row| row.cells.len() == 1);
+    let is_padded = |rows: &Rows<'_>| has_one_cell(rows) && rows.clone().take(1).flatten().any(|row| row.width > 1);
+    let padded = || [b',', b';'].map(|mark| Rows::new(text, mark)).into_iter().find(is_padded);
+    let lines = delimiter::declared(text, choices)?.or_else(padded).unwrap_or_else(|| Rows::new(text, b'\t'));
+    let mut lines = lines.clone().with_names(lines.hashed_names(|name| names.knows(name)));
+    // What stands above a header, and names no vertex, is the table's title.
+    let mut start = lines.clone().take(MAX_PREAMBLE).map_while(Result::ok).take_while(|row| !names.knows(row.cell(0)));
+    let header = start.position(|row| row.cells.len() == 1 && titles::is(row.cell(0), &[""]));
+    lines.by_ref().take(header.filter(|_| choices.options.header != Some(false)).unwrap_or(0)).for_each(drop);
     let sample: Vec<Row<'_>> = lines.clone().take(ENOUGH_NAMES).map_while(Result::ok).collect();
     let is_one_name = |row: &Row<'_>| {
         row.cells.len() == 1 && (names.knows(row.cell(0)) || !row.cell(0).contains([',', ';', ' ', '|']))
@@ -94,12 +103,12 @@ fn one_column<'a>(
         .or(choices.is_header(&table.first))
         .unwrap_or(titles::is(title, &[""]) && !names.knows(title));
     table.has_header = is_titled;
-    if !is_titled
-        && choices.options.header.is_none()
-        && sample.len() > 1
-        && !is_number(title)
-        && !names.resembles(title)
-    {
+    let is_open = !is_titled && choices.options.header.is_none() && sample.len() > 1;
+    // pandas titles a series that has no name `0`.
+    let is_word = !is_number(title) || title == "0" && sample.iter().any(|row| !is_number(row.cell(0)));
+    if is_open && title == "0" && names.knows(title) {
+        table.warn(format!("this row was read as a vertex, but it is also pandas' header for a series; see {flag}"));
+    } else if is_open && is_word && !names.resembles(title) {
         table.warn(format!("{} names no vertex and was taken for the header; see {flag}", quote_list([title])));
         table.has_header = true;
     }
@@ -110,12 +119,16 @@ fn one_column<'a>(
 fn classify(row: &Row<'_>, side: Side, names: &dyn KnownNames) -> Kind {
     let has_a_name = row.filled().any(|column| names.knows(row.cell(column)));
     let has = |words: &[&str]| titles::find(row, words).is_some();
+    // Such a `0` is a title, though it passes for a name or a weight.
+    let titles = || row.filled().take(row.filled().count() - usize::from(has_unnamed_values(row))).map(|c| row.cell(c));
+    let has_a_name_for_a_title = titles().any(|title| names.knows(title));
+    let is_series = has_unnamed_values(row) && has(&["", "index", "level0"]) && !has_a_name_for_a_title;
     let is_header = match side {
         Side::Pairs | Side::Elements(Mode::Edge) => {
             let are_siblings = |cells: &[Cow<'_, str>]| {
                 titles::are_siblings(&cells[0], &cells[1]) && !cells.iter().any(|cell| names.resembles(cell))
             };
-            let has_siblings = || !has_a_name && row.cells.windows(2).take(4).any(are_siblings);
+            let has_siblings = || !has_a_name_for_a_title && row.cells.windows(2).take(4).any(are_siblings);
             let are_names = |ends: &[usize; 2]| ends.iter().all(|&column| names.knows(row.cell(column)));
             let could_be_meant = |ends: [usize; 2]| ends.iter().any(|&column| names.resembles(row.cell(column)));
             titles::ends(row).first().is_some_and(|ends| !are_names(ends))
@@ -124,12 +137,12 @@ fn classify(row: &Row<'_>, side: Side, names: &dyn KnownNames) -> Kind {
         }
         Side::Weights | Side::Elements(Mode::Vertex) => {
             let has_no_number = !row.cells.iter().any(|cell| is_number(cell));
-            has_no_number && (has(titles::WEIGHT) || has(&[""]) && !has_a_name)
+            is_series || has_no_number && (has(titles::WEIGHT) || has(&[""]) && !has_a_name)
         }
         Side::Groups => {
             let is_a_name =
                 |column: usize| !titles::is(row.cell(column), titles::GROUP) && names.knows(row.cell(column));
-            (has(titles::GROUP) || has(&[""])) && !row.filled().any(is_a_name)
+            is_series || (has(titles::GROUP) || has(&[""])) && !row.filled().any(is_a_name)
         }
     };
     if is_header {
@@ -222,8 +235,18 @@ impl<'f> Finder<'f> {
         prefer(&mut found, |column| self.holds_names(column));
         prefer(&mut found, |column| !titles::is(&column.title, titles::WEIGHT));
         prefer(&mut found, |column| titles::is(&column.title, &[""]));
-        prefer(&mut found, |column| !column.is_row_id());
+        prefer(&mut found, |column| !column.is_row_number() && !titles::is_row_id(&column.title));
         let [only] = found[..] else { return Err(self.refuse(found, "the vertices", "NAME")) };
+        let is_rival = |column: &&Column| {
+            let is_aside = column.is_index(only.index) || titles::is(&column.title, titles::WEIGHT);
+            column.index != only.index
+                && !is_aside
+                && (self.names_in[column.index] > 0 || !self.table.has_header && column.index > only.index)
+        };
+        if let Some(rival) = self.columns.iter().find(is_rival) {
+            let (only, rival) = (only.name(), rival.name());
+            self.say(&format!("vertices are cut, so the column {only} was read and {rival} was not"), "NAME");
+        }
         Ok(only.index)
     }
 
@@ -241,7 +264,7 @@ impl<'f> Finder<'f> {
         if titled.is_empty() {
             titled.extend(titles::doubtful_ends(&self.table.first));
         }
-        let mut candidates: Vec<&Column> = self.columns.iter().filter(|column| !column.is_row_number()).collect();
+        let candidates: Vec<&Column> = self.columns.iter().filter(|column| !column.is_row_number()).collect();
         let mut found: Vec<[&Column; 2]> = titled.into_iter().filter_map(|ends| self.at(ends)).collect();
         if !self.table.has_header {
             found.clear();
@@ -251,14 +274,16 @@ impl<'f> Finder<'f> {
         }
         let is_by_title = !found.is_empty();
         if !is_by_title {
-            if candidates.len() < 2 {
-                candidates = self.columns.iter().collect();
-            } else if candidates.iter().filter(|column| !column.is_row_id()).count() >= 2 {
-                candidates.retain(|column| !column.is_row_id());
-            }
-            found = couples(&candidates[..candidates.len().min(MAX_CANDIDATES)]);
+            found = self.untitled_pairs();
         }
         if let [only] = found[..] {
+            let is_rival = |column: &Column| {
+                let is_index = column.is_row_number() && titles::is_blank(&column.title);
+                only.iter().all(|end| end.index != column.index) && !is_index && self.holds_names(column)
+            };
+            if !is_by_title && self.columns.iter().any(is_rival) {
+                self.say_pairs(only);
+            }
             return Ok(only);
         }
         let first = found[0];
@@ -268,10 +293,7 @@ impl<'f> Finder<'f> {
             // Reading the first will tell which name is unknown.
             [] if self.table.has_header => Ok(first),
             [only] if self.columns.iter().all(is_spare) => {
-                self.say(
-                    &format!("the columns {} and {} were taken for the pairs", only[0].name(), only[1].name()),
-                    "A,B",
-                );
+                self.say_pairs(only);
                 Ok(only)
             }
             _ if !self.table.has_header => {
@@ -287,33 +309,79 @@ impl<'f> Finder<'f> {
         }
     }
 
+    /// The couples of columns that are left once the titles have ruled out what they can.
+    fn untitled_pairs(&self) -> Vec<[&Column; 2]> {
+        let mut found: Vec<&Column> = self.columns.iter().take(MAX_CANDIDATES).collect();
+        if let Some(partner @ 1..) = found.iter().position(|column| titles::is(&column.title, titles::PARTNER)) {
+            found.truncate(partner + 1);
+        }
+        prefer_two(&mut found, |column| !titles::is(&column.title, titles::MEASURE));
+        // `id` may title vertices, and so may `index` unless it counts the rows.
+        prefer_two(&mut found, |column| match &*titles::plain(&column.title) {
+            "id" => true,
+            "index" => !column.counts_rows(),
+            _ => !column.is_row_number() && !titles::is_row_id(&column.title),
+        });
+        couples(&found)
+    }
+
     /// The column of names. `values` are the titles of the other column.
     fn names(&self, values: &[&str], form: &str) -> Result<&Column, ReadError> {
+        let is_titled = |column: &Column| titles::is(&column.title, &[""]);
+        let is_plainly_titled = |column: &Column| titles::is_only_of_vertices(&column.title);
+        let has_values = self.columns.iter().any(|column| titles::is(&column.title, values));
         let mut found: Vec<&Column> = self.columns.iter().collect();
         // `species` is a group beside genes, and a name beside habitats.
         prefer(&mut found, |column| self.names_in[column.index] > 0);
         prefer(&mut found, |column| !titles::is(&column.title, values));
+        let rivals = found.clone();
         // Where names are numbers, row numbers and values pass for names. So titles come before the count, or one
         // unknown name would hand the choice to another column.
-        prefer(&mut found, |column| titles::is(&column.title, &[""]));
-        if let [first, _] = found[..]
-            && self.columns.len() == 2
-        {
-            return Ok(first);
+        prefer(&mut found, |column| is_plainly_titled(column));
+        // `label` or `taxon` may title the values, so such a column needs a reason to pass over the first.
+        let first = found[0];
+        let is_first_unlikely = has_values || first.has_repeats() || first.is_row_number() && self.columns.len() > 2;
+        prefer(&mut found, |column| {
+            is_titled(column) && (column.index == first.index || is_first_unlikely && !column.has_repeats())
+        });
+        let names = self.most_named(found, form)?;
+        let is_evident = |rival: &Column| match (is_plainly_titled(names), is_titled(names)) {
+            (true, _) => has_values || rival.index > names.index || rival.is_row_number(),
+            (false, true) => has_values,
+            (false, false) => {
+                rival.index > names.index && (!is_titled(rival) || titles::plain(&rival.title) == "label")
+            }
+        };
+        if rivals.iter().any(|rival| rival.index != names.index && self.holds_names(rival) && !is_evident(rival)) {
+            self.say(&format!("the column {} was taken for the names", names.name()), form);
+        }
+        Ok(names)
+    }
+
+    /// Among columns that their titles do not tell apart.
+    fn most_named<'c>(&self, mut found: Vec<&'c Column>, form: &str) -> Result<&'c Column, ReadError> {
+        if self.columns.len() == 2 {
+            return Ok(found[0]);
         }
         let has_rivals = found.iter().filter(|column| !column.is_row_number()).count() > 1;
         if has_rivals {
             let most = found.iter().map(|column| self.names_in[column.index]).max().unwrap_or(0);
             found.retain(|column| 2 * self.names_in[column.index] >= most);
         }
+        // An index holds the names if no other column can.
         let has_index = found.len() > 1 && found[0].is_row_number();
+        let has_values_only =
+            || found[1..].iter().all(|column| column.has_repeats() && !titles::is_only_of_vertices(&column.title));
+        if has_index
+            && !found[0].has_repeats()
+            && self.table.text.context.separate == Some(Separate::Different)
+            && has_values_only()
+        {
+            return Ok(found[0]);
+        }
         match found[usize::from(has_index)..] {
-            // The index may hold the names, and the other column the values.
-            [only] if has_index && !titles::is(&only.title, &[""]) => {
-                self.say(&format!("the column {} was taken for the names", only.name()), form);
-                Ok(only)
-            }
             [only] => Ok(only),
+            [first, _] if has_index && self.names_in[first.index] == self.rows && !first.has_repeats() => Ok(first),
             [first, ..] if self.names_in[first.index] == 0 || self.are_alike(&found) => Ok(first),
             _ => Err(self.refuse(found, "the names", form)),
         }
@@ -328,7 +396,7 @@ impl<'f> Finder<'f> {
     /// The columns that may hold the values.
     fn beside(&self, names: &Column) -> Vec<&Column> {
         let mut others: Vec<&Column> = self.columns.iter().filter(|column| column.index != names.index).collect();
-        prefer(&mut others, |column| !column.is_row_id() && !titles::is(&column.title, &[""]));
+        prefer(&mut others, |column| !column.is_index(names.index));
         others
     }
 
@@ -337,6 +405,7 @@ impl<'f> Finder<'f> {
         let has_rivals = found.len() > 1;
         prefer(&mut found, |column| titles::is(&column.title, titles::WEIGHT));
         prefer(&mut found, |column| column.numbers > 0);
+        prefer(&mut found, |column| !column.is_identifier(names.index));
         let [only] = found[..] else { return Err(self.refuse(found, "the weights", "NAME,WEIGHT")) };
         if has_rivals && !titles::is(&only.title, titles::WEIGHT) {
             self.say(&format!("the column {} was taken for the weights", only.name()), "NAME,WEIGHT");
@@ -349,6 +418,13 @@ impl<'f> Finder<'f> {
         let rivals = found.clone();
         prefer(&mut found, |column| titles::is(&column.title, titles::GROUP));
         prefer(&mut found, |column| titles::is(&column.title, &["group"]));
+        prefer(&mut found, |column| !column.has_fractions());
+        // A column that repeats no value makes no groups, but the one after the names may give each its own class.
+        let are_classes = self.table.text.context.separate == Some(Separate::Different);
+        let may_be_classes =
+            |column: &Column| are_classes && column.index == names.index + 1 && !titles::is_identifier(&column.title);
+        prefer(&mut found, |column| column.has_repeats() || may_be_classes(column));
+        prefer(&mut found, |column| !are_classes || column.kinds != 1);
         let [only] = found[..] else { return Err(self.refuse(found, "the groups", "NAME,GROUP")) };
         if rivals.len() > 1 && !titles::is(&only.title, &["group"]) {
             self.say(
@@ -357,6 +433,10 @@ impl<'f> Finder<'f> {
             );
         }
         Ok(only)
+    }
+
+    fn say_pairs(&self, [first, second]: [&Column; 2]) {
+        self.say(&format!("the columns {} and {} were taken for the pairs", first.name(), second.name()), "A,B");
     }
 
     fn say(&self, choice: &str, form: &str) {

@@ -18,25 +18,32 @@ const ENDS: &[(&[&str], &[&str])] = &[
     (PARENT, &[""]),
 ];
 /// Titles of two ends that could well name vertices.
-const DOUBTFUL_ENDS: &[(&str, &str)] =
-    &[("u", "v"), ("s", "t"), ("1", "2"), ("a", "b"), ("i", "j"), ("v1", "v2"), ("0", "1"), ("f", "t")];
-const VERTEX_WORDS: &[&str] = &[
-    "node",
-    "vertex",
-    "bus",
-    "leaf",
-    "tip",
-    "taxon",
-    "gene",
-    "name",
-    "label",
-    "id",
-    "sample",
-    "strain",
-    "sequence",
-    "accession",
-    "isolate",
+const DOUBTFUL_ENDS: &[(&str, &str)] = &[
+    ("u", "v"),
+    ("s", "t"),
+    ("1", "2"),
+    ("a", "b"),
+    ("i", "j"),
+    ("v1", "v2"),
+    ("0", "1"),
+    ("f", "t"),
+    ("row", "col"),
+    ("row", "column"),
+    ("level0", "level1"),
+    ("query", "subject"),
+    ("query", "target"),
+    ("query", "hit"),
+    ("query", "reference"),
+    ("qseq", "sseq"),
 ];
+const VERTEX_WORDS: &[&str] = &["node", "vertex", "bus", "leaf", "tip", "name", "id"];
+/// Words for a vertex that may as well title its group.
+const SAMPLE_WORDS: &[&str] = &["label", "taxon", "gene", "sample", "strain", "sequence", "accession", "isolate"];
+/// The second end of a pair, whatever the first is called.
+pub(super) const PARTNER: &[&str] = &["partner", "neighbor", "neighbour", "other", "mate", "peer"];
+/// What is said of a pair, in numbers that may pass for names.
+pub(super) const MEASURE: &[&str] =
+    &["weight", "cost", "rank", "priority", "score", "count", "distance", "dist", "value", "demand", "flow"];
 pub(super) const PARENT: &[&str] = &["parent", "ancestor", "predecessor"];
 pub(super) const WEIGHT: &[&str] = &["weight", "weights", "cost", "costs", "edgeweight", "edgecost"];
 pub(super) const GROUP: &[&str] = &["group", "class", "cluster", "species", "category", "type", "genome", "population"];
@@ -53,7 +60,8 @@ pub(super) fn plain(title: &str) -> String {
 fn stem(title: &str) -> Option<String> {
     let plain = plain(title);
     let mut stem = plain.as_str();
-    while let Some(rest) = VERTEX_WORDS.iter().find_map(|word| stem.strip_suffix(word).or(stem.strip_prefix(word))) {
+    let words = || VERTEX_WORDS.iter().chain(SAMPLE_WORDS);
+    while let Some(rest) = words().find_map(|word| stem.strip_suffix(word).or(stem.strip_prefix(word))) {
         stem = rest;
     }
     (!plain.is_empty()).then(|| stem.into())
@@ -62,6 +70,11 @@ fn stem(title: &str) -> Option<String> {
 /// Whether the title is one of these. An empty word stands for a title such as `id` or `vertex name`.
 pub(super) fn is(title: &str, words: &[&str]) -> bool {
     stem(title).is_some_and(|stem| words.contains(&stem.as_str()))
+}
+
+/// Titles such as `node` and `sample id`, but not `label` or `strain`.
+pub(super) fn is_only_of_vertices(title: &str) -> bool {
+    is(title, &[""]) && !SAMPLE_WORDS.contains(&plain(title).as_str())
 }
 
 /// Whether two titles differ only in their words for a vertex, as `from_id` and `from_name` do.
@@ -113,16 +126,27 @@ pub(super) fn are_siblings(first: &str, second: &str) -> bool {
     [('1', '2'), ('0', '1'), ('a', 'b'), ('x', 'y')].into_iter().any(is_counted)
 }
 
-/// The titles that pandas and R give to row numbers, when they write them and when they have read them back.
+/// No title, or what pandas and R make of none when they read a table back: `Unnamed: 0`, `...1`, `X` and `X.1`.
+pub(super) fn is_blank(title: &str) -> bool {
+    let word = title.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+    word.is_empty() && !is_number(title)
+        || title == "X"
+        || title.starts_with("X.") && word == "X"
+        || word == "Unnamed: "
+}
+
+/// The titles that row numbers may have.
 pub(super) fn is_row_number(title: &str) -> bool {
     let plain = plain(title);
     let word = plain.trim_end_matches(|c: char| c.is_ascii_digit());
-    plain.is_empty()
-        || title.starts_with("...")
-        || title == "X"
-        || title.starts_with("X.")
-        || ["unnamed", "index", "row", "rownames"].contains(&word)
-        || plain == "level0"
+    is_blank(title) || title == "#" || ["unnamed", "index", "row", "rownames"].contains(&word) || plain == "level0"
+}
+
+/// Titles such as `id`, `name` and `line no`, under which whole numbers are no amounts. Those under `line` or `number` may be.
+pub(super) fn is_identifier(title: &str) -> bool {
+    let plain = plain(title);
+    let is_bare = plain == "number" || ROW_WORDS.contains(&plain.as_str());
+    is_row_id(title) && !is_bare || is_only_of_vertices(title) || plain == "row" || plain == "edge"
 }
 
 /// Titles such as `id`, `no`, `line` and `branch number`.

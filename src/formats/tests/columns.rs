@@ -204,3 +204,160 @@ fn the_first_rows_of_a_long_table_tell_its_columns() {
     let instance = load("a.csv", format!("name,id,parent\nroot,1,\n{rows}"), &[("pairs", "n24998,root")]);
     assert_eq!((instance.vertex_count(), instance.edges().len(), optimum(&instance).as_str()), (24_999, 24_998, "1"));
 }
+
+const LETTERED: &str = "source,target,weight\nr,a,5\nr,b,3\na,c,2\na,d,7\n";
+const FROM_ZERO: &str = "source,target,weight\n0,1,5\n0,2,3\n1,3,2\n1,4,7\n";
+
+#[test]
+fn a_column_of_groups_is_not_dropped_for_its_title() {
+    let read = |table: &str, separate| load("a.csv", LETTERED, &[("groups", table), ("separate", separate)]);
+    for title in ["label", "taxon", "strain", "line", "number", "X"] {
+        for (rival, cells) in [("confidence", [".9", ".8", ".7"]), ("note", ["p", "q", "s"]), ("year", ["1", "1", "1"])]
+        {
+            let [d, c, b] = cells;
+            let table = format!("id,{title},{rival}\nd,x,{d}\nc,x,{c}\nb,y,{b}\n");
+            let instance = read(&table, "different");
+            assert_eq!(optimum(&instance), "3", "{table}");
+            assert_says(&instance, &format!("`{title}` was taken for the groups"), &table);
+        }
+    }
+    assert_eq!(pairs(&read("id,name,label\nd,Di,x\nc,Cy,x\nb,Bo,y\n", "different")), "d/b c/b");
+    assert_eq!(pairs(&read("id,label,clade\nd,Di,x\nc,Cy,x\nb,Bo,y\n", "same")), "d/c");
+    for table in ["id,label,year\nd,x,1\nc,x,2\nb,y,2\n", "id,label,year\nd,x,1\nc,y,2\nb,z,2\n"] {
+        let flags = [("groups", table), ("separate", "different")];
+        refused("a.csv", LETTERED, &flags, "groups:1", "`label`, `year` may hold the groups");
+    }
+}
+
+#[test]
+fn numbered_vertices_are_not_swapped_with_their_groups() {
+    let cases = [
+        ("point,label\n4,0\n3,0\n2,1\n", ""),
+        ("index,label\n4,0\n3,0\n2,1\n", ""),
+        ("index,0\n4,0\n3,0\n2,1\n", ""),
+        ("node,0\n4,0\n3,0\n2,1\n", ""),
+        (",node,label\n0,4,0\n1,3,0\n2,2,1\n", ""),
+        (",gene,cluster\n0,4,0\n1,3,0\n2,2,1\n", ""),
+        (",point,label\n0,4,0\n1,3,0\n2,2,1\n", "`point` was taken for the names"),
+        (",0,1\n0,4,0\n1,3,0\n2,2,1\n", "`0` was taken for the names"),
+        ("point,taxon\n4,0\n3,0\n2,1\n", "`point` was taken for the names"),
+        ("label,node\n0,4\n0,3\n1,2\n", "`node` was taken for the names"),
+        ("habitat,sample\n0,4\n0,3\n1,2\n", "`sample` was taken for the names"),
+        (",label,confidence\n4,0,.9\n3,0,.8\n2,1,.7\n", "`label` was taken for the groups"),
+    ];
+    for (table, warning) in cases {
+        let instance = load("a.csv", FROM_ZERO, &[("groups", table), ("separate", "different")]);
+        assert_eq!(pairs(&instance), "4/2 3/2", "{table}");
+        assert_says(&instance, warning, table);
+    }
+    for table in ["point,label\n4,0\n2,1\n", "point,strain\n4,0\n2,1\n"] {
+        assert_eq!(pairs(&load("a.csv", FROM_ZERO, &[("groups", table), ("separate", "different")])), "4/2");
+    }
+    for table in ["point,label\n1,4\n", "index,0\n1,4\n", "id,name,number\n1,7,4\n"] {
+        assert!(tree(&load("a.csv", FROM_ZERO, &[("pairs", "2,3"), ("weights", table)])).contains(" 1:4 "), "{table}");
+    }
+}
+
+#[test]
+fn a_column_of_numbers_is_never_dropped_in_silence() {
+    let with = |title: &str, [x, a, b]: [&str; 3]| format!("source,target,{title}\nr,x,{x}\nx,a,{a}\nx,b,{b}\n");
+    for title in ["Label", "number", "X", "X.ohm.", "Unnamed: 2", "...3", "€", "$", "%", "#", "0"] {
+        let instance = load("a.csv", with(title, ["7", "4", "5"]), PAIR_AB);
+        assert_eq!(tree(&instance), FORK, "{title}");
+        assert_says(&instance, "was taken for the weights", title);
+    }
+    for (title, cells) in [("index", ["7", "4", "5.5"]), ("id", ["7", "4", "5.5"]), ("section", ["7", "4", "7"])] {
+        assert_eq!(optimum(&load("a.csv", with(title, cells), PAIR_AB)), "4", "{title}");
+    }
+    let ids = [("id", ["7", "4", "5"]), ("line", ["7", "4", "5"]), ("key", ["0"; 3]), ("X", ["1", "2", "3"])];
+    for (title, cells) in ids {
+        let instance = load("a.csv", with(title, cells), PAIR_AB);
+        assert_eq!(tree(&instance), "r-x:1 x-a:1 x-b:1", "{title}");
+        assert_says(&instance, &format!("every edge weighs 1: the numbers of `{title}`"), title);
+    }
+    for (title, warning) in [("", ""), ("id", ""), ("index", ""), ("number", "every edge weighs 1")] {
+        let file = format!("{title},source,target\n7,r,x\n4,x,a\n7,x,b\n");
+        let instance = load("a.csv", &file, PAIR_AB);
+        assert_eq!(optimum(&instance), "1");
+        assert_says(&instance, warning, &file);
+    }
+    let classes = [("group-by", "attr:label"), ("separate", "different")];
+    assert_eq!(tree(&load("a.csv", "id,parent,label\nr,,\nx,r,\na,x,5\nb,r,3\n", &classes)), "r-x:1 x-a:1 r-b:1");
+}
+
+#[test]
+fn an_id_or_an_index_may_be_one_end_of_the_pairs() {
+    for header in ["index,neighbor,rank", "id,partner,priority", "index,partner,why", "id,gegen,score", ",nn,rank"] {
+        let instance = load("a.csv", FROM_ZERO, &[("pairs", &format!("{header}\n3,4,1\n4,2,1\n"))]);
+        assert_eq!(pairs(&instance), "3/4 4/2", "{header}");
+        assert_says(&instance, "were taken for the pairs", header);
+    }
+    assert_eq!(pairs(&load("a.csv", FROM_ZERO, &[("pairs", "index,hier,dort\n0,3,4\n1,4,2\n")])), "3/4 4/2");
+    for header in ["index,gegen,Stufe", "id,hier,dort"] {
+        let table = format!("{header}\n3,4,1\n4,2,1\n");
+        refused("a.csv", FROM_ZERO, &[("pairs", &table)], "pairs:1", "--columns pairs=A,B");
+    }
+}
+
+#[test]
+fn the_headers_of_scipy_pandas_and_blast_are_ordinary() {
+    for header in ["row,col,data", "row,column,value", "level_0,level_1,0", "source,target,0", "query,subject,score"] {
+        for (rows, expected) in
+            [("0,1,5\n0,2,3\n1,3,2\n", "0-1:5 0-2:3 1-3:2"), ("1,0,5\n2,0,3\n3,1,2\n", "1-0:5 2-0:3 3-1:2")]
+        {
+            let instance = load("a.csv", format!("{header}\n{rows}"), &[("pairs", "2,3")]);
+            assert_eq!(tree(&instance), expected, "{header}");
+            assert_eq!(instance.warnings().is_empty(), header.starts_with("row"), "{header}");
+        }
+        let instance = load("a.csv", FROM_ZERO, &[("pairs", &format!("{header}\n3,4,1\n4,2,1\n"))]);
+        assert_eq!(pairs(&instance), "3/4 4/2", "{header}");
+        assert_says(&instance, "", header);
+    }
+    assert_eq!(load("a.csv", "source,target,0\ntarget,a,1\na,b,1\n", PAIR_AB).edges().len(), 3);
+}
+
+#[test]
+fn a_first_edge_that_may_be_the_header_of_pandas_draws_a_warning() {
+    for file in ["0,1\n1,2\n2,3\n", "0\t1\t2\n0\t2\t5\n1\t3\t4\n"] {
+        assert_warns(&load("a.csv", file, &[("pairs", "2,3")]), "pandas' header");
+        assert_says(&load("a.csv", file, &[("pairs", "2,3"), ("header", "no")]), "", file);
+    }
+    assert_says(&load("a.txt", "0 1\n1 2\n2 3\n", &[("pairs", "2,3")]), "", "networkx");
+}
+
+#[test]
+fn a_missing_value_is_known_in_any_letter_case_and_a_doubtful_word_draws_a_warning() {
+    let forest = |word: &str| load("a.csv", format!("id,parent\nr,{word}\ns,{word}\na,r\nb,s\n"), PAIR_AB);
+    let classes = |word: &str| {
+        load("a.csv", LETTERED, &[("groups", &format!("c,one\nd,two\nb,{word}\n")), ("separate", "different")])
+    };
+    for word in ["none", "NONE", "na", ".", "N.A.", "n/A", "NaT", "#VALUE!", "#REF!", "--", "Undefined"] {
+        assert_eq!((tree(&forest(word)).as_str(), pairs(&classes(word)).as_str()), ("r-a:1 s-b:1", "c/d"), "{word}");
+        assert_says(&forest(word), "was taken for a missing value", word);
+        assert_says(&classes(word), "was taken for no group", word);
+    }
+    for word in ["0", "Na", "NAT", "Unknown", "-999"] {
+        assert_eq!(forest(word).edges().len(), 4, "{word}");
+        assert_says(&forest(word), &format!("was taken for a name; --missing={word}"), word);
+    }
+    assert_warns(&classes("unknown"), "`unknown` was taken for a group");
+    assert_eq!(tree(&load("a.csv", "id,parent,weight\n1,0,\n2,1,3\n", &[("pairs", "1,2")])), "1-2:3");
+    assert_eq!(tree(&load("a.csv", "parent,child\n.,a\n.,b\n", PAIR_AB)), ".-a:1 .-b:1");
+    for file in ["parent,child,weight\n0,1,2\n0,2,3\n", "id,parent\n0,\n1,0\n2,0\n", "from,to\n0,1\n0,2\n"] {
+        let instance = load("a.csv", file, &[("pairs", "1,2")]);
+        assert_eq!((instance.edges().len(), instance.warnings()), (2, &[][..]), "{file}");
+    }
+}
+
+#[test]
+fn what_pandas_makes_of_a_matrix_or_of_lists_is_not_misread() {
+    for header in ["index,variable,value", ",variable,value"] {
+        let melted = load("a.csv", format!("{header}\n0,1,7\n0,2,7\n1,3,9\n"), &[("pairs", "2,3")]);
+        assert_eq!(tree(&melted), "0-1:7 0-2:7 1-3:9", "{header}");
+    }
+    let lists = [("groups", "label,point\n0,\"[3, 4]\"\n1,[2]\n"), ("separate", "different")];
+    assert_warns(&load("a.csv", FROM_ZERO, &lists), "`[3, 4]` was taken for the name of one group");
+    let series = |table| [("cut", "vertices"), ("force", table), ("pairs", "3,4")];
+    assert_warns(&load("a.csv", FROM_ZERO, &series("0\n3\n")), "pandas' header for a series");
+    assert_warns(&load("a.csv", "3,x\nx,4\n", &series("0\nx\n")), "`0` names no vertex and was taken for the header");
+}

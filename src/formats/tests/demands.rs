@@ -88,10 +88,22 @@ fn tables_of_edges_are_read_as_people_write_them() {
 #[test]
 fn tables_of_vertices_are_read_as_people_write_them() {
     let flags = |table| [PAIR_AB[0], ("cut", "vertices"), ("forbid", table)];
-    for table in
-        ["New York\nb\n", "vertex\nb\n\"New York\"\n", "vertex,weight\nb,1\nNew York,1\n", ",name\n0,b\n1,New York\n"]
-    {
+    for table in [
+        "New York\nb\n",
+        "vertex\nb\n\"New York\"\n",
+        "vertex,weight\nb,1\nNew York,1\n",
+        ",name\n0,b\n1,New York\n",
+        "vertex,\nb,\nNew York,\n",
+        "sep=;\nvertex\nb\nNew York\n",
+        "Valves, as of May\n\nvertex\nb\nNew York\n",
+    ] {
         assert_eq!(fixed(&load("t.csv", PATH, &flags(table)))[2], [1, 3], "{table}");
+    }
+    for table in ["node,neighbour\na,b\n", "a,valve\nb,pump\n", "id,parent\nb,a\nc,z\n"] {
+        assert_warns(&load("t.csv", PATH, &flags(table)), "vertices are cut, so the column");
+    }
+    for table in ["vertex,weight\nb,1\n", ",name\n0,b\n", "name,why\nb,hospital\n"] {
+        assert!(load("t.csv", "a,b\n", &flags(table)).warnings().is_empty(), "{table}");
     }
     assert_warns(&load("t.csv", PATH, &flags("valves\nb\n")), "was taken for the header");
     refused("t.csv", PATH, &flags("b\nd\n"), "forbid:2", "there is no vertex `d`");

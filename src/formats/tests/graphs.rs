@@ -164,3 +164,13 @@ fn drawing_programs_give_labels_and_positions() {
         assert_eq!((tree(&instance).as_str(), instance.positions()), ("a-b:1", Some(&[[1.0, 11.0], [5.0, 11.0]][..])));
     }
 }
+
+#[test]
+fn the_names_that_igraph_kept_from_networkx_are_names() {
+    let nodes = "node [ id 0 igraphnxname 2 ] node [ id 1 igraphnxname 0 ] node [ id 2 igraphnxname 1 ]";
+    let file = format!("graph [ {nodes} edge [ source 0 target 1 ] edge [ source 1 target 2 ] ]");
+    refused("a.gml", &file, &[("pairs", "0,1")], "a.gml", "choose with --names id or --names name");
+    for names in ["name", "igraphnxname"] {
+        assert_eq!(tree(&load("a.gml", &file, &[("pairs", "0,1"), ("names", names)])), "2-0:1 0-1:1");
+    }
+}

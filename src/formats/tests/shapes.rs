@@ -25,6 +25,8 @@ fn parallel_edges_are_refused_and_repeated_ones_are_not() {
         (gml("", r#"source "b" target "a""#), 1),
         (json(r#""multigraph": true,"#, "", ""), 1),
         (json("", r#""id": 1,"#, r#""id": 2,"#), 1),
+        (json("", r#""line": "L1","#, r#""line": "L2","#), 1),
+        (json("", r#""data": {"name": "old"},"#, r#""data": {"name": "new"},"#), 1),
         (graphml("undirected"), 1),
     ];
     for (file, line) in parallel {
@@ -34,6 +36,7 @@ fn parallel_edges_are_refused_and_repeated_ones_are_not() {
     for file in [
         gml("directed 1", r#"source "b" target "a""#),
         json("", "", ""),
+        json("", r#""index": 0, "line": "L1", "kind": 2,"#, r#""kind": 2, "line": "L1", "index": 1,"#),
         graphml("directed"),
         ",from,to\n0,a,b\n1,a,b\n".into(),
     ] {
