@@ -4,8 +4,6 @@ use crate::{Decimal, ParseDecimalError, Weight};
 
 /// Up to here a floating-point number holds every integer.
 const MAX_EXACT: u64 = 1 << 53;
-/// The significant digits of an inverted weight.
-const INVERSE_DIGITS: usize = 9;
 
 /// A weight, also with infinity as GML, YAML and people write it, as NumPy prints it, and in C's hexadecimal form.
 pub(super) fn parse_weight(text: &str) -> Result<Weight, ParseDecimalError> {
@@ -50,16 +48,6 @@ pub(super) fn whole(text: &str) -> Option<i64> {
 /// The integer for a whole number that is written as a float.
 pub(super) fn respelled(text: &str) -> Option<String> {
     text.contains(['.', '+']).then(|| whole(text)).flatten().map(|number| number.to_string())
-}
-
-/// One divided by the weight. What weighed nothing cannot be cut, and what could not be cut still cannot.
-pub(super) fn inverse(weight: Weight) -> Result<Weight, ParseDecimalError> {
-    match weight {
-        Weight::Finite(number) if number > 0.into() => {
-            format!("{:.*e}", INVERSE_DIGITS - 1, 1.0 / number.to_f64()).parse()
-        }
-        _ => Ok(Weight::Infinite),
-    }
 }
 
 /// The sum as text: exact, unless it needs more digits than any weight keeps.

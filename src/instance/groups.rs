@@ -13,7 +13,8 @@ pub enum Separate {
 }
 
 impl Separate {
-    pub(crate) fn named(name: &str) -> Option<Self> {
+    /// The kind that has this [`name`](Self::name).
+    pub fn named(name: &str) -> Option<Self> {
         [Self::Different, Self::Same, Self::Split].into_iter().find(|kind| kind.name() == name)
     }
 

@@ -190,6 +190,16 @@ impl Instance {
         self.names.as_deref()
     }
 
+    /// Names every vertex, in place of any names that they have.
+    pub fn set_names(&mut self, names: Vec<String>) -> Result<(), InstanceError> {
+        if names.len() != self.vertex_count() {
+            return Err(InstanceError::WrongNameCount);
+        }
+        self.names = Some(names);
+        self.branches.repeated_labels.clear();
+        Ok(())
+    }
+
     /// Where the file draws each vertex, in its own units, with x to the right and y downwards. `None` unless it places
     /// them all.
     pub fn positions(&self) -> Option<&[[f64; 2]]> {

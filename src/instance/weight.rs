@@ -7,6 +7,8 @@ use super::decimal::{Decimal, ParseDecimalError};
 
 /// Fewer than a [`Decimal`] may have, so that the weight of any cut can be read back.
 const MAX_WHOLE_DIGITS: u32 = 36;
+/// The significant digits of an inverted weight.
+const INVERSE_DIGITS: usize = 9;
 
 /// What it costs to cut a vertex or an edge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -15,6 +17,26 @@ pub enum Weight {
     Finite(Decimal),
     /// It cannot be cut.
     Infinite,
+}
+
+impl Weight {
+    /// One divided by the weight, to nine significant digits, which makes long links cheap to cut. What weighed nothing
+    /// cannot be cut, and what could not be cut still cannot.
+    pub fn inverse(self) -> Result<Self, ParseDecimalError> {
+        match self {
+            Self::Finite(number) if number > 0.into() => {
+                format!("{:.*e}", INVERSE_DIGITS - 1, 1.0 / number.to_f64()).parse()
+            }
+            _ => Ok(Self::Infinite),
+        }
+    }
+
+    fn within_range(number: Decimal) -> Result<Self, ParseDecimalError> {
+        number
+            .has_whole_digits_within(MAX_WHOLE_DIGITS)
+            .then_some(Self::Finite(number))
+            .ok_or(ParseDecimalError::OutOfRange)
+    }
 }
 
 impl From<u64> for Weight {
@@ -46,11 +68,7 @@ impl FromStr for Weight {
         if text.eq_ignore_ascii_case("inf") || text.eq_ignore_ascii_case("infinity") {
             return Ok(Self::Infinite);
         }
-        let number: Decimal = text.parse()?;
-        number
-            .has_whole_digits_within(MAX_WHOLE_DIGITS)
-            .then_some(Self::Finite(number))
-            .ok_or(ParseDecimalError::OutOfRange)
+        Self::within_range(text.parse()?)
     }
 }
 
@@ -59,6 +77,6 @@ impl TryFrom<f64> for Weight {
 
     /// Like [`Decimal`]'s, but infinity is a weight.
     fn try_from(number: f64) -> Result<Self, Self::Error> {
-        if number == f64::INFINITY { Ok(Self::Infinite) } else { Decimal::try_from(number)?.to_string().parse() }
+        if number == f64::INFINITY { Ok(Self::Infinite) } else { Self::within_range(number.try_into()?) }
     }
 }

@@ -73,7 +73,7 @@ pub struct Options {
 
 impl Options {
     /// Checks what can be checked without an instance.
-    pub(crate) fn validate(&self) -> Result<(), SolveError> {
+    pub fn validate(&self) -> Result<(), SolveError> {
         let invalid = |option, cause: &str| Err(SolveError::InvalidOption { option, cause: cause.into() });
         let compares_cuts = self.best.is_some() || self.essential;
         if !(self.confidence > 0.0 && self.confidence < 1.0) {

@@ -6,7 +6,7 @@ use super::naming::Naming;
 use crate::formats::context::PAIR_BYTES;
 use crate::formats::error::{quote, quote_list};
 use crate::formats::guess::{GroupTable, KnownNames, Numbers, Side, SideTable, is_total};
-use crate::formats::number::{inverse, parse_weight};
+use crate::formats::number::parse_weight;
 use crate::formats::table::{Row, Table};
 use crate::formats::text::Text;
 use crate::formats::{ReadError, Source};
@@ -57,7 +57,7 @@ pub(super) fn read_weights(
         let vertex = vertex(&table, &row, names, naming)?;
         let cell = table.required(&row, weights, "weight")?;
         let weight = parse_weight(&numbers.plain(cell))
-            .and_then(|weight| if context.options.invert_weights { inverse(weight) } else { Ok(weight) })
+            .and_then(|weight| if context.options.invert_weights { weight.inverse() } else { Ok(weight) })
             .map_err(|error| text.fail(row.at, format!("the weight {} {error}", quote(cell))))?;
         let earlier = builder.vertex_weight(vertex);
         if std::mem::replace(&mut is_listed[vertex as usize], true) && earlier != weight {

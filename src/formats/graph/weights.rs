@@ -6,7 +6,7 @@ use super::{Graph, Owner};
 use crate::formats::ReadError;
 use crate::formats::context::Context;
 use crate::formats::error::{quote, quote_list};
-use crate::formats::number::{inverse, parse_weight};
+use crate::formats::number::parse_weight;
 use crate::{InstanceBuilder, Mode, Weight};
 
 fn noun(mode: Mode) -> &'static str {
@@ -71,7 +71,7 @@ pub(super) fn add_edges_and_weights(
             // In a file that says what is cut, `inf` belongs to the problem and not to the costs.
             Ok(Weight::Infinite) if graph.mode.is_some() => Ok(Weight::Infinite),
             _ if is_unit => Ok(1.into()),
-            Ok(weight) if context.options.invert_weights => inverse(weight),
+            Ok(weight) if context.options.invert_weights => weight.inverse(),
             parsed => parsed,
         }
         .map_err(|error| text.fail(at, format!("the weight {} {error}", quote(&**value))))
