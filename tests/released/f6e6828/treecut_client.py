@@ -17,8 +17,6 @@ from treecut.v1 import input_pb2, result_pb2, service_pb2, service_pb2_grpc
 import grpc
 
 PIECE_BYTES = 1 << 20
-# The last field of `Options` that servers of the first release know. They ignore later ones in silence.
-LAST_FIRST_RELEASE_OPTION = 11
 
 
 @dataclass(frozen=True)
@@ -68,17 +66,12 @@ def solve_batch(
     After a `grpc.RpcError`, call it again with the same arguments: no job is solved twice.
     """
     stub = service_pb2_grpc.SolverServiceStub(channel)
-    given = options.ListFields() if options else []
-    newer = [field.name for field, _ in given if field.number > LAST_FIRST_RELEASE_OPTION]
     instances = {}
     for name, problem in problems.items():
         try:
             instances[name] = to_instance(problem)
         except ValueError as error:
             yield Failure(name, str(error))
-    newer += ["double_weights" for instance in instances.values() if instance.double_weights]
-    if newer and not stub.GetLimits(service_pb2.GetLimitsRequest()).refuses_unknown_fields:
-        raise ValueError(f"the server is too old to know the field {newer[0]}")
     # gRPC draws the requests on a thread of its own, so this sends and reads at once, as the call requires.
     for response in stub.SolveBatch(_requests(batch, instances, options)):
         match response.WhichOneof("event"):
@@ -94,7 +87,7 @@ def solve_batch(
 
 
 def to_instance(problem: Problem) -> input_pb2.Instance:
-    """Numbers the nodes in the tree's order, and sends the weights as whole numbers if they fit, else as doubles."""
+    """Numbers the nodes in the tree's order, and scales the weights to whole numbers without rounding."""
     number = {node: index for index, node in enumerate(problem.tree)}
     cuts_edges = problem.cut == "edges"
     elements = problem.tree.edges(data=True) if cuts_edges else problem.tree.nodes(data=True)
@@ -102,11 +95,8 @@ def to_instance(problem: Problem) -> input_pb2.Instance:
     finite = [Decimal(0) if weight.is_infinite() else weight for weight in weights]
     decimals = max([0, *(-int(weight.normalize().as_tuple().exponent) for weight in finite)])
     units = [int(weight.scaleb(decimals)) for weight in finite]
-    doubles = []
     if sum(units) >= 1 << 62:
-        doubles, units, decimals = [float(weight) for weight in finite], [], 0
-        if [Decimal(repr(double)) for double in doubles] != finite:
-            raise ValueError("the weights fit neither 62 bits nor doubles: round them")
+        raise ValueError(f"with {decimals} decimals the weights sum to 2^62 or more: round them")
     try:
         pairs = [number[node] for s, t in problem.pairs for node in (s, t)]
     except KeyError as error:
@@ -117,7 +107,6 @@ def to_instance(problem: Problem) -> input_pb2.Instance:
         edges=[number[node] for edge in problem.tree.edges() for node in edge],
         weights=units,
         decimals=decimals,
-        double_weights=doubles,
         uncuttable=[index for index, weight in enumerate(weights) if weight.is_infinite()],
         pairs=pairs,
         names=[str(node) for node in number],

@@ -1,0 +1,156 @@
+"""Takes each kind of tree in memory apart into its nodes, its edges and its own weights."""
+
+from __future__ import annotations
+
+import numbers
+import reprlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError, InputTypeError
+from ._keywords import Tree, is_instance, wrong_type
+from ._nodes import Column, Nodes, as_integers, as_list, is_missing, listed
+from ._tables import end_titles, frame_column, interleave, is_frame, weight_title
+
+_KINDS = (
+    "a networkx graph, a file's path, a Newick string, edges as an array, a list or a data frame, or a sparse matrix"
+)
+
+
+@dataclass
+class Parts:
+    nodes: Nodes
+    ends: Column
+    """Two vertices for each edge."""
+    edge_weights: Column | None = None
+    vertex_weights: Column | None = None
+    """Either may hold None for a weight that is missing."""
+    attributes: list[Any] = field(default_factory=list)
+    """What `weight` could name, if nothing is weighed."""
+    has_parallel_edges: bool = False
+
+
+def take_apart(tree: Tree, weight: str | None, columns: Any) -> Parts:
+    """`weight` names an attribute or a column."""
+    if is_frame(tree):
+        return _of_frame(tree, weight, columns)
+    if columns is not None:
+        raise InputError("columns is for a tree in a data frame or a file")
+    if is_instance(tree, "networkx", "Graph"):
+        return _of_graph(tree, weight or "weight")
+    if weight not in (None, "weight"):
+        raise InputError(f"this tree has no attributes for weight={weight!r} to choose from")
+    if hasattr(tree, "tocoo"):
+        return _of_sparse(tree)
+    if isinstance(tree, np.ndarray):
+        return _of_array(np.asarray(tree))
+    if isinstance(tree, tuple) and len(tree) in (2, 3) and all(getattr(part, "ndim", 0) == 1 for part in tree):
+        return _of_columns([np.asarray(part) for part in tree])
+    if isinstance(tree, Iterable) and not isinstance(tree, dict | bytes):
+        return _of_list(list(tree))
+    raise wrong_type("tree", _KINDS, tree)
+
+
+def _of_graph(graph: Any, weight: str) -> Parts:
+    nodes = Nodes(list(graph), is_ordered=True)
+    edges = list(graph.edges(data=weight, default=None))
+    parts = Parts(nodes, nodes.vertices([end for u, v, _ in edges for end in (u, v)], "tree"))
+    parts.edge_weights = _unless_all_missing([value for _, _, value in edges])
+    parts.vertex_weights = _unless_all_missing([value for _, value in graph.nodes(data=weight, default=None)])
+    parts.has_parallel_edges = graph.is_multigraph() and len({(u, v) for u, v, _ in edges}) < len(edges)
+    if parts.edge_weights is None and parts.vertex_weights is None:
+        first: dict[Any, Any] = next(iter(graph.edges(data=True)), ({},))[-1]
+        parts.attributes = [name for name, value in first.items() if isinstance(value, numbers.Number)]
+    return parts
+
+
+def _unless_all_missing(weights: list[Any]) -> list[Any] | None:
+    return None if all(weight is None for weight in weights) else weights
+
+
+def _of_frame(frame: Any, weight: str | None, columns: Any) -> Parts:
+    titles = list(frame.columns)
+    if columns is None and titles in ([0, 1], [0, 1, 2]):
+        columns = titles
+    weighed = weight if weight is not None else weight_title(frame)
+    if columns is None:
+        chosen = list(end_titles(frame, "tree", weighed))
+    else:
+        chosen = columns.split(",") if isinstance(columns, str) else listed(columns, "columns", "two or three titles")
+        if len(chosen) not in (2, 3):
+            raise InputError(f"columns must be two titles, or three with that of the weights, not {columns!r}")
+    if weighed is not None and (len(chosen) == 2 or weight is not None):
+        chosen[2:] = [weighed]
+    parts = _of_columns([frame_column(frame, title, "tree") for title in chosen])
+    if len(chosen) == 2:
+        others = [title for title in titles if title not in chosen]
+        parts.attributes = [title for title in others if frame[title].to_numpy().dtype.kind in "iuf"]
+    return parts
+
+
+def _of_sparse(matrix: Any) -> Parts:
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"tree: a sparse matrix must be square, and this one has the shape {matrix.shape}")
+    # By way of rows, since entries that are given twice add up.
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    entries = rows.tocoo()
+    return Parts(Nodes(range(matrix.shape[0]), is_ordered=True), interleave(entries.row, entries.col), entries.data)
+
+
+def _of_array(rows: NDArray[Any]) -> Parts:
+    if rows.ndim != 2 or rows.shape[1] not in (2, 3):
+        raise InputError(
+            f"tree: an array of edges has two columns, or three with the weights, and this one has the shape {rows.shape}; "
+            'a linkage matrix needs format="linkage", and an adjacency matrix must be sparse'
+        )
+    return _of_ends(rows[:, :2].ravel(), rows[:, 2] if rows.shape[1] == 3 else None)
+
+
+def _of_columns(columns: list[NDArray[Any]]) -> Parts:
+    if len({len(column) for column in columns}) > 1:
+        raise InputError(f"tree: the arrays have the lengths {[len(column) for column in columns]}")
+    return _of_ends(interleave(columns[0], columns[1]), columns[2] if len(columns) == 3 else None)
+
+
+def _of_list(edges: list[Any]) -> Parts:
+    ends: list[Any] = []
+    weights = []
+    for index, edge in enumerate(edges):
+        if not isinstance(edge, tuple | list | np.ndarray) or len(edge) not in (2, 3):
+            raise wrong_type(f"tree[{index}]", "two nodes and perhaps a weight", edge)
+        ends += edge[0], edge[1]
+        weight = edge[2] if len(edge) == 3 else None
+        weights.append(weight.get("weight") if isinstance(weight, Mapping) else weight)
+    return _of_ends(ends, _unless_all_missing(weights))
+
+
+def _of_ends(ends: Column, weights: Column | None) -> Parts:
+    """The nodes are those that the edges name: whole numbers in rising order, and others as they come."""
+    integers = as_integers(ends) if len(ends) else None
+    if integers is not None:
+        return Parts(*_numbered(integers), weights)
+    try:
+        nodes = Nodes(list(dict.fromkeys(as_list(ends))))
+    except TypeError as error:
+        raise InputTypeError(f"tree: a node must be hashable ({error})") from None
+    if any(is_missing(node) for node in nodes.objects):
+        place, node = next((place, node) for place, node in enumerate(as_list(ends)) if is_missing(node))
+        raise InputError(f"tree: an end of edge {place // 2} is {reprlib.repr(node)}; leave out the row of a root")
+    return Parts(nodes, nodes.vertices(ends, "tree"), weights)
+
+
+def _numbered(ends: NDArray[Any]) -> tuple[Nodes, Column]:
+    lowest, highest = int(ends.min()), int(ends.max())
+    if highest - lowest < len(ends) and highest < 2**62:
+        vertices = ends.astype(np.int64, copy=False) - lowest if lowest else ends
+        is_named = np.zeros(highest - lowest + 1, bool)
+        is_named[vertices] = True
+        if is_named.all():
+            return Nodes(range(lowest, highest + 1), is_ordered=True), vertices
+    distinct, vertices = np.unique(ends, return_inverse=True)
+    return Nodes(distinct.tolist()), vertices
