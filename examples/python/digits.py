@@ -1,10 +1,9 @@
 """Clusters scikit-learn's digits from a tenth of their labels. It needs scikit-learn."""
 
 import numpy as np
+import treecut
 from scipy.cluster.hierarchy import linkage
 from sklearn.datasets import load_digits
-
-import treecut
 
 images, digits = load_digits(return_X_y=True)
 is_known = np.arange(len(digits)) % 10 == 0

@@ -23,12 +23,11 @@ from typing import Any
 import highspy
 import networkx as nx
 import numpy as np
+import treecut
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import minimum_spanning_tree
 from sklearn.datasets import make_blobs
 from sklearn.neighbors import kneighbors_graph
-
-import treecut
 
 RUNS = 5
 Array = NDArray[Any]

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
-
 import treecut
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -4,9 +4,8 @@ import re
 import subprocess
 
 import pytest
-from cases import TREECUT
-
 import treecut
+from cases import TREECUT
 
 
 class Server:

@@ -7,9 +7,8 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
-from cases import FORK, FORK_PAIRS, ROOT, command, command_json, fork, unordered
-
 import treecut
+from cases import FORK, FORK_PAIRS, ROOT, command, command_json, fork, unordered
 
 
 def random_case(seed):

@@ -9,16 +9,16 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import grpc
 import numpy as np
 import pytest
+import treecut
 import trustme
 from cases import FORK, FORK_PAIRS, ROOT, command, hard
 from test_answers import random_case
-
-import treecut
 from treecut._client.connection import endpoint_of
 from treecut.v1 import result_pb2, service_pb2
+
+import grpc
 
 TOKEN = "a-token-of-enough-letters"
 EASY = {"tree": FORK, "pairs": FORK_PAIRS}

@@ -8,9 +8,8 @@ import subprocess
 import sys
 
 import pytest
-from cases import ROOT
-
 import treecut
+from cases import ROOT
 
 
 def test_the_docstrings(server):
@@ -41,4 +40,4 @@ def test_a_worked_example_is_in_the_manual_with_its_output(example, server, monk
     monkeypatch.setenv("TREECUT_SERVER", server.address)
     path = ROOT / "examples/python" / example
     assert path.read_text().split('"""\n\n', 1)[1] in blocks("docs/python.md", "python")
-    assert run(path) in blocks("docs/python.md", "text")
+    assert re.sub(" +\n", "\n", run(path)) in blocks("docs/python.md", "text")

@@ -7,10 +7,9 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import treecut
 from cases import FORK, FORK_PAIRS, ROOT, fork
 from scipy import sparse
-
-import treecut
 from treecut import InputError, InputTypeError
 from treecut._flags import in_keywords
 

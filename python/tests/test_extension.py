@@ -7,9 +7,8 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from cases import FORK, FORK_PAIRS, ROOT, hard
-
 import treecut
+from cases import FORK, FORK_PAIRS, ROOT, hard
 from treecut import _native
 
 

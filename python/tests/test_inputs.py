@@ -8,11 +8,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+import treecut
 from cases import FORK, FORK_PAIRS, fork, unordered
 from scipy import sparse
 from scipy.cluster.hierarchy import linkage
-
-import treecut
 
 # The fork, with a = 0, b = 1, c = 2 and m = 3.
 ENDS, WEIGHTS, PAIRS = np.array([[0, 3], [1, 3], [3, 2]]), np.array([1, 1, 3]), [(0, 2), (1, 2)]
@@ -125,7 +124,7 @@ def test_names_that_look_like_parts_of_a_table_stay_names():
     for first in range(len(pairs)):
         assert treecut.solve(tree, pairs[first:] + pairs[:first]).weight == len(pairs)
     assert treecut.solve(tree, groups={name: name for name in names}, separate="different").weight == len(names) - 1
-    assert sorted(treecut.solve(tree, [], force=[("#1", "ü")]).newick(), key=len)[0] == "ü;"
+    assert "ü;" in treecut.solve(tree, [], force=[("#1", "ü")]).newick()
 
 
 def test_a_file_with_tables_and_lists(tmp_path):

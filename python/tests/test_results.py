@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 import networkx as nx
 import numpy as np
 import pytest
+import treecut
 from cases import FORK, FORK_PAIRS, command_json
 from scipy.cluster.hierarchy import linkage
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
-
-import treecut
+from sklearn.datasets import load_digits
 
 
 def texts(svg):
@@ -70,13 +70,19 @@ def test_cluster_finds_the_blobs(blobs):
     assert treecut.cluster(linkage(points), {0: "x", 89: "y"})[88] == "y"
 
 
+def test_cluster_copes_with_the_equal_heights_of_single_linkage():
+    images, digits = load_digits(return_X_y=True)
+    labels = treecut.cluster(linkage(images), np.where(np.arange(len(digits)) % 10 == 0, digits, -1))
+    assert np.mean(labels == digits) > 0.8
+
+
 def test_cluster_agrees_with_the_command(tmp_path):
     rng = np.random.default_rng(1)
     merges, known = linkage(rng.normal(size=(200, 3)), "ward"), rng.choice([-1, -1, -1, 0, 1, 2], 200)
     np.savetxt(tmp_path / "z.linkage", merges, fmt="%.17g")
     (tmp_path / "known.csv").write_text("name,group\n" + "".join(f"{p},c{c}\n" for p, c in enumerate(known) if c >= 0))
     flags = ["--invert-weights", "--groups", tmp_path / "known.csv", "--separate", "different", "--pieces"]
-    labels = treecut.cluster(merges, known)
+    labels = treecut.cluster(merges, known, weight="length")
     for piece in command_json("solve", tmp_path / "z.linkage", *flags)["pieces"]:
         points = [int(name) for name in piece if int(name) < 200]
         assert set(labels[points]) == {known[points].max()}

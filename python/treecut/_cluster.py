@@ -41,8 +41,8 @@ def cluster(linkage: Tree, known: Any, *, weight: str | None = None, columns: Co
     Arguments:
         linkage: scipy's linkage matrix, or a spanning tree of any kind that `solve` takes, with lengths as weights.
         known: A class for each point, with -1, None or NaN where it is unknown. For a mapping, a dictionary is returned.
-        weight: The attribute or column that holds a spanning tree's lengths. A link of a linkage matrix has its length in
-            the dendrogram, or with "distance" that of the merge above it.
+        weight: The attribute or column that holds a spanning tree's lengths. A link of a linkage matrix is as long as
+            the "distance" of its merge; "length" takes the difference between the heights of its ends instead.
         columns: As for `solve`.
     """
     if known is None or is_path(known):
@@ -55,7 +55,7 @@ def cluster(linkage: Tree, known: Any, *, weight: str | None = None, columns: Co
             separate="different",
             missing=[-1],
             cut="edges",
-            weight=weight,
+            weight="distance" if is_linkage and weight is None else weight,
             invert_weights=True,
             columns=columns,
             format="linkage" if is_linkage else None,
