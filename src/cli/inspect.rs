@@ -49,8 +49,8 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     };
     options.validate()?;
     let instance = input::read_instance(&args.file, &args.read)?;
-    input::warn(args.file.display(), instance.warnings());
     let inspection = crate::inspect(&instance, &options)?;
+    input::warn(args.file.display(), &inspection.warnings);
     let mut out = output::stdout();
     if args.json {
         json::write_line(&mut out, &inspection)?;

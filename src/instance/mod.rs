@@ -248,6 +248,11 @@ impl Instance {
         self.weights.is_rounded()
     }
 
+    /// Whether the weights of these elements sum to no more digits than a [`Decimal`] holds.
+    pub(crate) fn can_weigh_exactly(&self, elements: &[u32]) -> bool {
+        self.weights.sum(elements, Rounding::Down) == self.weights.sum(elements, Rounding::Up)
+    }
+
     /// The ends of an edge, or a vertex twice.
     pub(crate) fn ends_of(&self, element: u32) -> [u32; 2] {
         if self.mode == Mode::Edge { self.edges[element as usize] } else { [element; 2] }

@@ -85,12 +85,8 @@ impl<'a> Restriction<'a> {
             true => whole.forest.clone(),
             false => Forest::new(whole.vertex_count(), &edges).expect("a part of a forest is a forest"),
         };
-        // A vertex that is cut stays, alone and in no demand. Its weight must not cost the others digits.
-        let is_cuttable = |&element: &u32| match states[element as usize] {
-            State::Open => true,
-            State::Forbidden => false,
-            State::Cut => !whole.is_rounded(),
-        };
+        // A vertex that is cut stays, alone and in no demand. No algorithm may take it again.
+        let is_cuttable = |&element: &u32| states[element as usize] == State::Open;
         let count = self.elements.as_ref().map_or(states.len(), Vec::len);
         let weights =
             whole.weights.select((0..count as u32).map(|element| Some(self.original(element)).filter(is_cuttable)));

@@ -20,6 +20,10 @@ use crate::instance::{Decimal, Fixing, Weight, put_back_needless};
 const MAX_BLURRED_REGIONS: usize = 64;
 /// What a region or a cut takes beside its elements, with its place in a map or a list.
 const ENTRY_BYTES: u64 = 384;
+/// Deciding a weight bound is worth about a second, however large the cut: solves of this many elements in all,
+const DECISION_ELEMENTS: usize = 1 << 22;
+/// where a solve counts for at least this many.
+const LEAST_SOLVE_ELEMENTS: usize = 1000;
 
 struct Region {
     forced: Vec<u32>,
@@ -53,6 +57,8 @@ pub(super) struct Ranking {
     age: usize,
     /// Of the open regions, and of the cuts that are ready or listed.
     bytes: u64,
+    /// How many more regions may be searched.
+    solves_left: usize,
     /// Whether the order has had to be given up within rounding.
     pub is_blurred: bool,
 }
@@ -70,6 +76,7 @@ impl Ranking {
             open: BTreeMap::new(),
             age: 0,
             bytes: 0,
+            solves_left: usize::MAX,
             is_blurred: false,
         };
         ranking.add(session, Question::default(), lightest);
@@ -97,7 +104,11 @@ impl Ranking {
                 continue;
             } else if !session.keep(self.bytes) {
                 return Ok(Err(StopReason::MemoryLimit));
+            } else if self.solves_left == 0 {
+                self.is_blurred = true;
+                break;
             }
+            self.solves_left -= 1;
             let mut question = Question {
                 forced: [&region.forced[..], &region.further[..region.searched]].concat(),
                 forbidden: [&region.forbidden[..], &region.further[region.searched..=region.searched]].concat(),
@@ -127,6 +138,7 @@ impl Ranking {
     fn add(&mut self, session: &Session<'_>, Question { forced, forbidden, .. }: Question, found: Found) {
         let (Weight::Finite(bound), Some(cut)) = (found.bound, found.cut) else { return };
         let instance = session.instance;
+        self.is_blurred |= !instance.can_weigh_exactly(&cut.elements);
         let mut sorted_forced = forced.clone();
         sorted_forced.sort_unstable();
         let is_forced = |element: u32| sorted_forced.binary_search(&element).is_ok();
@@ -143,6 +155,21 @@ impl Ranking {
         if needed.len() == cut.elements.len() && self.max_weight.is_none_or(|max_weight| cut.weight <= max_weight) {
             self.bytes += entry_bytes(cut.elements.capacity());
             self.ready.insert((cut.weight, self.age), cut);
+        }
+        self.drop_unwanted();
+    }
+
+    /// Once enough cuts are ready, no further cut and no region that is as heavy as the last of them can be listed.
+    fn drop_unwanted(&mut self) {
+        while self.ready.len() > self.wanted
+            && let Some((_, cut)) = self.ready.pop_last()
+        {
+            self.bytes -= entry_bytes(cut.elements.capacity());
+        }
+        if self.ready.len() == self.wanted
+            && let Some((&(heaviest, _), _)) = self.ready.last_key_value()
+        {
+            self.bytes -= self.open.split_off(&(heaviest, 0)).values().map(Region::bytes).sum::<u64>();
         }
     }
 }
@@ -164,6 +191,7 @@ pub(super) fn decide_exactly(
     lightest: Found,
 ) -> Result<Decided, SolveError> {
     let mut ranking = Ranking::new(session, Found::NO_CUT, question.max_weight, 1);
+    ranking.solves_left = DECISION_ELEMENTS / session.instance.element_count().max(LEAST_SOLVE_ELEMENTS);
     ranking.add(session, question.clone(), lightest);
     Ok(match ranking.next(session)? {
         Ok(Some(cut)) => Decided::Yes(cut),

@@ -391,7 +391,9 @@ mod tests {
     fn min_cut(network: &mut Network, nodes: u32, arcs: &Arcs, control: &Control) -> Result<u64, Stopped> {
         network.clear();
         network.add_nodes(nodes as usize - 2);
-        arcs.iter().for_each(|&(tail, head, capacity)| network.add_arc(tail, head, capacity));
+        for &(tail, head, capacity) in arcs.iter() {
+            network.add_arc(tail, head, capacity);
+        }
         network.min_cut(&Budget::new(&Options::default(), control, std::time::Instant::now(), None))
     }
 

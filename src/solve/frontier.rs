@@ -56,7 +56,7 @@ pub fn frontier(instance: &Instance, options: &Options, control: &Control) -> Re
     let cap = session.max_size;
     let mut descent = descend_together(&mut session)?;
     if descent.stop.is_none() && descent.points.iter().any(|point| point.status != Status::Optimal) {
-        descent = descend_one_by_one(&mut session)?;
+        descent = descend_one_by_one(&mut session)?.completed_by(descent);
     }
 
     let Descent { mut points, mut infeasibility, stop } = descent;
@@ -117,6 +117,19 @@ impl Descent {
             }
             None => self.infeasibility = outcome.infeasibility,
         }
+    }
+
+    /// If this descent was stopped, an earlier and rougher one stands in for the bounds that it has not proven.
+    fn completed_by(mut self, mut rough: Self) -> Self {
+        if self.stop.is_none() {
+            return self;
+        }
+        self.points.truncate(self.points.iter().take_while(|point| point.status == Status::Optimal).count());
+        let reached = self.points.last().map(|point| point.max_size);
+        if let Some(next) = rough.points.iter().position(|point| Some(point.max_size + 1) == reached) {
+            rough.points.splice(..next, self.points);
+        }
+        Self { stop: self.stop, ..rough }
     }
 }
 

@@ -49,9 +49,11 @@ params! {
     parallel_size: usize = 2000, 0..=MANY;
     /// Row generation starts with this many paths: enough to shape the cut, and few enough to presolve to little.
     first_paths: usize = 256, 1..=MANY;
+    /// Each later round adds one path for this many that the subset has, so that the rounds are few.
+    path_growth_divisor: usize = 2, 1..=MANY;
     /// How often the primal-dual heuristic chooses the arms anew. Later rounds seldom gain.
     primal_dual_rounds: usize = 4, 1..=100;
-    /// Scales all time that goes to heuristics. It is also the first local search's work for each entry.
+    /// Scales all time that goes to heuristics and to the MWIS search. It is also the first local search's work for each entry.
     heuristic_effort: u64 = 20, 0..=1000;
 
     // The MWIS search
@@ -84,11 +86,17 @@ params! {
     few_pairs: u64 = 32, 0..=MUCH;
     /// The group DP gives up after this much work for each node and member. Writing pairs out round by round costs more.
     group_work: u64 = 20_000, 0..=MUCH;
+    /// It also gives up when a table has more states than this, or a front's `front_work` times as many. Joining two
+    /// such tables takes seconds.
+    group_states: usize = 2000, 0..=MANY;
 
     // Size bounds
 
     /// A size bound up to this skips the Lagrangian relaxation: the linear program then has few tight rows.
     small_size_bound: usize = 32, 0..=MANY;
+    /// Components are searched under multipliers only if none is more than this percentage of the problem. Otherwise
+    /// one search with the size bound is cheaper than many without.
+    priced_search_percent: usize = 50, 0..=100;
     /// Tables are filled once for each multiplier, so `elimination_entries` is divided by this.
     priced_elimination_discount: usize = 8, 1..=MANY;
     /// The most entries of those tables.
@@ -99,6 +107,8 @@ params! {
     slack_growth: u64 = 4, 2..=1000;
     /// The next multiplier is interpolated while more than this many sizes lie between the two known ones.
     interpolated_sizes: usize = 4, 0..=MANY;
+    /// It aims this much above the size bound, since the best multiplier lies between that size and the next.
+    interpolation_shift: f64 = 0.25, 0.0..=0.9;
 
     // Large neighbourhood search, with neighbourhoods in entries of unmet rows
 
@@ -112,6 +122,10 @@ params! {
     lns_growth: f64 = 1.05, 1.0..=2.0;
     /// and shrinks by this one when not, so that about four in five are.
     lns_shrinkage: f64 = 0.8, 0.1..=1.0;
+    /// A size is drawn between the smallest and the limit, by a random share to this power, so small ones are commoner.
+    lns_small_bias: i32 = 2, 1..=10;
+    /// A neighbourhood stops growing after this many looks at rows for each entry wanted, since most rows free nothing.
+    lns_visits: usize = 4, 1..=100;
     /// The work that a neighbourhood is charged,
     lns_call_work: u64 = 2000, 1..=1 << 20;
     /// and what is added for each entry.
@@ -157,6 +171,8 @@ params! {
     node_stalled_rounds: u32 = 1, 0..=1000;
     /// See `node_round_gain`.
     node_rounds: u32 = 10, 0..=1000;
+    /// For that reason only one level of the search in this many has rounds.
+    plane_depth_step: u32 = 2, 1..=1000;
     /// A round adds up to this many planes,
     min_planes: usize = 10, 0..=MANY;
     /// and one more for this many columns. More slow the simplex method down for little gain.
@@ -177,6 +193,10 @@ params! {
     mod2_terms: usize = 96, 0..=1000;
     /// Noise on the order of the columns, so that each round eliminates in another order.
     mod2_noise: f64 = 0.05, 0.0..=1.0;
+    /// Each entry makes a row count as this much less tight, so that of equally tight rows the short ones come first,
+    mod2_entry_loss: f64 = 1e-4, 0.0..=0.1;
+    /// with noise of up to this many entries.
+    mod2_length_noise: f64 = 4.0, 0.0..=100.0;
 
     // Branch and cut: reliability branching
 
@@ -207,7 +227,7 @@ params! {
     /// The bound does not count as stalled before this much work, about 30 ms.
     stall_warm_up: u64 = 10_000_000, 0..=MUCH;
     /// After this much work, about a second, the incumbent is seldom poor, so `stalled_floor` falls in proportion,
-    stall_prime: f64 = 3e8, 1.0..=1e15;
+    stall_decay_start: f64 = 3e8, 1.0..=1e15;
     /// down to this.
     late_stalled_floor: f64 = 0.002, 0.0..=0.1;
     /// A heuristic waits until it has earned this much work for each entry, which is what starting it costs.
@@ -225,7 +245,12 @@ params! {
     /// What a failed try is charged for each entry.
     subproblem_work: u64 = 80, 0..=1 << 20;
     /// A node is tried once at most this percentage of the columns is open. Before that, presolve finds nothing new.
+    /// Nearer to 100, subproblems that barely shrink could nest deeply enough to overflow the stack.
     subproblem_open_percent: usize = 90, 0..=90;
+    /// A new search starts without planes or pseudo-costs. That pays if presolve leaves at most this percentage of a node,
+    restart_percent: usize = 50, 0..=90;
+    /// and if, below the root, its largest kernel is also at most this percentage of what presolve left.
+    restart_split_percent: usize = 75, 0..=100;
     /// A node that is a graph of up to this many vertices is always easier for the MWIS search.
     subproblem_mwis_vertices: usize = 128, 0..=512;
     /// The share of giving a node that is about to branch to the MWIS search.

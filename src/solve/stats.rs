@@ -159,13 +159,13 @@ named! {
         Pairs = "pairs",
         ElementsAfterPresolve = "elements_after_presolve",
         PairsAfterPresolve = "pairs_after_presolve",
+        Components = "components",
     }
 }
 
 named! {
     /// An event that is counted.
     Count {
-        Components = "components",
         DemandDpGaveUp = "demand_dp_gave_up",
         GroupDpGaveUp = "group_dp_gave_up",
         GroupFronts = "group_fronts",

@@ -37,8 +37,8 @@ impl Unmet {
 }
 
 /// Enough of the demands that `cut` fails to show every piece and set that is at fault.
-pub fn unmet(budget: &Budget<'_>, problem: &GroupTree<'_>, cut: &[NodeId]) -> Result<Unmet, Stopped> {
-    budget.check()?;
+/// It takes linear time and cannot be stopped, so that a cut which a stop has interrupted is still judged.
+pub fn unmet(problem: &GroupTree<'_>, cut: &[NodeId]) -> Unmet {
     count_work(20 * problem.size());
     let (piece, nearest) = (problem.pieces(cut), problem.tree.nearest_in(cut));
     let mut unmet = Unmet::default();
@@ -48,8 +48,7 @@ pub fn unmet(budget: &Budget<'_>, problem: &GroupTree<'_>, cut: &[NodeId]) -> Re
     for (class, members) in problem.groups_of(Separate::Different) {
         classed.extend(members.iter().map(|&member| (member, class)));
     }
-    let classed =
-        Lists::try_grouped(budget, piece.len(), classed.iter().map(|&(member, class)| (member, (member, class))))?;
+    let classed = Lists::grouped(piece.len(), classed.iter().map(|&(member, class)| (member, (member, class))));
     let mut latest: Vec<Option<(u32, u32)>> = vec![None; piece.len()];
     for &(member, class) in classed.items().iter().filter(|&&(member, _)| piece[member as usize] != 0) {
         if let Some((earlier, own)) = latest[piece[member as usize] as usize].replace((member, class))
@@ -60,7 +59,6 @@ pub fn unmet(budget: &Budget<'_>, problem: &GroupTree<'_>, cut: &[NodeId]) -> Re
     }
     latest.fill(None);
     for (group, members) in problem.groups_of(Separate::Same) {
-        budget.check_at(group as usize)?;
         for &member in members.iter().filter(|&&member| piece[member as usize] != 0) {
             if let Some((earlier, own)) = latest[piece[member as usize] as usize].replace((member, group))
                 && own == group
@@ -75,7 +73,7 @@ pub fn unmet(budget: &Budget<'_>, problem: &GroupTree<'_>, cut: &[NodeId]) -> Re
             unmet.sets.push(set);
         }
     }
-    Ok(unmet)
+    unmet
 }
 
 /// All pairs that the classes and groups stand for, added to the listed ones.
@@ -114,12 +112,12 @@ pub fn generate_rows(
     let mut relaxed = Solution::optimal(Vec::new(), &problem.tree.weights);
     let mut is_relaxed_proven = true;
     loop {
-        let unmet = unmet(context.budget, problem, &relaxed.cut)?;
+        let unmet = unmet(problem, &relaxed.cut);
         if unmet.is_empty() {
             incumbent.offer(relaxed);
             return context.budget.ending();
         }
-        let repaired = repair(context, problem, relaxed.cut, &subset)?;
+        let repaired = repair(context, problem, relaxed.cut, subset.tree.clone())?;
         if max_size.is_none_or(|max_size| repaired.cut.len() <= max_size) {
             incumbent.offer(repaired);
         }
@@ -130,13 +128,13 @@ pub fn generate_rows(
         add_rows(context, problem, unmet, &mut subset)?;
         let _memory = subset.tree.reserve(context.budget)?;
         let mut own = Incumbent::new(Solution::UNKNOWN, incumbent.cutoff(), incumbent.reporter().of_relaxation());
-        let ending = solver(subset.clone(), &mut own);
+        // The next round sees a stop again, once it has judged the cut.
+        _ = solver(subset.clone(), &mut own);
         is_relaxed_proven = own.is_proven();
         relaxed = own.into_solution();
         incumbent.raise_bound(relaxed.bound);
-        ending?;
         if !relaxed.has_cut() || incumbent.is_proven() {
-            return Ok(());
+            return context.budget.ending();
         }
     }
 }
@@ -202,18 +200,24 @@ fn spanned(problem: &GroupTree<'_>, set: u32) -> Vec<u32> {
     nodes
 }
 
-/// Extends a cut until it meets every demand, then lets the primal-dual method lighten it.
+/// A light cut without proof. The problem must have a cut.
+pub fn first_cut(context: &Context<'_>, problem: &GroupTree<'_>) -> Result<Solution<NodeId>, Stopped> {
+    let _span = context.stats.resume(Method::GroupRows);
+    repair(context, problem, Vec::new(), Tree { paths: Vec::new(), ..problem.tree.clone() })
+}
+
+/// Extends a cut until it meets every demand, then lets the primal-dual method lighten it on the `known` paths.
 fn repair(
     context: &Context<'_>,
     problem: &GroupTree<'_>,
     mut cut: Vec<NodeId>,
-    subset: &Subset,
+    mut known: Tree,
 ) -> Result<Solution<NodeId>, Stopped> {
-    let mut known = subset.tree.clone();
     let mut best = Solution::UNKNOWN;
     for is_lightened in [false, true] {
         loop {
-            let Unmet { mut paths, sets } = unmet(context.budget, problem, &cut)?;
+            context.budget.check()?;
+            let Unmet { mut paths, sets } = unmet(problem, &cut);
             if paths.is_empty() && sets.is_empty() {
                 break;
             }

@@ -25,7 +25,7 @@ pub fn generate_rows(
     let mut missed = tree.paths.clone();
     loop {
         context.stats.add(Count::RowGenerationRounds, 1);
-        let count = context.params.first_paths.max(subset.paths.len() / 2);
+        let count = context.params.first_paths.max(subset.paths.len() / context.params.path_growth_divisor);
         subset.paths.extend(spread(context.budget, tree, &missed, count)?);
         let mut relaxed = Incumbent::new(Solution::UNKNOWN, incumbent.cutoff(), incumbent.reporter().of_relaxation());
         let ending = solver(subset.clone(), &mut relaxed);

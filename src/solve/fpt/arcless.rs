@@ -173,8 +173,9 @@ impl<'a> Arcless<'a> {
         let node = |side: usize, leg: u32, p: u32| Some(first_nodes[leg as usize][side]? + p - low[leg as usize]);
         for (step, &Corner { i, a, j, b, .. }) in live.iter().copied().flatten().enumerate() {
             run.budget.check_at(step)?;
-            for ends in [node(0, i, a).zip(node(1, j, b)), node(0, j, b).zip(node(1, i, a))] {
-                ends.into_iter().for_each(|(tail, head)| network.add_arc(tail, head, INFINITE));
+            let arcs = [node(0, i, a).zip(node(1, j, b)), node(0, j, b).zip(node(1, i, a))];
+            for (tail, head) in arcs.into_iter().flatten() {
+                network.add_arc(tail, head, INFINITE);
             }
         }
         min_cut(run, network)?;

@@ -49,7 +49,9 @@ pub(super) fn size_bound(run: &Run<'_>, tree: &Tree) -> Result<Option<usize>, St
         run.budget.check_at(step)?;
         if !covered.meets(pair) {
             let Some(choices) = highest.on_path(pair) else { return Ok(None) };
-            choices.into_iter().for_each(|v| covered.add(v));
+            for v in choices {
+                covered.add(v);
+            }
             paths += 1;
         }
     }

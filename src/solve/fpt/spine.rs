@@ -266,7 +266,9 @@ impl Spine {
                 for (round, below) in &cuts {
                     let weight = tree.weight[vertex as usize].saturating_add(below.weight);
                     if weight < lightest[*round] {
-                        lightest[*round..].iter_mut().for_each(|least| *least = weight.min(*least));
+                        for least in &mut lightest[*round..] {
+                            *least = weight.min(*least);
+                        }
                         let name = tree.name[vertex as usize];
                         folds[*round].tops.push(Top { vertex, name, hanging, below: below.clone() });
                     }

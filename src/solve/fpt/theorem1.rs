@@ -31,7 +31,9 @@ impl Marked {
         let smallest_size = size_bound(run, &tree)?.map(|bound| bound.max(greedy.len()));
         // 2 for the greedy's vertices, and 1 more for each child with a mark in its subtree.
         let mut count = vec![0u8; tree.len()];
-        greedy.into_iter().for_each(|v| count[v as usize] = 2);
+        for v in greedy {
+            count[v as usize] = 2;
+        }
         for v in (1..tree.len()).rev() {
             run.budget.check_at(v)?;
             let parent = tree.parent[v] as usize;

@@ -158,3 +158,24 @@ fn a_vast_group_is_never_written_out() {
         }
     }
 }
+
+/// Far too many groups cross each edge for the group DP.
+#[test]
+fn a_cut_comes_before_the_group_dp_is_tried() {
+    let mut star = InstanceBuilder::new(Mode::Edge, 401).unwrap();
+    for leaf in 1..=400 {
+        star.add_weighted_edge(0, leaf, u64::from(50 + leaf % 47)).unwrap();
+    }
+    for set in 0..800 {
+        star.add_group(Separate::Split, &[1 + set % 100, 101 + set * 7 % 149, 251 + set * 13 % 139]).unwrap();
+    }
+    let (star, mut stopped_in_dp) = (star.build().unwrap(), 0);
+    for stop_at_check in (0..16).map(|power| 1 << power) {
+        let options = Options { params: Params { stop_at_check, ..Params::default() }, stats: true, ..options(None) };
+        let outcome = solve(&star, &options, &Control::new()).unwrap();
+        let has_begun = outcome.stats.unwrap().method("group_dp").is_some();
+        assert!(!has_begun || outcome.cut.is_some(), "check {stop_at_check}");
+        stopped_in_dp += usize::from(has_begun);
+    }
+    assert!(stopped_in_dp > 0);
+}

@@ -49,3 +49,52 @@ fn a_heavy_edge_costs_the_light_ones_no_digit() {
         assert!(max_weight.is_some() || (outcome.status, outcome.lower_bound) == (Status::Optimal, Some(weight)));
     }
 }
+
+#[test]
+fn a_sum_of_too_many_digits_is_never_called_too_heavy() {
+    let star = parse_tmc("p multicut edge 4 3\ne 1 2 1\ne 1 3 1e-300\ne 1 4 1e-300\nd 1 2\nd 1 3\nd 1 4\n");
+    let max_weight = format!("1.{}1", "0".repeat(74)).parse().ok();
+    let outcome = solve(&star, &Options { max_weight, ..options(None) }, &Control::new()).unwrap();
+    assert_ne!(outcome.status, Status::Infeasible);
+    let outcome = solve(&star, &Options { best: Some(2), ..options(None) }, &Control::new()).unwrap();
+    assert!(outcome.lower_bound <= Some(1.into()));
+}
+
+/// Paths of two edges that differ only in digits that do not fit, with a pair across each.
+fn near_ties(count: usize) -> crate::Instance {
+    let mut text = format!("p multicut edge {} {count}\n", 3 * count);
+    for first in (1..3 * count).step_by(3) {
+        let (second, third) = (first + 1, first + 2);
+        text += &format!("e {first} {second} 1.{:030}\ne {second} {third} 1.{:030}\nd {first} {third}\n", 1, 2);
+    }
+    parse_tmc(&text)
+}
+
+#[test]
+fn a_weight_bound_among_countless_near_ties_is_given_up_after_few_solves() {
+    let max_weight = format!("3000.{:030}", 1).parse().ok();
+    let options = Options { max_weight, stats: true, ..options(None) };
+    let outcome = solve(&near_ties(3000), &options, &Control::new()).unwrap();
+    assert_eq!(outcome.status, Status::Unknown);
+    assert!(outcome.warnings.iter().any(|warning| warning.contains("those digits could matter")));
+    assert!(outcome.stats.unwrap().method("model").unwrap().calls < 2000);
+}
+
+#[test]
+fn a_stop_in_the_finer_pass_of_a_frontier_keeps_the_points_of_the_first() {
+    let mut stopped = 0;
+    for seed in 0..600 {
+        let case = Case::new(seed, Recipe::any(seed, Weighting::Wide));
+        let mut most_points = 0;
+        for stop_at_check in [10, 30, 100, 300, 1000] {
+            let mut options = options(None);
+            options.params.stop_at_check = stop_at_check;
+            let found = crate::frontier(&case.instance, &options, &Control::new()).unwrap();
+            assert!(found.points.is_sorted_by(|a, b| a.max_size + 1 == b.max_size), "seed {seed}");
+            assert!(most_points == 0 || !found.points.is_empty(), "seed {seed}, check {stop_at_check}");
+            most_points = most_points.max(found.points.iter().filter(|point| point.cut.is_some()).count());
+            stopped += usize::from(most_points > 0 && found.stop_reason != crate::StopReason::Finished);
+        }
+    }
+    assert!(stopped > 50, "{stopped}");
+}

@@ -5,7 +5,7 @@ use ethnum::U256;
 use super::case::{Case, Recipe, Weighting, bits, decimal, exact, options, random_instance};
 use crate::solve::params::Params;
 use crate::testing::hard_instance;
-use crate::{Algorithm, Control, Options, Status, StopReason, solve};
+use crate::{Algorithm, Control, Fixing, InstanceBuilder, Mode, Options, Status, StopReason, solve};
 
 fn weighting(seed: u64) -> Weighting {
     [Weighting::Small, Weighting::Small, Weighting::Small, Weighting::Wide, Weighting::Close][seed as usize % 5]
@@ -138,4 +138,37 @@ fn options_that_contradict_each_other_are_refused() {
     assert_eq!(refusal(Options { gap: Some(f64::NAN), ..options(None) }), "gap must lie from 0 to 1");
     assert!(refusal(Options { gap: Some(0.1), essential: true, ..options(None) }).starts_with("gap cannot go with"));
     assert!(refusal(Options { algorithm: Algorithm::Leaves, best: Some(2), ..options(None) }).ends_with("use auto"));
+}
+
+#[test]
+fn every_algorithm_takes_a_fixed_vertex_of_weight_zero() {
+    for fixing in [Fixing::Existing, Fixing::Forced] {
+        let mut builder = InstanceBuilder::new(Mode::Vertex, 5).unwrap();
+        for vertex in 1..5 {
+            builder.add_edge(vertex - 1, vertex).unwrap();
+        }
+        builder.set_vertex_weight(1, 0u64).unwrap();
+        builder.add_pair(0, 2).unwrap();
+        builder.add_pair(3, 4).unwrap();
+        let mut instance = builder.build().unwrap();
+        instance.fix(1, fixing).unwrap();
+        for algorithm in [Algorithm::Auto, Algorithm::Light, Algorithm::RequestDegree, Algorithm::Branching] {
+            let max_size = (algorithm == Algorithm::Branching).then_some(2);
+            let outcome = solve(&instance, &Options { algorithm, ..options(max_size) }, &Control::new()).unwrap();
+            assert_eq!(outcome.cut.unwrap().weight, 1.into(), "{algorithm}");
+        }
+    }
+}
+
+#[test]
+fn alternatives_hold_no_more_cuts_than_are_wanted() {
+    // Each of 1,000 pairs has a second edge that is a little heavier, so there are 1,000 second-best cuts.
+    let mut text = "p multicut edge 3000 1000\n".to_string();
+    for first in (1..3000).step_by(3) {
+        let (second, third) = (first + 1, first + 2);
+        text += &format!("e {first} {second} 1\ne {second} {third} 2\nd {first} {third}\n");
+    }
+    let options = Options { best: Some(2), memory_limit: Some(2 << 20), ..options(None) };
+    let outcome = solve(&crate::formats::parse_tmc(&text), &options, &Control::new()).unwrap();
+    assert_eq!((outcome.stop_reason, outcome.alternatives.unwrap().len()), (StopReason::Finished, 2));
 }

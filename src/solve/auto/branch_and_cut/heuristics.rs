@@ -132,7 +132,7 @@ impl<'a> Heuristics<'a> {
         }
         let gained = bound.saturating_sub(self.marks[0].bound);
         if now > params.stall_warm_up && gained <= cutoff.saturating_sub(bound) / 2 {
-            (params.stalled_floor * (params.stall_prime / now as f64).min(1.0)).max(params.late_stalled_floor)
+            (params.stalled_floor * (params.stall_decay_start / now as f64).min(1.0)).max(params.late_stalled_floor)
         } else {
             params.heuristic_floor
         }

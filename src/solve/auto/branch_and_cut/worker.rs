@@ -238,8 +238,8 @@ impl<'a> Worker<'a> {
         if rounds.separations > 0 && objective - rounds.objective < wanted_gain * gap {
             rounds.stalled += 1;
         }
-        // Below the root a round gains about as much as a branch and costs more, so odd levels go without.
-        if rounds.stalled >= max_stalled || rounds.separations >= max_rounds || node.depth % 2 == 1 {
+        let has_rounds = node.depth.is_multiple_of(params.plane_depth_step);
+        if rounds.stalled >= max_stalled || rounds.separations >= max_rounds || !has_rounds {
             return Ok(false);
         }
         rounds.separations += 1;

@@ -8,6 +8,8 @@
 //! Invariant: for every partial cut of a subtree that can be part of an optimum, the subtree's table has a state that
 //! costs no more and carries no more. As in [`demands`](super::demands), only states within the top's weight of the
 //! best survive, so tables stay small where few groups cross an edge, or where weights are even.
+//!
+//! The method is our own. It generalizes Sankoff's recurrence for parsimony from one label to a set of them.
 
 use crate::instance::{INFINITE, NONE, Separate};
 use crate::solve::auto::context::Context;
@@ -33,7 +35,7 @@ pub fn cuts(
     work: u64,
 ) -> Result<Option<Vec<Point>>, Stopped> {
     let _span = context.stats.call(Method::GroupDp);
-    let mut program = GroupDp::new(context.budget, problem, wanted, work);
+    let mut program = GroupDp::new(context, problem, wanted, work);
     let Ok(front) = program.front_of_forest() else {
         context.stats.add(Count::GroupDpGaveUp, 1);
         return context.budget.ending().map(|()| None);
@@ -118,6 +120,7 @@ struct GroupDp<'a> {
     groups_of: Lists<u32>,
     traces: Traces,
     work_left: u64,
+    max_states: usize,
     pacer: Pacer<'a>,
     /// For the traces and the tables that wait for their parent.
     memory: Option<Reservation<'a>>,
@@ -125,7 +128,8 @@ struct GroupDp<'a> {
 }
 
 impl<'a> GroupDp<'a> {
-    fn new(budget: &'a Budget<'a>, problem: &'a GroupTree<'a>, wanted: Wanted, work: u64) -> Self {
+    fn new(context: &Context<'a>, problem: &'a GroupTree<'a>, wanted: Wanted, work: u64) -> Self {
+        let (budget, params) = (context.budget, context.params);
         let (mut kinds, mut sizes, mut memberships) = (problem.kinds.clone(), Vec::new(), Vec::new());
         for (group, members) in (0u32..).zip(problem.members.iter()) {
             sizes.push(members.len() as u32);
@@ -151,6 +155,7 @@ impl<'a> GroupDp<'a> {
             groups_of: Lists::grouped(problem.tree.len(), memberships.into_iter()),
             traces: Traces::default(),
             work_left: work,
+            max_states: params.group_states * if counts_size { params.front_work as usize } else { 1 },
             pacer: budget.pacer(),
             memory: None,
             waiting_bytes: 0,
@@ -341,6 +346,9 @@ impl<'a> GroupDp<'a> {
                     ceiling = ceiling.min(cost.saturating_add(self.multiplier.slack));
                 }
                 kept.push(state);
+            }
+            if kept.len() > self.max_states {
+                return Err(GaveUp);
             }
         }
         Ok(kept)

@@ -80,10 +80,10 @@ impl<'a> Lns<'a> {
         // Columns that could meet an unmet row. One that is taken instead frees those that share its other rows.
         let mut frontier: Vec<u32> = Vec::new();
         let mut visits = 0;
-        // Small regions gain most for their time, but only large ones get out of some corners.
-        let min_size = self.context.params.lns_min_size;
-        let wanted = min_size * (self.max_size / min_size).powf(self.rng.random::<f64>().powi(2));
-        while (size as f64) < wanted && visits < 4 * wanted as usize {
+        let params = self.context.params;
+        let min_size = params.lns_min_size;
+        let wanted = min_size * (self.max_size / min_size).powf(self.rng.random::<f64>().powi(params.lns_small_bias));
+        while (size as f64) < wanted && visits < params.lns_visits * wanted as usize {
             let column = match frontier.len() {
                 0 => self.rng.random_range(0..self.cover.len() as u32),
                 count => frontier.swap_remove(self.rng.random_range(0..count)),

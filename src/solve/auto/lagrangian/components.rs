@@ -7,7 +7,7 @@ use crate::solve::auto::context::Context;
 use crate::solve::auto::model::{Component, Multiplier, NodeId, Point, Postsolve, Solution, Tree, gcd};
 use crate::solve::budget::Stopped;
 use crate::solve::lock::lock;
-use crate::solve::stats::{Count, Method};
+use crate::solve::stats::{Count, Method, count_work};
 
 /// Answers the relaxation's questions about one component, which comes with its number.
 pub trait ComponentSolver: Sync {
@@ -99,6 +99,7 @@ impl<'a> Components<'a> {
     ) -> Result<Option<Selection>, Stopped> {
         let context = self.context;
         let points: Vec<Mutex<Option<Point>>> = (0..self.list.len()).map(|index| Mutex::new(known(index))).collect();
+        count_work(self.tree.len());
         let open: Vec<usize> = (0..points.len()).filter(|&index| lock(&points[index]).is_none()).collect();
         context.threads.run_all(open.len(), |at| {
             let _span = context.stats.resume(Method::Lagrangian);

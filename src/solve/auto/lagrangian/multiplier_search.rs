@@ -127,7 +127,7 @@ impl<'a> Lagrangian<'a> {
     fn interpolate(&self, large: &Corner, small: &Corner, max_size: usize) -> Option<Multiplier> {
         let [low, high] = [large, small].map(|corner| corner.multiplier.price as f64 / corner.multiplier.scale as f64);
         let (excess, span) = (large.cheapest.size() - max_size, large.cheapest.size() - small.cheapest.size());
-        let share = (excess as f64 - 0.25) / span as f64;
+        let share = (excess as f64 - self.components.context.params.interpolation_shift) / span as f64;
         let scale = INTERPOLATION_SCALE as f64;
         let price = (low * (high / low).powf(share) * scale).round();
         let is_inside = price > low * scale + 0.5 && price < high * scale - 0.5 && price < 1e12;

@@ -39,8 +39,12 @@ impl Markowitz {
     pub fn start(&mut self, rows: usize, columns: usize) {
         self.rows.resize_with(self.rows.len().max(rows), Vec::new);
         self.columns.resize_with(self.columns.len().max(columns), Vec::new);
-        self.rows[..rows].iter_mut().for_each(Vec::clear);
-        self.columns[..columns].iter_mut().for_each(Vec::clear);
+        for list in &mut self.rows[..rows] {
+            list.clear();
+        }
+        for list in &mut self.columns[..columns] {
+            list.clear();
+        }
         self.place.resize(columns, 0);
         self.buckets.resize_with(MAX_COUNT + 1, Vec::new);
         self.single_rows.clear();
@@ -58,7 +62,9 @@ impl Markowitz {
 
     /// Columns that depend on others get no pivot.
     pub fn eliminate(&mut self, pacer: &mut Pacer<'_>) -> Result<(), Stopped> {
-        self.buckets.iter_mut().for_each(Vec::clear);
+        for list in &mut self.buckets {
+            list.clear();
+        }
         self.counts.clear();
         for (column, rows) in self.columns[..self.place.len()].iter().enumerate() {
             self.counts.push(rows.len() as u32);

@@ -6,7 +6,7 @@ use super::tree::reach;
 use crate::solve::auto::model::{ColumnId, Component, Cover, NodeId, PostsolveMap, Problem, Tree};
 use crate::solve::budget::{Budget, Stopped};
 use crate::solve::collections::DisjointSets;
-use crate::solve::stats::{Method, count_work};
+use crate::solve::stats::{Method, Size, count_work};
 
 /// Every node must lie on a path.
 pub fn split_tree(budget: &Budget<'_>, tree: &Tree) -> Result<Vec<Component<Tree>>, Stopped> {
@@ -14,6 +14,7 @@ pub fn split_tree(budget: &Budget<'_>, tree: &Tree) -> Result<Vec<Component<Tree
     count_work(25 * tree.size());
     // Node 0 is alone in set 0.
     let (set, count) = join_along_paths(budget, tree)?.numbered();
+    budget.stats.set_size(Size::Components, count - 1);
     let (mut node_counts, mut path_counts) = (vec![0; count], vec![0; count]);
     for &set in &set {
         node_counts[set as usize] += 1;

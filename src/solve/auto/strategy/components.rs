@@ -10,7 +10,7 @@ use crate::solve::auto::context::Context;
 use crate::solve::auto::model::{Component, Incumbent, Postsolve, Problem, Solution, Tally};
 use crate::solve::budget::Stopped;
 use crate::solve::lock::lock;
-use crate::solve::stats::{Count, Method};
+use crate::solve::stats::Method;
 
 /// Works on one component with the given effort.
 pub type Solver<'a, P> =
@@ -24,7 +24,6 @@ pub fn solve_components<P: Problem>(
     incumbent: &mut Incumbent<'_, P::Id>,
     solver: &Solver<'_, P>,
 ) -> Result<(), Stopped> {
-    context.stats.add(Count::Components, components.len());
     let schedule = Schedule {
         context,
         components,

@@ -62,7 +62,7 @@ impl<'a> GroupSolver<'a> {
             incumbent.raise_bound(found.bound);
             if found.has_cut()
                 && max_size.is_none_or(|max_size| found.cut.len() <= max_size)
-                && (problem.has_only_classes() || group_rows::unmet(context.budget, problem, &found.cut)?.is_empty())
+                && (problem.has_only_classes() || group_rows::unmet(problem, &found.cut).is_empty())
             {
                 incumbent.offer(found);
             }
@@ -72,7 +72,7 @@ impl<'a> GroupSolver<'a> {
         }
         let cuttable: Vec<NodeId> =
             (0..weights.len()).filter(|&node| weights[node] != INFINITE).map(NodeId::new).collect();
-        if !group_rows::unmet(context.budget, problem, &cuttable)?.is_empty() {
+        if !group_rows::unmet(problem, &cuttable).is_empty() {
             incumbent.offer(Solution::INFEASIBLE);
             return Ok(());
         }
@@ -93,8 +93,17 @@ impl<'a> GroupSolver<'a> {
         }
 
         // 4. The group DP, under a size bound within Lagrangian relaxation. Only trying tells if its tables stay small.
-        if !problem.has_only_classes() && self.try_dynamic_programs(max_size, incumbent)? == Attempt::Done {
-            return Ok(());
+        //    A limit may end the try, so a rough cut comes first.
+        if !problem.has_only_classes() {
+            if !incumbent.solution().has_cut() {
+                let rough = group_rows::first_cut(context, problem)?;
+                if max_size.is_none_or(|max_size| rough.cut.len() <= max_size) {
+                    incumbent.offer(rough);
+                }
+            }
+            if self.try_dynamic_programs(max_size, incumbent)? == Attempt::Done {
+                return Ok(());
+            }
         }
 
         // 5. Write out only the pairs and sets that the cuts on the way fail.

@@ -101,7 +101,8 @@ impl<'a> BoundedSolver<'a> {
         }
 
         // If one component is most of the problem, one search with the bound is cheaper than many without.
-        self.relaxation.take_if(|relaxation| 2 * relaxation.lagrangian.largest_component_size() > tree.size());
+        let most = strategy.context.params.priced_search_percent * tree.size();
+        self.relaxation.take_if(|relaxation| 100 * relaxation.lagrangian.largest_component_size() > most);
         match &mut self.relaxation {
             _ if incumbent.is_proven() => Ok(()),
             // 3. Several hard components: Lagrangian relaxation again, now with searches.

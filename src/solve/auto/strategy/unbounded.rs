@@ -164,15 +164,15 @@ impl<'a> Strategy<'a> {
             let is_before_mwis = is_small_graph && self.effort != Effort::Heuristic;
             let rounds = params.heuristic_effort * if is_before_mwis { params.mwis_local_search } else { 1 };
             heuristics::first_cut(context, cover, rounds * cover.size() as u64, incumbent)?;
+        }
 
-            // 9. A large vertex cover is a star with an uncuttable centre, of which a minimum cut may decide much.
-            if cover.is_graph() && !is_small_graph {
-                let attempt = incumbent.improve_through_below(&NodesAsColumns, incumbent.limit(), |incumbent| {
-                    self.try_nemhauser_trotter(&Tree::star(cover), incumbent)
-                });
-                if attempt? == Attempt::Done {
-                    return Ok(());
-                }
+        // 9. A large vertex cover is a star with an uncuttable centre, of which a minimum cut may decide much.
+        if cover.is_graph() && !is_small_graph {
+            let attempt = incumbent.improve_through_below(&NodesAsColumns, incumbent.limit(), |incumbent| {
+                self.try_nemhauser_trotter(&Tree::star(cover), incumbent)
+            });
+            if attempt? == Attempt::Done {
+                return Ok(());
             }
         }
 
@@ -243,12 +243,10 @@ impl Subsolver for Strategy<'_> {
         let context = self.context;
         let kernels = Kernels::new(context, cover)?;
         if let Some(largest) = kernels.largest() {
-            // A new search starts without planes or pseudo-costs. That pays if presolve has halved the node and, below
-            // the root, has also split off a quarter of what it left.
-            let columns = largest.cover.len();
-            let is_worth_restarting =
-                2 * columns <= cover.len() && (depth == 0 || 4 * columns <= 3 * kernels.column_count());
-            let is_tiny_graph = largest.is_small_graph(context) && columns <= context.params.subproblem_mwis_vertices;
+            let (columns, params) = (largest.cover.len(), context.params);
+            let is_worth_restarting = 100 * columns <= params.restart_percent * cover.len()
+                && (depth == 0 || 100 * columns <= params.restart_split_percent * kernels.column_count());
+            let is_tiny_graph = largest.is_small_graph(context) && columns <= params.subproblem_mwis_vertices;
             if !is_worth_restarting && !is_tiny_graph && largest.order(context, Effort::Heuristic)?.is_none() {
                 return Ok(Attempt::Declined);
             }

@@ -25,8 +25,8 @@ fn assert_work(expected: u64, instances: impl Iterator<Item = Instance>, max_siz
 }
 
 #[test]
-fn large_random_trees() {
-    assert_work(1, (0..20).map(|seed| random_instance(seed, 1000)), |_| None);
+fn random_trees() {
+    assert_work(3_310_000, (0..60).map(|seed| random_instance(seed, 200)), |_| None);
 }
 
 #[test]

@@ -71,7 +71,9 @@ impl<C: Choices> Oracle<'_, C> {
             };
             let Some(violated) = edges.iter().position(|stair| stair.is_violated(&x)) else {
                 let served = if self.wanted == Wanted::EverySize { size } else { 0 };
-                self.limits[served..].iter_mut().for_each(|limit| *limit = cut.weight.min(*limit));
+                for limit in &mut self.limits[served..] {
+                    *limit = cut.weight.min(*limit);
+                }
                 sink(cut)?;
                 continue;
             };
@@ -143,7 +145,9 @@ fn split(
     let lens: Vec<usize> = state.flow.iter().map(Vec::len).collect();
     let outlines: Vec<_> = cycle.iter().map(|&(from, edge)| stairs[edge].outline(from, &lens)).collect();
     let mut threshold = vec![0; lens.len()];
-    cycle.iter().zip(thresholds(run, &outlines)?).for_each(|(&(path, _), t)| threshold[path] = t);
+    for (&(path, _), t) in cycle.iter().zip(thresholds(run, &outlines)?) {
+        threshold[path] = t;
+    }
     let mut cases = Vec::new();
     for &(_, edge) in cycle {
         run.budget.check()?;

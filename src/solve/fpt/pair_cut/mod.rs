@@ -248,7 +248,9 @@ impl<'a, C: Choices> Oracle<'a, C> {
             let before = frame.group.replace(offer.group);
             if C::SPEED_UPS && before != Some(offer.group) {
                 // Had a pair of the last group been open, its offers would have been the ones to fit.
-                before.into_iter().for_each(|group| view.settle(state, group));
+                if let Some(group) = before {
+                    view.settle(state, group);
+                }
                 if offer.is_random && before.is_some() && self.is_exact {
                     let settled = Projection::new(self.run, state)?;
                     if shifted::room(self.run, state, &settled, &self.limits[..=frame.budget])?.is_none() {

@@ -47,7 +47,9 @@ impl Projection {
         count_work(3 * state.parent.len() + 10 * state.pairs.len());
         let mut place = vec![(NONE, NONE); state.parent.len()];
         for (i, path) in (0..).zip(&state.flow) {
-            (0..).zip(path).for_each(|(position, &v)| place[v as usize] = (i, position));
+            for (position, &v) in (0..).zip(path) {
+                place[v as usize] = (i, position);
+            }
         }
         for v in 1..place.len() {
             run.budget.check_at(v)?;

@@ -172,7 +172,9 @@ fn binding_forest(run: &Run<'_>, stairs: Vec<Staircase>, costs: &mut [Vec<u64>])
     for (_, stair) in gains {
         let (one, other) = (tree_of[stair.i], tree_of[stair.j]);
         if one != other {
-            tree_of.iter_mut().filter(|tree| **tree == other).for_each(|tree| *tree = one);
+            for tree in tree_of.iter_mut().filter(|tree| **tree == other) {
+                *tree = one;
+            }
             chosen.push(Some(stair));
         }
     }
@@ -186,7 +188,9 @@ fn binding_forest(run: &Run<'_>, stairs: Vec<Staircase>, costs: &mut [Vec<u64>])
 /// Turns the cost of each position into the least cost of its whole tree of the forest, given that position.
 fn spread_costs(run: &Run<'_>, forest: &StairForest, costs: &mut [Vec<u64>]) -> Result<(), Stopped> {
     let add = |costs: &mut [u64], more: &[u64]| {
-        costs.iter_mut().zip(more).for_each(|(cost, more)| *cost = cost.saturating_add(*more));
+        for (cost, more) in costs.iter_mut().zip(more) {
+            *cost = cost.saturating_add(*more);
+        }
     };
     let mut sent_up = Vec::with_capacity(forest.edges.len());
     for (child, stair) in forest.edges.iter().rev() {

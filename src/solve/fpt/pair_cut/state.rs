@@ -51,7 +51,9 @@ impl State {
     /// A cut with no needless vertex has a pair and a leaf for each of its own.
     pub(super) fn largest_minimal_cut(&self) -> usize {
         let mut is_leaf = vec![true; self.parent.len()];
-        self.parent.iter().for_each(|&parent| is_leaf[parent as usize] = false);
+        for &parent in &self.parent {
+            is_leaf[parent as usize] = false;
+        }
         is_leaf.into_iter().filter(|&is_leaf| is_leaf).count().min(self.pairs.len())
     }
 
@@ -76,7 +78,9 @@ impl State {
 
     /// Makes vertices off the flow uncuttable, for the states that derive from this one.
     pub(super) fn forbid(&mut self, vertices: &[u32]) {
-        vertices.iter().for_each(|&v| self.weight[v as usize] = INFINITE);
+        for &v in vertices {
+            self.weight[v as usize] = INFINITE;
+        }
     }
 
     pub(super) fn with_path(&self, path: Vec<u32>) -> Self {
@@ -112,7 +116,9 @@ impl State {
         for (path, window) in paths.clone() {
             let marks = [(0..window.start, ALIVE), (window.end - 1..path.len(), DEAD), (window, IN_WINDOW)];
             for (positions, flag) in marks {
-                path[positions].iter().for_each(|&v| flags[v as usize] |= flag);
+                for &v in &path[positions] {
+                    flags[v as usize] |= flag;
+                }
             }
         }
         for v in 1..len {

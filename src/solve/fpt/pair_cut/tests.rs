@@ -112,7 +112,9 @@ fn weight(tree: &Rooted, cut: &[u32]) -> u64 {
 
 fn dead(parent: &[u32], cut: &[u32]) -> Vec<bool> {
     let mut dead = vec![false; parent.len()];
-    (1..parent.len()).for_each(|v| dead[v] = cut.contains(&(v as u32)) || dead[parent[v] as usize]);
+    for v in 1..parent.len() {
+        dead[v] = cut.contains(&(v as u32)) || dead[parent[v] as usize];
+    }
     dead
 }
 
@@ -226,8 +228,12 @@ fn assert_is_maximum_flow(run: &Run<'_>, state: &State, cut: &[u32]) {
     let mut network = Network::default();
     network.clear();
     network.add_nodes(2 * vertices.len());
-    vertices.for_each(|v| network.add_arc(entry(v), exit(v), 1));
-    all_arcs.into_iter().for_each(|(tail, head)| network.add_arc(tail, head, INFINITE));
+    for v in vertices {
+        network.add_arc(entry(v), exit(v), 1);
+    }
+    for (tail, head) in all_arcs {
+        network.add_arc(tail, head, INFINITE);
+    }
     assert_eq!((network.min_cut(&run.budget), core), (Ok(state.flow.len() as u64), state.flow.len()));
 }
 
@@ -295,7 +301,9 @@ fn the_narrow_rate_is_flat_in_the_size_of_the_tree() {
 fn a_wide_trial_visits_as_many_states_on_a_longer_ladder() {
     let states = |rungs: u32| {
         let before = total(Count::Flows);
-        (0..20).for_each(|seed| _ = trial(&ladder(rungs), 4, Plain::new(Variant::Wide, seed)));
+        for seed in 0..20 {
+            _ = trial(&ladder(rungs), 4, Plain::new(Variant::Wide, seed));
+        }
         (total(Count::Flows) - before) / 20
     };
     for rungs in [32, 320] {

@@ -37,7 +37,9 @@ impl Rooted {
 
     pub fn graft(&mut self, parent: u32, other: &Self) {
         let first = self.add(parent, other.weight[0]);
-        (1..other.parent.len()).for_each(|v| _ = self.add(first + other.parent[v], other.weight[v]));
+        for v in 1..other.parent.len() {
+            _ = self.add(first + other.parent[v], other.weight[v]);
+        }
         self.pairs.extend(other.pairs.iter().map(|pair| pair.map(|end| first + end)));
     }
 
@@ -60,7 +62,9 @@ impl Rooted {
                 }
             }
         }
-        self.pairs.iter().for_each(|&[s, t]| builder.add_pair(label[s as usize], label[t as usize]).unwrap());
+        for &[s, t] in &self.pairs {
+            builder.add_pair(label[s as usize], label[t as usize]).unwrap();
+        }
         builder.build().unwrap()
     }
 }
@@ -145,7 +149,9 @@ pub fn staircase_star(rng: &mut impl Rng, legs: usize, len: usize) -> Rooted {
 /// A tree that is dear near the root, with pairs between vertices at most `reach` apart in number.
 pub fn dear_trunk(rng: &mut impl Rng, len: u32, window: u32, pairs: usize, reach: u32) -> Rooted {
     let mut tree = Rooted::root(INFINITE);
-    (1..len).for_each(|v| _ = tree.add(rng.random_range(v.saturating_sub(window)..v), 0));
+    for v in 1..len {
+        _ = tree.add(rng.random_range(v.saturating_sub(window)..v), 0);
+    }
     let mut size = vec![1; len as usize];
     for v in (1..len as usize).rev() {
         size[tree.parent[v] as usize] += size[v];

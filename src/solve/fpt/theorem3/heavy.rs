@@ -125,7 +125,9 @@ impl<'a> Component<'a> {
     /// The names that the entry for `subset` cuts inside the component. It sets what each child is asked.
     pub fn retrace(&self, subset: usize, asked: &mut [usize]) -> &[u32] {
         let (number, cut) = self.choices[subset].as_ref().expect("only finite entries are asked for");
-        self.digits(*number).for_each(|(child, set)| asked[child as usize] = set.index);
+        for (child, set) in self.digits(*number) {
+            asked[child as usize] = set.index;
+        }
         &cut.0.names
     }
 }

@@ -106,7 +106,7 @@ impl LightVertices {
     }
 
     /// Takes the last vertex off the stacks. Returns whether its entry for `subset` cuts it, or else hands pairs on.
-    pub fn retrace(&mut self, subset: usize, hand_on: impl FnMut(Route)) -> bool {
+    pub fn retrace(&mut self, subset: usize, mut hand_on: impl FnMut(Route)) -> bool {
         let shape = self.shapes.pop().expect("every light vertex was solved");
         let (first_route, first_word) = (self.routes.len() - shape.routes(), self.choices.len() - shape.words());
         let bit = |at: usize| self.choices[first_word + at / 64] >> (at % 64) & 1;
@@ -115,7 +115,9 @@ impl LightVertices {
             _ => CUT,
         };
         if choice != CUT {
-            routes_taken(shape, &self.routes[first_route..], subset, choice - 1).for_each(hand_on);
+            for route in routes_taken(shape, &self.routes[first_route..], subset, choice - 1) {
+                hand_on(route);
+            }
         }
         self.routes.truncate(first_route);
         self.choices.truncate(first_word);
@@ -159,7 +161,9 @@ fn hand_out(
     let (mut packer, mut steps) = (Packer::default(), 0);
     for start in (0..1usize << shape.passing).step_by(block) {
         index.fill(0);
-        routes_taken(shape, routes, start, 0).for_each(|route| index[usize::from(route.table)] |= route.mask());
+        for route in routes_taken(shape, routes, start, 0) {
+            index[usize::from(route.table)] |= route.mask();
+        }
         weights.resize(start + block, with_v);
         chosen.fill(CUT);
         let mut summed = 0;
@@ -169,7 +173,9 @@ fn hand_out(
             // In Gray code one pair changes sides at a time.
             if count > 0 {
                 let both = &shared[2 * count.trailing_zeros() as usize..][..2];
-                both.iter().for_each(|route| index[usize::from(route.table)] ^= route.mask());
+                for route in both.iter() {
+                    index[usize::from(route.table)] ^= route.mask();
+                }
             }
             let fixed = children.iter().zip(&index).skip(varying).map(|(child, &index)| child.weights[index]);
             let fixed = fixed.fold(0, u64::saturating_add);
@@ -180,7 +186,9 @@ fn hand_out(
             sums.fill(fixed);
             for ((child, &index), offsets) in children.iter().zip(&index).zip(offsets.chunks(block)) {
                 let table = &child.weights[index..];
-                sums.iter_mut().zip(offsets).for_each(|(sum, &offset)| *sum = sum.saturating_add(table[offset]));
+                for (sum, &offset) in sums.iter_mut().zip(offsets) {
+                    *sum = sum.saturating_add(table[offset]);
+                }
             }
             let choice = (count ^ count >> 1) + 1;
             for ((weight, chosen), &sum) in weights[start..].iter_mut().zip(&mut chosen).zip(&sums) {

@@ -125,7 +125,9 @@ fn fill_tables(run: &Run<'_>, tree: &Tree, loads: &Loads<'_>, plan: &Plan, answe
         if answer.lower_bound == INFINITE {
             return Ok(());
         }
-        waiting.drain(first_child..).for_each(|child| light.recycle(child.weights));
+        for child in waiting.drain(first_child..) {
+            light.recycle(child.weights);
+        }
         // A subtree that no pair leaves is done with.
         waiting.extend((!table.pairs.is_empty()).then_some(table));
     }

@@ -76,10 +76,10 @@ fn fractional_columns(pool: &Pool<'_>, rng: &mut Xoshiro256PlusPlus) -> Vec<u32>
 
 /// Places in `parities.rows`. Ties go to short rows, with noise worth a few entries.
 fn tightest_first(pool: &Pool<'_>, parities: &Parities, rng: &mut Xoshiro256PlusPlus) -> Vec<usize> {
-    let mut keyed = Vec::new();
+    let (mut keyed, params) = (Vec::new(), pool.context.params);
     for (index, parity) in parities.rows.iter().enumerate() {
-        let length = pool.node.rows[parity.row as usize].len() as f64 + 4.0 * rng.random::<f64>();
-        keyed.push((parity.slack + 1e-4 * length, index));
+        let length = pool.node.rows[parity.row as usize].len() as f64 + params.mod2_length_noise * rng.random::<f64>();
+        keyed.push((parity.slack + params.mod2_entry_loss * length, index));
     }
     keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     keyed.into_iter().map(|(_, index)| index).collect()
