@@ -54,7 +54,8 @@ class Server:
 def classes(leaves: int, algorithm: str, name: str) -> service_pb2.JobSpec:
     """A star whose leaves are all in different classes: a small file that stands for leaves^2 / 2 pairs."""
     text = "(" + ",".join(f"{leaf:x}" for leaf in range(leaves)) + ");"
-    file = input_pb2.File(name="a.nwk", content=text.encode(), options=input_pb2.ReadOptions(group_by="regex:(.+)"))
+    reading = input_pb2.ReadOptions(group_by="regex:(.+)", separate="different")
+    file = input_pb2.File(name="a.nwk", content=text.encode(), options=reading)
     return service_pb2.JobSpec(name=name, file=file, options=input_pb2.Options(algorithm=algorithm))
 
 
