@@ -23,6 +23,7 @@
 //! [`formats`] reads and writes files, [`frontier()`] finds the least weight for every size bound, and [`verify()`]
 //! checks a cut. A [`Control`] cancels a solve and receives its progress. [`pieces()`] tells what a cut leaves, a
 //! [`Report`] is a result as JSON, and [`draw`] makes pictures. [`inspect()`] measures an instance without solving it.
+//! [`proof`] writes a proof of an answer for an outside checker.
 //!
 //! The default feature `cli` builds the `treecut` command and its gRPC service, and adds nothing to this API. With
 //! `default-features = false` the crate depends on neither an async runtime nor a database.
@@ -42,6 +43,7 @@ mod instance;
 #[cfg(feature = "cli")]
 mod jobs;
 mod json;
+pub mod proof;
 mod report;
 mod solve;
 #[cfg(test)]

@@ -134,7 +134,7 @@ pub(super) fn size_bound(text: &str) -> Result<SizeBound, &'static str> {
     }
 }
 
-fn decimal(text: &str) -> Result<Decimal, String> {
+pub(super) fn decimal(text: &str) -> Result<Decimal, String> {
     text.parse().map_err(|error| format!("it {error}"))
 }
 

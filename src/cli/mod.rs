@@ -18,6 +18,7 @@ mod jobs;
 mod node;
 mod output;
 mod progress;
+mod proofs;
 mod questions;
 mod read_flags;
 mod report;
@@ -74,7 +75,7 @@ enum Command {
     Serve(serve::Args),
     /// Solve jobs from a shared PostgreSQL store
     Worker(worker::Args),
-    /// Check that a result holds a valid cut of the weight it states
+    /// Check the cut of a result or of every job of a batch, and proofs too
     Verify(verify::Args),
     /// Find the least weight for every size bound
     Frontier(frontier::Args),

@@ -35,6 +35,11 @@ impl Bars {
         self.add(name, "{prefix:24} {bar:16.cyan} {elapsed:>3} {wide_msg}")
     }
 
+    /// For work whose length is unknown.
+    pub fn spinner(&self, name: &str) -> Bar {
+        self.add(name, "{prefix:24} {spinner} {elapsed}")
+    }
+
     fn add(&self, name: &str, template: &str) -> Bar {
         Bar(self.0.as_ref().map(|bars| {
             let style = ProgressStyle::with_template(template).expect("the templates are valid");

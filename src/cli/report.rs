@@ -88,6 +88,7 @@ impl Report {
                 printable(&reason.replace('_', " ")).into()
             });
         }
+        parts.extend(self.proof.as_deref().map(|stem| format!("proof in {}.pbp", printable(stem))));
         let algorithm = printable(self.algorithm.as_deref().unwrap_or_default());
         format!("{} ({algorithm}, {:.3} s)", parts.join(", "), self.seconds.unwrap_or(0.0))
     }

@@ -209,7 +209,7 @@ impl BatchFile {
 }
 
 /// So that `genes.nwk#9` comes before `genes.nwk#10`.
-fn file_and_tree(job: &str) -> (String, u64, String) {
+pub(super) fn file_and_tree(job: &str) -> (String, u64, String) {
     let (file, rest) = job.rsplit_once('#').unwrap_or((job, ""));
     let digits = rest.split(|c: char| !c.is_ascii_digit()).next().unwrap_or_default();
     (file.into(), digits.parse().unwrap_or(0), rest.into())

@@ -8,6 +8,7 @@ use super::flags::{OneSolveFlags, ReadFlags, StudyFlags, TreeChoice};
 use super::input::{Loaded, Reading};
 use super::interrupt::Interrupt;
 use super::progress::Bars;
+use super::proofs::{ProofFlags, prove_since};
 use super::questions::{QuestionFlags, Starts};
 use super::report::write_stats;
 use super::result_file::{BatchFile, ResultFile, ResultFlags};
@@ -20,6 +21,7 @@ Examples:
   treecut solve tree.tmc --time-limit 10 --json
   treecut solve edges.csv --pairs pairs.csv --max-size 3 --output cut.csv
   treecut solve tree.nwk --groups habitats.csv --separate different --output pieces.csv --pieces
+  treecut solve tree.tmc --proof tree && veripb tree.opb tree.pbp
   treecut solve edges.csv --pairs pairs.csv --best 3 --essential
   treecut solve genes.trees --tree all --group-by 'regex:^([^_]+)_' --separate same -o pieces.nwk --min-leaves 4
   treecut solve graph.gr";
@@ -44,6 +46,8 @@ pub(super) struct Args {
     #[command(flatten)]
     questions: QuestionFlags,
     #[command(flatten)]
+    proofs: ProofFlags,
+    #[command(flatten)]
     read: ReadFlags,
 }
 
@@ -58,6 +62,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     if is_batch {
         return run_each_tree(args, &options, starts.as_ref(), file, &interrupt);
     }
+    let stem = args.proofs.stem(&inputs, &args.read)?;
     let instance = input::read_instance_within(&args.file, &args.read, &options, start)?;
     if let Some(starts) = &starts {
         let cut = starts.of_only_job(&saved::job_name(&args.file, &args.read));
@@ -65,7 +70,13 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     let name = args.file.to_string_lossy();
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
-    let report = report(args, file.as_ref(), &instance, &options, &outcome);
+    let mut report = report(args, file.as_ref(), &instance, &options, &outcome);
+    let proven =
+        stem.map_or(Ok(()), |stem| prove_since(start, (&instance, &options, &outcome), stem, &interrupt, &mut report));
+    // An answer that the pass has refuted is not printed. One whose proof could not be written is.
+    if let Some(fault) = proven.as_ref().err().filter(|error| error.is_fault()) {
+        return Err(Failure::Other(fault.to_string()));
+    }
     let print = || {
         let mut out = output::beside(file.as_ref().and_then(ResultFile::file));
         report.print(&mut out, &name, args.json)?;
@@ -82,6 +93,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     // The process is about to end, which frees it faster.
     std::mem::forget(instance);
     printed?;
+    proven.map_err(|error| Failure::Other(error.to_string()))?;
     interrupt.check()
 }
 
@@ -115,7 +127,7 @@ fn run_each_tree(
     file: Option<ResultFile>,
     interrupt: &Interrupt,
 ) -> Result<(), Failure> {
-    let reading = Reading::new(&args.read)?;
+    let (reading, proofs) = (Reading::new(&args.read)?, args.proofs.folder()?);
     let min_leaves = args.result.wanted(file.as_ref(), args.json).newick_min_leaves;
     let mut out = output::beside(file.as_ref().and_then(ResultFile::file));
     let (mut file, mut has_failed) = (file.map(BatchFile::new), false);
@@ -139,7 +151,12 @@ fn run_each_tree(
                 .as_ref()
                 .zip(min_leaves)
                 .map(|(cut, least)| formats::newick(&instance, &cut.elements, least));
-            Ok((report(args, file.as_ref().map(|file| &file.output), &instance, &options, &outcome), newick))
+            let mut report = report(args, file.as_ref().map(|file| &file.output), &instance, &options, &outcome);
+            if let Some(folder) = &proofs {
+                prove_since(start, (&instance, &options, &outcome), &folder.stem(&job), interrupt, &mut report)
+                    .map_err(|error| error.to_string())?;
+            }
+            Ok((report, newick))
         });
         has_failed |= result.is_err();
         let (mut report, newick) = match result {

@@ -1,50 +1,248 @@
 //! `treecut verify`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::flags::{ReadFlags, size_bound};
-use super::input::{self, Loaded};
+use super::flags::{ReadFlags, TreeChoice, decimal, size_bound};
+use super::input::{self, Loaded, Reading, Tree};
+use super::proofs::ProofFolder;
 use super::{Failure, output, saved};
-use crate::SizeBound;
-use crate::formats::names::elements;
+use crate::formats::names::{elements, printable};
+use crate::proof::{CheckError, Checker, Claim};
+use crate::{Decimal, Instance, Options, Report, SizeBound, Status};
 
 const EXAMPLES: &str = "\
 Examples:
-  treecut solve tree.tmc --json > result.json
-  treecut verify tree.tmc result.json
+  treecut solve tree.tmc --json --proof tree > result.json
+  treecut verify tree.tmc result.json --proof tree
+  treecut submit instances/ --json --proofs proofs/ > results.jsonl
+  treecut verify results.jsonl --proofs proofs/
 
-It does not judge whether the cut is a lightest one. The exit status is 1 without a valid cut of the stated weight.";
+Without a proof it does not judge whether a cut is a lightest one. The exit status is 1 if a cut or a proof is refused.";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, allow_missing_positional = true)]
 pub(super) struct Args {
-    /// The instance
-    file: PathBuf,
+    /// The instance. Without it every job of a batch is checked, against the file that it is named after
+    file: Option<PathBuf>,
     /// What `solve --json` or `submit --json` printed; - is standard input
     result: PathBuf,
-    /// Which job of a batch's results [default: the one named as FILE]
+    /// Which job of a batch's results [default: the one named as FILE, or else all]
     #[arg(long, value_name = "NAME")]
     job: Option<String>,
     /// The cut may have at most K elements; overrides the file's bound, and `none` removes it
     #[arg(long, value_name = "K", value_parser = size_bound, allow_negative_numbers = true)]
     max_size: Option<SizeBound>,
+    /// Also check STEM.pbp, against a formula that is built afresh
+    #[arg(long, value_name = "STEM", requires = "file", conflicts_with = "proofs", help_heading = "Proofs")]
+    proof: Option<PathBuf>,
+    /// The same for jobs, whose proofs are in this folder
+    #[arg(long, value_name = "DIR", help_heading = "Proofs")]
+    proofs: Option<PathBuf>,
+    /// Take an infeasible result to say only that every cut is heavier than this
+    #[arg(long, value_name = "W", value_parser = decimal, allow_negative_numbers = true, help_heading = "Proofs")]
+    max_weight: Option<Decimal>,
+    /// The checker VeriPB
+    #[arg(long, value_name = "PROGRAM", env = "TREECUT_CHECKER", default_value = "veripb", help_heading = "Proofs")]
+    checker: PathBuf,
     #[command(flatten)]
     read: ReadFlags,
 }
 
+/// What became of one result, with the words for it.
+enum Finding {
+    Proven(String),
+    Valid(String),
+    /// It holds neither a cut nor a claim whose proof was asked for.
+    Unchecked(String),
+    Refused(String),
+}
+
+impl Finding {
+    const NAMES: [&str; 4] = ["proven", "valid", "unchecked", "refused"];
+
+    /// Its place in [`NAMES`](Self::NAMES), and its words.
+    fn parts(&self) -> (usize, &str) {
+        match self {
+            Self::Proven(words) => (0, words),
+            Self::Valid(words) => (1, words),
+            Self::Unchecked(words) => (2, words),
+            Self::Refused(words) => (3, words),
+        }
+    }
+}
+
 pub(super) fn run(args: &Args) -> Result<(), Failure> {
-    let instance = input::read_instance(&args.file, &args.read)?;
-    input::warn(args.file.display(), instance.warnings());
-    let result = saved::find(&Loaded::new(&args.result)?, args.job.as_deref(), &args.file, &args.read)?;
+    if let Some(folder) = args.proofs.as_deref().filter(|folder| !folder.is_dir()) {
+        return Err(Failure::Usage(format!("{}: there is no such folder", folder.display())));
+    }
+    let Some(file) = &args.file else { return run_batch(args) };
+    let instance = input::read_instance(file, &args.read)?;
+    input::warn(file.display(), instance.warnings());
+    let result = saved::find(&Loaded::new(&args.result)?, args.job.as_deref(), file, &args.read)?;
     if result.is_of(&instance) == Some(false) {
         input::warn(args.result.display(), &[saved::CHANGED.into()]);
     }
-    let cut = result
-        .verified_cut(&instance, args.max_size.unwrap_or_default().resolve(&instance))
-        .map_err(|cause| Failure::Other(format!("{}: {cause}", args.result.display())))?;
-    let size = elements(cut.elements.len() as u64, instance.mode());
+    let job = result.job.clone().unwrap_or_else(|| saved::job_name(file, &args.read));
+    let stem = args.proof.clone().or_else(|| stem_of(args, &job));
+    let max_size = match stem {
+        Some(_) => size_bound_of(args, &result, &instance),
+        None => args.max_size.unwrap_or_default().resolve(&instance),
+    };
+    let fail = |cause: &str| Err(Failure::Other(format!("{}: {cause}", args.result.display())));
     let mut out = output::stdout();
-    writeln!(out, "valid: weight {}, {size}", cut.weight)?;
+    match check(args, &instance, &result, max_size, stem.as_deref())? {
+        Finding::Proven(words) => writeln!(out, "proven: {words}")?,
+        Finding::Valid(_) if stem.is_some() => return fail("its cut is valid, but it claims nothing that has a proof"),
+        Finding::Valid(words) => writeln!(out, "valid: {words}")?,
+        Finding::Unchecked(cause) | Finding::Refused(cause) => return fail(&cause),
+    }
     Ok(out.flush()?)
+}
+
+fn run_batch(args: &Args) -> Result<(), Failure> {
+    let mut results = saved::all(&Loaded::new(&args.result)?)?;
+    let usage = |cause: &str| Err(Failure::Usage(format!("{}: {cause}", args.result.display())));
+    if results.iter().any(|result| result.job.is_none()) {
+        return usage("this is no batch's results; name the instance first, as in `treecut verify FILE RESULT`");
+    }
+    results.retain(|result| args.job.is_none() || result.job == args.job);
+    if results.is_empty() {
+        return usage("no result is of the job that --job names");
+    }
+    // So that the trees of one file come together, and it is split only once.
+    results.sort_by_cached_key(|result| super::result_file::file_and_tree(result.job.as_deref().unwrap_or_default()));
+    let mut instances = Instances { reading: Reading::new(&args.read)?, flags: &args.read, split: None };
+    let (mut out, mut counts) = (output::stdout(), [0; Finding::NAMES.len()]);
+    for result in &results {
+        let job = result.job.as_deref().unwrap_or_default();
+        let finding = match result.error.as_ref().filter(|_| result.weight.is_none()) {
+            Some(error) => Finding::Unchecked(format!("the job failed: {error}")),
+            None => match instances.of_job(job) {
+                Ok(instance) => {
+                    if result.is_of(&instance) == Some(false) {
+                        input::warn(job, &[saved::CHANGED.into()]);
+                    }
+                    check(
+                        args,
+                        &instance,
+                        result,
+                        size_bound_of(args, result, &instance),
+                        stem_of(args, job).as_deref(),
+                    )?
+                }
+                Err(cause) => Finding::Refused(cause),
+            },
+        };
+        let (kind, words) = finding.parts();
+        counts[kind] += 1;
+        writeln!(out, "{:9}  {}: {}", Finding::NAMES[kind], printable(job), printable(words))?;
+        out.flush()?;
+    }
+    let totals = counts.iter().zip(Finding::NAMES).filter(|(count, _)| **count > 0);
+    writeln!(out, "{}", totals.map(|(count, name)| format!("{count} {name}")).collect::<Vec<_>>().join(", "))?;
+    out.flush()?;
+    if let [.., 0] = counts { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn stem_of(args: &Args, job: &str) -> Option<PathBuf> {
+    args.proofs.clone().map(|folder| ProofFolder(folder).stem(job))
+}
+
+/// The flag's, or else the one that the result answers. Only a result with a digest would have said that it had one.
+fn size_bound_of(args: &Args, result: &Report, instance: &Instance) -> Option<u64> {
+    match args.max_size {
+        None if result.digest.is_some() || result.max_size.is_some() => result.max_size,
+        flag => flag.unwrap_or_default().resolve(instance),
+    }
+}
+
+/// It fails only if there is no checker.
+fn check(
+    args: &Args,
+    instance: &Instance,
+    result: &Report,
+    max_size: Option<u64>,
+    stem: Option<&Path>,
+) -> Result<Finding, Failure> {
+    let cut = result.verified_cut(instance, max_size);
+    let size = |count: u64| elements(count, instance.mode());
+    let is_infeasible = result.status == Some(Status::Infeasible) && result.listing().is_none();
+    let (claim, mut words) = match (&cut, args.max_weight) {
+        (Ok(cut), _) => {
+            (Claim::Optimal(&cut.elements), format!("weight {}, {}", cut.weight, size(cut.elements.len() as u64)))
+        }
+        (Err(_), Some(bound)) if is_infeasible && stem.is_some() => {
+            (Claim::HeavierThan(bound), format!("no cut weighs {bound} or less"))
+        }
+        (Err(_), None) if is_infeasible && stem.is_some() => (Claim::Infeasible, "there is no cut".into()),
+        (Err(cause), _)
+            if result.listing().is_none() && matches!(result.status, Some(Status::Infeasible | Status::Unknown)) =>
+        {
+            return Ok(Finding::Unchecked(cause.to_string()));
+        }
+        (Err(cause), _) => return Ok(Finding::Refused(cause.to_string())),
+    };
+    // The bound may be the result's own word, so whoever reads the finding must see it.
+    let bound = match max_size {
+        Some(max_size) => format!(" (size bound {max_size})"),
+        None if instance.max_size().is_some() => " (no size bound)".into(),
+        None => String::new(),
+    };
+    let has_claim = is_infeasible || result.status == Some(Status::Optimal);
+    let Some(stem) = stem.filter(|_| has_claim || args.proof.is_some() && result.status.is_none()) else {
+        let is_own_word = args.max_size.is_none() && max_size != instance.max_size();
+        return Ok(Finding::Valid(if is_own_word { words + &bound } else { words }));
+    };
+    match Checker::new(&args.checker).check(instance, max_size, claim, stem) {
+        Ok(verdict) => {
+            if let Claim::Optimal(_) = claim {
+                words += ", and no cut is lighter";
+            }
+            words.extend(verdict.tolerance.map(|tolerance| format!(" by more than {:.1e}", tolerance.to_f64())));
+            Ok(Finding::Proven(words + &bound))
+        }
+        Err(error @ CheckError::NoChecker(_)) => Err(Failure::Other(error.to_string())),
+        Err(error @ CheckError::OtherVerdict(_)) if claim == Claim::Infeasible => {
+            Ok(Finding::Refused(format!("{error}; if it was solved with --max-weight, give that here too")))
+        }
+        Err(error) => Ok(Finding::Refused(error.to_string())),
+    }
+}
+
+/// Reads the instances that jobs are named after.
+struct Instances<'a> {
+    reading: Reading,
+    flags: &'a ReadFlags,
+    /// The last file of several trees, and those.
+    split: Option<(String, Vec<Tree>)>,
+}
+
+impl Instances<'_> {
+    /// A job is called `PATH` or `PATH#TREE`, and then perhaps `@` and its settings.
+    fn of_job(&mut self, job: &str) -> Result<Instance, String> {
+        let ends = [job.len()].into_iter().chain(job.rmatch_indices(['#', '@']).map(|(end, _)| end));
+        let Some((path, rest)) = ends.map(|end| job.split_at(end)).find(|(path, _)| Path::new(path).is_file()) else {
+            return Err("there is no such file; verify in the folder where the batch was submitted".into());
+        };
+        let number = rest.strip_prefix('#').and_then(|rest| rest.split('@').next()?.parse::<usize>().ok());
+        let load = || Loaded::new(Path::new(path)).map_err(|error| error.to_string());
+        let whole;
+        let tree = match number.filter(|_| !matches!(self.flags.tree, Some(TreeChoice::One(_)))) {
+            Some(number) => {
+                if self.split.as_ref().is_none_or(|(split, _)| split != path) {
+                    let trees = self.reading.trees(path, &load()?.content).map_err(|error| error.to_string())?;
+                    self.split = Some((path.into(), trees));
+                }
+                let tree = self.split.as_ref().and_then(|(_, trees)| trees.get(number.checked_sub(1)?));
+                tree.ok_or_else(|| format!("{path} has no tree {number}"))?
+            }
+            None => {
+                whole = Tree { file: load()?, groups: None };
+                &whole
+            }
+        };
+        let read = self.reading.read_within(tree, &Options::default(), std::time::Instant::now(), &|| false);
+        read.map_err(|error| error.to_string())
+    }
 }

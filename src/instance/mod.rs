@@ -95,12 +95,15 @@ impl Instance {
         if self.groups.len() == 0 {
             return &self.pairs;
         }
-        self.all_pairs.get_or_init(|| {
-            let mut pairs = Vec::with_capacity(self.pair_count() as usize);
-            pairs.extend(&self.pairs);
-            self.groups.write_pairs(&mut pairs);
-            pairs
-        })
+        self.all_pairs.get_or_init(|| self.pairs_written_out())
+    }
+
+    /// [`pairs`](Self::pairs), without keeping them.
+    pub(crate) fn pairs_written_out(&self) -> Vec<[u32; 2]> {
+        let mut pairs = Vec::with_capacity(self.pair_count() as usize);
+        pairs.extend(&self.pairs);
+        self.groups.write_pairs(&mut pairs);
+        pairs
     }
 
     /// The length of [`pairs`](Self::pairs), without writing them out.

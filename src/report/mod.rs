@@ -103,6 +103,9 @@ pub struct Report {
     pub(crate) essential_undecided: Option<Listing>,
     #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
     pub(crate) pieces: Option<Vec<Vec<Label>>>,
+    /// The name of the proof's two files, without their endings.
+    #[serde(skip_serializing_if = "Option::is_none", skip_deserializing)]
+    pub(crate) proof: Option<String>,
 }
 
 /// What a report takes from the instance and the options. A client of the service gets it from the server.

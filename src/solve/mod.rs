@@ -17,6 +17,7 @@ mod options;
 mod outcome;
 mod param_table;
 mod params;
+pub(crate) mod proof;
 mod publisher;
 mod question;
 mod run;

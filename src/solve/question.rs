@@ -4,7 +4,7 @@ use super::outcome::{Cut, StopReason, Trials};
 use crate::instance::{Decimal, Weight};
 
 /// A rounded optimum counts as optimal if it is within one part in 10 to this power of the exact one.
-const TOLERANCE_DIGITS: u32 = 9;
+pub(super) const TOLERANCE_DIGITS: u32 = 9;
 
 /// What is asked beyond the instance and the size bound. Elements and weights are the user's.
 #[derive(Clone, Debug, Default)]

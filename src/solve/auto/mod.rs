@@ -29,7 +29,6 @@ mod tests;
 mod threads;
 
 /// What the [proof](super::proof) pass borrows: leaves that decide nothing for it.
-#[allow(unused_imports)]
 pub(super) mod leaves {
     pub use super::branch_and_cut::provable;
     pub use super::dp::{EliminationOrder, eliminate};

@@ -1,6 +1,6 @@
 //! Every kind of question, alone and combined, against brute force in exact arithmetic.
 
-mod case;
+pub(super) mod case;
 mod groups;
 mod long_runs;
 mod rounding;

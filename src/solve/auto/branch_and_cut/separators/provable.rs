@@ -1,5 +1,4 @@
 //! The separators whose planes a proof can derive, for a program that is no node of this search.
-#![allow(dead_code)]
 
 use rand::rngs::Xoshiro256PlusPlus;
 
