@@ -9,7 +9,7 @@ use super::flags::ReadFlags;
 use super::interrupt::Interrupt;
 use super::output::OutputFile;
 use super::progress::Bars;
-use crate::proof::{self, ProofError};
+use crate::proof::{self, NO_PROOF, ProofError};
 use crate::{Instance, Options, Outcome, Report};
 
 /// How much of a job's name goes into that of its files.
@@ -91,7 +91,7 @@ pub(super) fn prove_since(
             let [_, earlier] = proof::paths(stem);
             let stale =
                 if earlier.exists() { format!("; {} is of an earlier run", earlier.display()) } else { String::new() };
-            report.warnings.get_or_insert_default().push(format!("there is no proof: {error}{stale}"));
+            report.warnings.get_or_insert_default().push(format!("{NO_PROOF}{error}{stale}"));
         }
     }
     Ok(())

@@ -98,7 +98,7 @@ impl ResultFlags {
     /// What the results must hold, beside their cuts, for the file and for what is printed.
     pub fn wanted(&self, file: Option<&ResultFile>, json: bool) -> Wanted {
         let newick_min_leaves = file.filter(|file| file.format == Format::Nwk).map(|file| file.min_leaves);
-        Wanted { pieces: self.pieces && (json || newick_min_leaves.is_none()), newick_min_leaves }
+        Wanted { pieces: self.pieces && (json || newick_min_leaves.is_none()), newick_min_leaves, proof: false }
     }
 }
 

@@ -69,7 +69,7 @@ struct LimitFlags {
     /// The most jobs that one owner may have queued or running
     #[arg(long, value_name = "N", env = "TREECUT_MAX_QUEUED_JOBS", default_value_t = 1_000_000, value_parser = clap::value_parser!(u64).range(1..))]
     max_queued_jobs: u64,
-    /// The most input that those jobs may have
+    /// The most bytes of their input and of the owner's stored proofs; proofs get up to half
     #[arg(long, value_name = "SIZE", env = "TREECUT_MAX_QUEUED_BYTES", default_value = "64G", value_parser = byte_size)]
     max_queued_bytes: u64,
     /// The most input for one job

@@ -76,7 +76,8 @@ impl Context {
 
     pub fn queue_full(&self) -> Error {
         let (jobs, bytes) = (self.limits.quota.jobs, self.limits.quota.bytes);
-        ErrorReason::QueueFull.because(format!("the queue is full: its limits are {jobs} jobs and {bytes} bytes"))
+        ErrorReason::QueueFull
+            .because(format!("the queue is full: its limits are {jobs} jobs and {bytes} bytes, stored proofs included"))
     }
 
     pub fn reject(&self, name: &str, error: Error) -> Rejection {
@@ -147,7 +148,7 @@ impl Checker {
             }
         };
         let start = asked.start.as_ref().map(|start| problem.shortened_start(start)).transpose()?;
-        let stored = wire::Options { start, ..(&options).into() };
+        let stored = wire::Options { start, max_proof_bytes: limits.proof_bytes(&asked), ..(&options).into() };
         spec.options = Some(stored.wanting(asked.wanted()));
         spec.priority = spec.priority.min(limits.priority.unwrap_or(i32::MAX));
         Ok(NewJob {

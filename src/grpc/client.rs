@@ -1,6 +1,8 @@
 //! Connects to a server, and decides when a call is worth repeating.
 
 use std::error::Error;
+use std::io;
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use tonic::metadata::AsciiMetadataValue;
@@ -11,8 +13,9 @@ use tonic::{Code, Request, Status};
 use tonic_types::StatusExt;
 
 use super::{CONNECTION_WINDOW, KEEPALIVE, STREAM_WINDOW, STRICT_HEADER};
+use crate::proof::Draft;
 use crate::wire::solver_service_client::SolverServiceClient;
-use crate::wire::{Cut, ReadCutRequest};
+use crate::wire::{Cut, ProofUnpacker, ReadCutRequest, ReadProofRequest};
 
 const CONNECT_TIME: Duration = Duration::from_secs(10);
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
@@ -76,6 +79,32 @@ pub(crate) async fn read_cut(client: &mut Client, request: ReadCutRequest) -> Re
         cut.append(piece.cut.unwrap_or_default());
     }
     Ok(cut)
+}
+
+/// Writes a job's proof to its two files, or to neither. The inner error is one of those files'.
+pub(crate) async fn read_proof(
+    client: &mut Client,
+    request: ReadProofRequest,
+    stem: &Path,
+) -> Result<io::Result<()>, Status> {
+    let mut messages = client.read_proof(request).await?.into_inner();
+    let mut draft = match Draft::new(stem) {
+        Ok(draft) => draft,
+        Err(error) => return Ok(Err(error)),
+    };
+    let mut files = ProofUnpacker::new(draft.streams());
+    while let Some(message) = messages.message().await? {
+        if let Err(error) = files.add(&message) {
+            return Ok(Err(error));
+        }
+    }
+    match files.finish() {
+        // A connection that is cut can look like a call that has ended.
+        Err(error) if error.kind() == io::ErrorKind::InvalidInput => {
+            Err(Status::unavailable("the proof was cut short"))
+        }
+        whole => Ok(whole.and_then(|()| draft.keep())),
+    }
 }
 
 /// Whether the connection or the server failed, and not the request. A broken connection has many codes, and none of

@@ -56,6 +56,12 @@ impl Limits {
         Ok(Options { time_limit, memory_limit, ..options })
     }
 
+    /// What an owner's proofs may take, if these options ask for one. They get half of the quota at most, or the proofs
+    /// of a large batch could keep its own further jobs out for ever.
+    pub(super) fn proof_bytes(&self, asked: &wire::Options) -> Option<u64> {
+        asked.proof.then(|| asked.max_proof_bytes.unwrap_or(u64::MAX).min(self.quota.bytes / 2))
+    }
+
     /// Refuses an input that could never be queued.
     pub(super) fn check_size(&self, size: u64, field: &str) -> Result<(), Error> {
         match self.upload_bytes.min(self.quota.bytes) {

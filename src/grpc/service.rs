@@ -11,7 +11,7 @@ use super::call::{Arrival, Call};
 use super::context::no_such_job;
 use super::inbox::Inbox;
 use super::{Kind, batch_stream, feed, solve};
-use crate::jobs::store::BatchId;
+use crate::jobs::store::{BatchId, BlobKey};
 use crate::wire::schema::MAX_LIST;
 use crate::wire::*;
 
@@ -33,6 +33,7 @@ pub(super) async fn dispatch(call: Arrival) -> Response<Body> {
         "RetryBatch" => with_request(call, Unary, retry_batch).await,
         "DeleteBatch" => with_request(call, Unary, delete_batch).await,
         "ReadCut" => with_request(call, Stream, read_cut).await,
+        "ReadProof" => with_request(call, Stream, read_proof).await,
         "GetLimits" => with_request(call, Unary, get_limits).await,
         _ => Status::unimplemented("this server has no such call").into_http(),
     }
@@ -195,6 +196,23 @@ async fn read_cut(call: Arc<Call>, request: ReadCutRequest) -> Done {
             return Err(ErrorReason::NotFound.because("the cut was deleted or replaced while it was read"));
         }
         (sent, number) = (sent + elements, number + 1);
+    }
+    Ok(())
+}
+
+async fn read_proof(call: Arc<Call>, request: ReadProofRequest) -> Done {
+    let id = call.find_job(&request.batch, &request.job).await?;
+    let job = call.context.store(|store| store.job(id)).await?;
+    let proof =
+        job.and_then(|job| job.result?.proof).ok_or_else(|| ErrorReason::NotFound.because("the job has no proof"))?;
+    let key = BlobKey::proof(id, &proof);
+    for number in 0..proof.message_count {
+        let sending = call.send_stored(|store| {
+            Ok(store.chunk(&key, number)?.map(|chunk| ReadProofResponse::decode(&chunk[..])).transpose()?)
+        });
+        if !sending.await? {
+            return Err(ErrorReason::NotFound.because("the proof was deleted while it was read"));
+        }
     }
     Ok(())
 }

@@ -13,6 +13,7 @@ use super::resources::Resources;
 use super::running::{Found, RETRY_PAUSE, RunningTask};
 use super::store::{BatchId, Checkpoint, Ending, LeaseKey, Part, Report, Solved, Store, StoreError, Task, TrialsDone};
 use super::{assemble, lock};
+use crate::proof::{Claim, NO_PROOF, ProofError};
 use crate::solve::trials;
 use crate::wire::{self, ErrorReason, Problem, ReadLimits, Wanted, job_spec};
 use crate::{Algorithm, Control, Options, Outcome, Progress, StopReason};
@@ -80,6 +81,8 @@ struct Execution<'a> {
     problem: Arc<Problem>,
     options: Options,
     wanted: Wanted,
+    /// What the owner's stored proofs may take.
+    max_proof_bytes: u64,
     start: Instant,
 }
 
@@ -107,7 +110,8 @@ impl<'a> Execution<'a> {
             let stored = retry_store(node, running, |store| store.checkpoint_cut(key.job))?;
             options.start = stored.and_then(|cut| problem.start(&cut).ok()).or(options.start);
         }
-        Ok(Self { node, running, key, part, problem, options, wanted: sent.wanted(), start })
+        let max_proof_bytes = sent.max_proof_bytes.unwrap_or(u64::MAX);
+        Ok(Self { node, running, key, part, problem, options, wanted: sent.wanted(), max_proof_bytes, start })
     }
 
     fn run(&self) -> Result<Report, Halt> {
@@ -142,7 +146,8 @@ impl<'a> Execution<'a> {
             }
             range = range.end..planned;
             let offers = ranges(range.clone(), each, self.remaining().time_limit);
-            if offers.len() > 1 {
+            // Only a job that ends on a worker can be proven.
+            if offers.len() > 1 && !self.wanted.proof {
                 return self.end_range(Outcome { stop_reason: StopReason::TrialLimit, ..so_far }, offers);
             }
         }
@@ -168,8 +173,43 @@ impl<'a> Execution<'a> {
         })
     }
 
-    fn end(&self, outcome: Outcome) -> Result<Report, Halt> {
-        self.report(outcome, |solved| Report::Ended(Ending::Solved(Box::new(solved))))
+    fn end(&self, mut outcome: Outcome) -> Result<Report, Halt> {
+        let mut proof = None;
+        if self.wanted.proof {
+            match self.prove(&outcome)? {
+                Ok(stored) => proof = Some(stored),
+                // The answer is only a checkpoint then, and the next worker proves it.
+                Err(_) if self.running.is_abandoned() => outcome.stop_reason = StopReason::Cancelled,
+                Err(cause) => outcome.warnings.insert(0, format!("{NO_PROOF}{cause}")),
+            }
+        }
+        self.report(outcome, |mut solved| {
+            solved.result.proof = proof;
+            Report::Ended(Ending::Solved(Box::new(solved)))
+        })
+    }
+
+    /// Writes and stores the proof of an outcome, or says why there is none.
+    fn prove(&self, outcome: &Outcome) -> Result<Result<wire::Proof, String>, Halt> {
+        // The proof waits in memory until it is whole, so it gets a share of the limit.
+        let (limit, mut options) = (self.max_proof_bytes, self.remaining());
+        let held = options.memory_limit.map_or(limit, |memory| limit.min(memory / 4));
+        options.memory_limit = options.memory_limit.map(|memory| memory - held);
+        let pack = |claim| wire::pack_proof(&self.problem.instance, claim, (&options, &self.running.control), held);
+        let past_limit = || format!("your stored proofs would pass their limit of {limit} bytes; delete a batch");
+        let (verdict, messages) = match Claim::of(outcome, &options).and_then(pack) {
+            Ok(packed) => packed,
+            Err(fault) if fault.is_fault() => return Err(ErrorReason::AnswerRefuted.because(fault.to_string()).into()),
+            Err(ProofError::Write(_)) if held == limit => return Ok(Err(past_limit())),
+            Err(ProofError::Write(_)) => return Ok(Err(ProofError::Stopped(StopReason::MemoryLimit).to_string())),
+            Err(error) => return Ok(Err(error.to_string())),
+        };
+        let stage = |store: &Store| match store.stage_proof(self.key, &verdict.line, &messages, limit) {
+            // The answer is small, and may still fit.
+            Err(full @ StoreError::Full(_)) => Ok(Err(full.to_string())),
+            staged => staged.map(|proof| proof.ok_or_else(past_limit)),
+        };
+        retry_store(self.node, self.running, stage)
     }
 
     fn end_range(&self, outcome: Outcome, offers: Vec<Range<u64>>) -> Result<Report, Halt> {

@@ -31,6 +31,10 @@ pub use files::paths;
 pub use crate::solve::proof::{Claim, ProofError, Verdict, write_formula, write_streams};
 use crate::{Control, Instance, Options, Outcome};
 
+/// How the warning starts that a result gets in place of its proof.
+#[cfg(feature = "cli")]
+pub(crate) const NO_PROOF: &str = "there is no proof: ";
+
 /// Proves what [`solve`](crate::solve()) returned for this instance and these options, in `STEM.opb` and `STEM.pbp`.
 ///
 /// It has what the solve left of the time limit. After an error it has neither made nor changed a file.

@@ -36,7 +36,7 @@ impl ErrorReason {
             Self::Unavailable => Code::Unavailable,
             Self::Unauthenticated => Code::Unauthenticated,
             Self::WorkersLost => Code::Aborted,
-            Self::Internal | Self::Unspecified => Code::Internal,
+            Self::Internal | Self::AnswerRefuted | Self::Unspecified => Code::Internal,
         }
     }
 }

@@ -4,6 +4,7 @@ mod arrays;
 mod cut;
 mod error;
 mod problem;
+mod proof;
 mod result;
 pub(crate) mod schema;
 mod settings;
@@ -17,6 +18,7 @@ mod generated {
 pub(crate) use error::clip;
 pub(crate) use generated::*;
 pub(crate) use problem::{MAX_VERTEX_NAME_BYTES, Problem, ReadLimits};
+pub(crate) use proof::{ProofUnpacker, pack_proof};
 pub(crate) use settings::{Wanted, duration, from_duration};
 use sha2::{Digest, Sha256};
 

@@ -43,6 +43,7 @@ impl Problem {
             alternative_count: options.best.map(|_| outcome.alternatives.as_ref().map_or(0, Vec::len) as u32),
             essential_count: (options.essential && outcome.cut.is_some()).then_some(essential_count),
             piece_count: outcome.cut.as_ref().filter(|_| wanted.pieces).map(piece_count),
+            proof: None,
         }
     }
 
@@ -90,6 +91,12 @@ impl SolveResult {
     pub(crate) fn progress(&self) -> Progress {
         let lower_bound = self.lower_bound.clone().unwrap_or_default();
         Progress { weight: self.weight.clone(), lower_bound, elapsed: self.elapsed, trials: self.trials }
+    }
+
+    /// Leaves only its cut, which has been verified.
+    pub(crate) fn withdraw_bounds(&mut self) {
+        self.set_status(if self.weight.is_some() { Status::Feasible } else { Status::Unknown });
+        (self.lower_bound, self.tolerance, self.infeasibility) = (Some("0".into()), None, None);
     }
 
     /// Whether its job goes on after the optimum is found, to alternatives or essential elements.

@@ -23,15 +23,16 @@ pub(crate) fn from_duration(duration: prost_types::Duration) -> Option<Duration>
 pub(crate) struct Wanted {
     pub pieces: bool,
     pub newick_min_leaves: Option<u32>,
+    pub proof: bool,
 }
 
 impl Options {
     pub(crate) fn wanted(&self) -> Wanted {
-        Wanted { pieces: self.pieces, newick_min_leaves: self.newick_min_leaves }
+        Wanted { pieces: self.pieces, newick_min_leaves: self.newick_min_leaves, proof: self.proof }
     }
 
-    pub(crate) fn wanting(self, Wanted { pieces, newick_min_leaves }: Wanted) -> Self {
-        Self { pieces, newick_min_leaves, ..self }
+    pub(crate) fn wanting(self, Wanted { pieces, newick_min_leaves, proof }: Wanted) -> Self {
+        Self { pieces, newick_min_leaves, proof, ..self }
     }
 }
 

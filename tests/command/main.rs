@@ -8,6 +8,7 @@ mod inputs;
 mod inspect;
 mod known_faults;
 mod pieces;
+mod proofs;
 mod questions;
 mod solve;
 mod stats;

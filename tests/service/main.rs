@@ -13,6 +13,7 @@ mod harness;
 mod long_jobs;
 mod memory;
 mod operation;
+mod proofs;
 mod questions;
 mod recovery;
 mod security;

@@ -43,6 +43,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_UNAUTHENTICATED: _ClassVar[ErrorReason]
     ERROR_REASON_WORKERS_LOST: _ClassVar[ErrorReason]
     ERROR_REASON_INTERNAL: _ClassVar[ErrorReason]
+    ERROR_REASON_ANSWER_REFUTED: _ClassVar[ErrorReason]
 STATUS_UNSPECIFIED: Status
 STATUS_OPTIMAL: Status
 STATUS_FEASIBLE: Status
@@ -70,9 +71,10 @@ ERROR_REASON_UNAVAILABLE: ErrorReason
 ERROR_REASON_UNAUTHENTICATED: ErrorReason
 ERROR_REASON_WORKERS_LOST: ErrorReason
 ERROR_REASON_INTERNAL: ErrorReason
+ERROR_REASON_ANSWER_REFUTED: ErrorReason
 
 class SolveResult(_message.Message):
-    __slots__ = ("status", "stop_reason", "weight", "size", "lower_bound", "mode", "cut", "algorithm", "elapsed", "trials", "infeasibility", "warnings", "max_size", "digest", "stats", "tolerance", "alternative_count", "essential_count", "piece_count")
+    __slots__ = ("status", "stop_reason", "weight", "size", "lower_bound", "mode", "cut", "algorithm", "elapsed", "trials", "infeasibility", "warnings", "max_size", "digest", "stats", "tolerance", "alternative_count", "essential_count", "piece_count", "proof")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STOP_REASON_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
@@ -92,6 +94,7 @@ class SolveResult(_message.Message):
     ALTERNATIVE_COUNT_FIELD_NUMBER: _ClassVar[int]
     ESSENTIAL_COUNT_FIELD_NUMBER: _ClassVar[int]
     PIECE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    PROOF_FIELD_NUMBER: _ClassVar[int]
     status: Status
     stop_reason: StopReason
     weight: str
@@ -111,7 +114,20 @@ class SolveResult(_message.Message):
     alternative_count: int
     essential_count: int
     piece_count: int
-    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., weight: _Optional[str] = ..., size: _Optional[int] = ..., lower_bound: _Optional[str] = ..., mode: _Optional[_Union[_input_pb2.Mode, str]] = ..., cut: _Optional[_Union[Cut, _Mapping]] = ..., algorithm: _Optional[str] = ..., elapsed: _Optional[_Union[_duration_pb2.Duration, _Mapping]] = ..., trials: _Optional[_Union[Trials, _Mapping]] = ..., infeasibility: _Optional[_Union[Infeasibility, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., max_size: _Optional[int] = ..., digest: _Optional[str] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., tolerance: _Optional[str] = ..., alternative_count: _Optional[int] = ..., essential_count: _Optional[int] = ..., piece_count: _Optional[int] = ...) -> None: ...
+    proof: Proof
+    def __init__(self, status: _Optional[_Union[Status, str]] = ..., stop_reason: _Optional[_Union[StopReason, str]] = ..., weight: _Optional[str] = ..., size: _Optional[int] = ..., lower_bound: _Optional[str] = ..., mode: _Optional[_Union[_input_pb2.Mode, str]] = ..., cut: _Optional[_Union[Cut, _Mapping]] = ..., algorithm: _Optional[str] = ..., elapsed: _Optional[_Union[_duration_pb2.Duration, _Mapping]] = ..., trials: _Optional[_Union[Trials, _Mapping]] = ..., infeasibility: _Optional[_Union[Infeasibility, _Mapping]] = ..., warnings: _Optional[_Iterable[str]] = ..., max_size: _Optional[int] = ..., digest: _Optional[str] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., tolerance: _Optional[str] = ..., alternative_count: _Optional[int] = ..., essential_count: _Optional[int] = ..., piece_count: _Optional[int] = ..., proof: _Optional[_Union[Proof, _Mapping]] = ...) -> None: ...
+
+class Proof(_message.Message):
+    __slots__ = ("verdict", "stored_bytes", "message_count", "id")
+    VERDICT_FIELD_NUMBER: _ClassVar[int]
+    STORED_BYTES_FIELD_NUMBER: _ClassVar[int]
+    MESSAGE_COUNT_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    verdict: str
+    stored_bytes: int
+    message_count: int
+    id: int
+    def __init__(self, verdict: _Optional[str] = ..., stored_bytes: _Optional[int] = ..., message_count: _Optional[int] = ..., id: _Optional[int] = ...) -> None: ...
 
 class Cut(_message.Message):
     __slots__ = ("vertices", "edges", "names", "edge_ids", "alternatives", "essential", "essential_undecided", "pieces", "newick", "has_more")

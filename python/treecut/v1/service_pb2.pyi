@@ -347,6 +347,22 @@ class ReadCutResponse(_message.Message):
     result: _result_pb2.SolveResult
     def __init__(self, cut: _Optional[_Union[_result_pb2.Cut, _Mapping]] = ..., result: _Optional[_Union[_result_pb2.SolveResult, _Mapping]] = ...) -> None: ...
 
+class ReadProofRequest(_message.Message):
+    __slots__ = ("batch", "job")
+    BATCH_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    batch: str
+    job: str
+    def __init__(self, batch: _Optional[str] = ..., job: _Optional[str] = ...) -> None: ...
+
+class ReadProofResponse(_message.Message):
+    __slots__ = ("formula", "proof")
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    PROOF_FIELD_NUMBER: _ClassVar[int]
+    formula: bytes
+    proof: bytes
+    def __init__(self, formula: _Optional[bytes] = ..., proof: _Optional[bytes] = ...) -> None: ...
+
 class GetLimitsRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...

@@ -106,6 +106,11 @@ class SolverServiceStub(object):
                 request_serializer=treecut_dot_v1_dot_service__pb2.ReadCutRequest.SerializeToString,
                 response_deserializer=treecut_dot_v1_dot_service__pb2.ReadCutResponse.FromString,
                 _registered_method=True)
+        self.ReadProof = channel.unary_stream(
+                '/treecut.v1.SolverService/ReadProof',
+                request_serializer=treecut_dot_v1_dot_service__pb2.ReadProofRequest.SerializeToString,
+                response_deserializer=treecut_dot_v1_dot_service__pb2.ReadProofResponse.FromString,
+                _registered_method=True)
         self.GetLimits = channel.unary_unary(
                 '/treecut.v1.SolverService/GetLimits',
                 request_serializer=treecut_dot_v1_dot_service__pb2.GetLimitsRequest.SerializeToString,
@@ -215,6 +220,13 @@ class SolverServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ReadProof(self, request, context):
+        """Streams the formula and the proof of a job whose result has a `proof`.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def GetLimits(self, request, context):
         """Returns the server's version and limits.
         """
@@ -289,6 +301,11 @@ def add_SolverServiceServicer_to_server(servicer, server):
                     servicer.ReadCut,
                     request_deserializer=treecut_dot_v1_dot_service__pb2.ReadCutRequest.FromString,
                     response_serializer=treecut_dot_v1_dot_service__pb2.ReadCutResponse.SerializeToString,
+            ),
+            'ReadProof': grpc.unary_stream_rpc_method_handler(
+                    servicer.ReadProof,
+                    request_deserializer=treecut_dot_v1_dot_service__pb2.ReadProofRequest.FromString,
+                    response_serializer=treecut_dot_v1_dot_service__pb2.ReadProofResponse.SerializeToString,
             ),
             'GetLimits': grpc.unary_unary_rpc_method_handler(
                     servicer.GetLimits,
@@ -654,6 +671,33 @@ class SolverService(object):
             '/treecut.v1.SolverService/ReadCut',
             treecut_dot_v1_dot_service__pb2.ReadCutRequest.SerializeToString,
             treecut_dot_v1_dot_service__pb2.ReadCutResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReadProof(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_stream(
+            request,
+            target,
+            '/treecut.v1.SolverService/ReadProof',
+            treecut_dot_v1_dot_service__pb2.ReadProofRequest.SerializeToString,
+            treecut_dot_v1_dot_service__pb2.ReadProofResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -12,10 +12,12 @@ use crate::Report;
 use crate::cli::flags::ReadFlags;
 use crate::cli::output;
 use crate::cli::progress::{Bar, Bars};
+use crate::cli::proofs::ProofFolder;
 use crate::cli::result_file::{BatchFile, ResultFlags};
 use crate::cli::{Failure, note};
 use crate::grpc::client;
-use crate::wire::{Job, JobProgress, ReadCutRequest, Wanted};
+use crate::proof::NO_PROOF;
+use crate::wire::{Job, JobProgress, ReadCutRequest, ReadProofRequest, Wanted};
 
 /// More running jobs than this get no bar of their own.
 const MAX_BARS: usize = 12;
@@ -29,6 +31,9 @@ pub(in crate::cli) struct OutputFlags {
     /// Also write a summary (.csv, .tsv), the results (.json) or the pieces (.nwk, or with --pieces a folder); - writes in place of the results
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write a proof of each optimal or infeasible answer into this folder, for `treecut verify` or the checker VeriPB
+    #[arg(long, value_name = "DIR")]
+    proofs: Option<PathBuf>,
     #[command(flatten)]
     result: ResultFlags,
 }
@@ -39,6 +44,7 @@ pub(in crate::cli) struct Printer {
     out: BufWriter<StdoutLock<'static>>,
     is_terminal: bool,
     file: Option<BatchFile>,
+    proofs: Option<ProofFolder>,
     /// What jobs must be submitted with for this output.
     pub wanted: Wanted,
     bars: Bars,
@@ -67,7 +73,8 @@ impl Printer {
             json: flags.json,
             out: output::stdout(),
             is_terminal: io::stdout().is_terminal(),
-            wanted: flags.result.wanted(file.as_ref(), flags.json),
+            wanted: Wanted { proof: flags.proofs.is_some(), ..flags.result.wanted(file.as_ref(), flags.json) },
+            proofs: flags.proofs.as_deref().map(ProofFolder::create).transpose()?,
             file: file.map(BatchFile::new),
             batch_bar: bars.batch(),
             bars,
@@ -106,7 +113,24 @@ impl Printer {
             result.cut = Some(remote.call(async |client| client::read_cut(client, request.clone()).await).await?);
         }
         let newick = job.result.as_mut().and_then(|result| result.cut.as_mut()?.newick.take());
-        self.print(report(job), newick)
+        let proof = self.fetch_proof(remote, &mut job).await?;
+        self.print(Report { proof, ..report(job) }, newick)
+    }
+
+    /// Writes the job's proof, if one is wanted and it has one, and returns its stem.
+    async fn fetch_proof(&self, remote: &mut Remote, job: &mut Job) -> Result<Option<String>, Failure> {
+        let Some((folder, result)) = self.proofs.as_ref().zip(job.result.as_mut()) else { return Ok(None) };
+        let stem = folder.stem(&job.name);
+        if result.proof.is_none() {
+            if !result.warnings.iter().any(|warning| warning.starts_with(NO_PROOF)) {
+                result.warnings.push(format!("{NO_PROOF}it was not submitted with --proofs, or was stopped first"));
+            }
+            return Ok(None);
+        }
+        let request = ReadProofRequest { batch: self.batch.clone(), job: job.name.clone() };
+        let written = remote.call(async |client| client::read_proof(client, request.clone(), &stem).await).await?;
+        written.map_err(|error| Failure::Other(format!("{}: {error}", job.name)))?;
+        Ok(Some(stem.to_string_lossy().into()))
     }
 
     pub fn rejected(&mut self, job: String, cause: String) -> Result<(), Failure> {

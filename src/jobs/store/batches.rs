@@ -147,7 +147,8 @@ impl Transaction<'_> {
     /// Takes a locked batch's name and its tasks. [`Store::purge`] removes the rest.
     fn delete(&mut self, batch: BatchId) -> Result<()> {
         self.query("DELETE FROM task WHERE job > $1 AND job < $2", &[Int(batch.id(0)), Int(batch.end())])?;
-        let sql = "UPDATE batch SET name = NULL, pending = 0, pending_bytes = 0, idle_since = NULL WHERE id = $1";
+        let sql = "UPDATE batch SET name = NULL, pending = 0, pending_bytes = 0, proof_bytes = 0, idle_since = NULL
+            WHERE id = $1";
         self.query(sql, &[Int(batch.0)])?;
         self.signal(Signal::Stop(batch));
         self.signal(Signal::Changed(batch));

@@ -7,7 +7,7 @@ use super::results::Run;
 use super::sql::Parameter::Int;
 use super::sql::{Transaction, ints, signed};
 use super::{Checkpoint, Ending, JobId, Lease, LeaseKey, Result, Signal, Store, StoreError, StoredCut, TrialsDone};
-use crate::wire::ErrorReason;
+use crate::wire::{ErrorReason, Proof};
 
 /// A job that kills its worker would kill them all in turn. So a task that has lost this many leases is a suspect, and
 /// fails if it loses another on probation. One loss says little, since every task of a dead worker has it.
@@ -38,6 +38,10 @@ impl Report {
             Self::Trials(done) => Some(&done.solved.cut),
             _ => None,
         }
+    }
+
+    fn proof(&self) -> Option<&Proof> {
+        if let Self::Ended(Ending::Solved(solved)) = self { solved.result.proof.as_ref() } else { None }
     }
 }
 
@@ -95,8 +99,9 @@ impl Transaction<'_> {
         for (key, report) in reports {
             let Some(mut task) = leased.remove(key).filter(|task| task.until <= ended_by) else { continue };
             counted += 1;
-            // A large cut is swept away if its worker cannot reach the store for long. Then the task runs again.
-            let is_whole = report.cut().map_or(Ok(true), |cut| self.keep_cut(cut))?;
+            // A large cut or a proof is swept away if its worker cannot reach the store for long. Then the task runs again.
+            let is_whole = report.cut().map_or(Ok(true), |cut| self.keep_cut(cut))?
+                && report.proof().map_or(Ok(true), |proof| self.keep_proof(key.job, proof))?;
             let mut is_to_blame = false;
             match report {
                 Report::Lost => is_to_blame = self.count_loss(*key, &mut task)?,

@@ -15,6 +15,7 @@ mod checkpoints;
 mod finish;
 mod leases;
 mod postgres;
+mod proofs;
 mod queue;
 mod read;
 mod results;

@@ -95,6 +95,9 @@ impl Transaction<'_> {
                 // A client that takes any result for success still shows its warnings.
                 if let Some(result) = &mut record.result {
                     result.warnings.push(error.message.clone());
+                    if error.reason() == wire::ErrorReason::AnswerRefuted {
+                        result.withdraw_bounds();
+                    }
                 }
                 record.error = Some(error.clone());
             }

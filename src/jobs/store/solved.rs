@@ -59,7 +59,7 @@ impl Solved {
         if old_weight.is_some_and(refutes) {
             return Err(StoreError::Other("a run's lower bound exceeds the weight of an earlier run's cut".into()));
         }
-        // Alternatives and essential elements are true only beside their own cut.
+        // Alternatives, essential elements and proofs are true only beside their own cut.
         let is_complete = new.compares_cuts() && new.stop_reason() == StopReason::Finished && new_weight.is_some();
         let answers = |result: &SolveResult| (result.alternative_count(), result.essential_count());
         let is_earlier_better = match (old_weight, new_weight) {
@@ -67,7 +67,8 @@ impl Solved {
             (Some(old_weight), Some(new_weight)) => old_weight < new_weight,
             (old_weight, _) => old_weight.is_some(),
         };
-        let Self { mut result, cut } = if is_earlier_better && !is_complete { earlier } else { self };
+        let Self { mut result, cut } =
+            if is_earlier_better && !is_complete && new.proof.is_none() { earlier } else { self };
         let weight = decimal(&result.weight);
 
         // Cuts are verified and bounds are not, so a bound that a cut refutes is dropped.

@@ -135,7 +135,8 @@ impl Transaction<'_> {
     /// it is empty. Batches that are filled at the same moment can each take what is left.
     pub(super) fn room(&mut self, batch: &Batch, quota: Quota) -> Result<Quota> {
         let sql = "SELECT CAST(sum(pending) AS BIGINT), CAST(sum(pending_bytes) AS BIGINT),
-                (SELECT CAST(sum(size) AS BIGINT) FROM blob WHERE loose_since IS NOT NULL AND owner = $1)
+                (SELECT CAST(sum(size) AS BIGINT) FROM blob WHERE loose_since IS NOT NULL AND owner = $1),
+                (SELECT CAST(sum(proof_bytes) AS BIGINT) FROM batch WHERE proof_bytes > 0 AND owner = $1)
             FROM batch WHERE idle_since IS NULL AND owner = $1";
         let mut row = self.query(sql, &[Text(&batch.owner)])?.remove(0);
         let left = |limit: u64, used: u64, used_by_batch: u64| {
@@ -143,7 +144,8 @@ impl Transaction<'_> {
             limit.saturating_sub(used).min(share.saturating_sub(used_by_batch))
         };
         let jobs = left(quota.jobs, row.take(), batch.pending).min(quota.jobs - quota.jobs / 10);
-        Ok(Quota { jobs, bytes: left(quota.bytes, row.take::<u64>() + row.take::<u64>(), batch.pending_bytes) })
+        let [pending, loose, proofs]: [u64; 3] = [(); 3].map(|()| row.take());
+        Ok(Quota { jobs, bytes: left(quota.bytes, pending + loose + proofs, batch.pending_bytes) })
     }
 
     fn insert_jobs(&mut self, batch: &Batch, jobs: &[(JobId, &NewJob)]) -> Result<()> {

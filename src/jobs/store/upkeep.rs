@@ -74,7 +74,7 @@ impl Store {
             let uploading: HashSet<i64> = recent.iter().map(|key| BatchId::split_key(key).0.0).collect();
             let (spared, expired): (Vec<i64>, Vec<i64>) = idle.iter().partition(|batch| uploading.contains(batch));
             tx.query("UPDATE batch SET idle_since = now_ms() WHERE id = ANY($1)", &[ints(spared, |id| id)])?;
-            let sql = "UPDATE batch SET name = NULL, idle_since = NULL WHERE id = ANY($1)";
+            let sql = "UPDATE batch SET name = NULL, proof_bytes = 0, idle_since = NULL WHERE id = ANY($1)";
             tx.query(sql, &[ints(&expired, |id| *id)])?;
             Ok(idle.len() as i64 == SLICE && !expired.is_empty())
         })
