@@ -9,12 +9,13 @@
 //! ```
 //!
 //! That speaks of the edge's two ends only. So the proof is one sum of such lines, and as long as the program's work.
+//! Each step names the constraints that it needs, or the checker would look at all states of a node for each of them.
 
 use std::collections::BTreeMap;
 
-use super::formula::{Classes, Rooted};
+use super::formula::{Classes, Formula, Rooted};
 use super::literal::{Literal, Variable, times};
-use super::writer::{Label, Lemma, Sum, Writer};
+use super::writer::{Label, Lemma, Sum, Writer, distinct};
 use crate::instance::{Fixing, WEIGHT_LIMIT};
 use crate::solve::budget::{Budget, Stopped};
 
@@ -23,6 +24,9 @@ struct State {
     /// `None` for the state that the vertex is cut.
     class: Option<u32>,
     literal: Literal,
+    /// The lines that define the literal, if the formula lacks it.
+    forward: Option<Label>,
+    backward: Option<Label>,
     gain: u128,
 }
 
@@ -37,6 +41,8 @@ struct Parsimony<'p, 'a> {
     writer: &'p mut Writer<'a>,
     rooted: &'p Rooted<'p>,
     classes: &'p Classes,
+    /// See [`Formula::class_constraint_numbers`].
+    numbers: Vec<u64>,
     /// The state of a member that cannot be cut, and the line that says that it is true.
     always: (Literal, Label),
     /// By node whose subtree is not finished.
@@ -50,16 +56,16 @@ struct Parsimony<'p, 'a> {
 pub fn prove(
     budget: &Budget<'_>,
     writer: &mut Writer<'_>,
-    rooted: &Rooted<'_>,
+    formula: &Formula<'_>,
     classes: &Classes,
     weights: &[u64],
 ) -> Result<Lemma, Stopped> {
-    let mut pacer = budget.pacer();
+    let (rooted, numbers, mut pacer) = (&formula.rooted, formula.class_constraint_numbers(classes), budget.pacer());
     writer.open_scratch();
     let always = writer.fresh();
     let always = (always, writer.derive(format_args!("red 1 {always} >= 1 : {always} -> 1")));
     let mut program =
-        Parsimony { writer, rooted, classes, always, gains: BTreeMap::new(), sum: Sum::default(), bound: 0 };
+        Parsimony { writer, rooted, classes, numbers, always, gains: BTreeMap::new(), sum: Sum::default(), bound: 0 };
     for node in rooted.nodes().rev() {
         let weight = program.open_weight(node, weights[node as usize]);
         let states = program.states(node, weight);
@@ -99,12 +105,15 @@ impl Parsimony<'_, '_> {
                 None if own.is_none() => conditions.extend(self.classes.spelling(node, class)),
                 None => {}
             }
-            let literal = match conditions[..] {
-                [] => self.always.0,
-                [only] => only,
-                _ => self.writer.define(&times(1, conditions.iter().copied()), conditions.len() as i128).literal,
+            let (literal, forward, backward) = match conditions[..] {
+                [] => (self.always.0, None, Some(self.always.1)),
+                [only] => (only, None, None),
+                _ => {
+                    let all = self.writer.define(&times(1, conditions.iter().copied()), conditions.len() as i128);
+                    (all.literal, Some(all.forward), Some(all.backward))
+                }
             };
-            State { class: Some(class), literal, gain: 0 }
+            State { class: Some(class), literal, forward, backward, gain: 0 }
         }))
     }
 
@@ -124,7 +133,13 @@ impl Parsimony<'_, '_> {
         let gains = self.gains.remove(&node).unwrap_or_default();
         let mut states: Vec<State> = gains.by_class.into_values().collect();
         if let Some((literal, weight)) = cut.zip(weight) {
-            states.push(State { class: None, literal, gain: gains.of_cutting.saturating_sub(weight) });
+            states.push(State {
+                class: None,
+                literal,
+                forward: None,
+                backward: None,
+                gain: gains.of_cutting.saturating_sub(weight),
+            });
         }
         states.retain(|state| state.gain > 0);
         states
@@ -156,11 +171,10 @@ impl Parsimony<'_, '_> {
             let gain = state.gain - lowering;
             let above = state.class.and_then(|class| self.state(parent, class)).map(|above| {
                 above.gain += gain;
-                above.literal
+                *above
             });
-            claim.extend(times(gain as i128, above));
-            let clause = [!state.literal].into_iter().chain(severed).chain(above);
-            summands.push((gain, self.writer.clause(clause)));
+            claim.extend(times(gain as i128, above.map(|above| above.literal)));
+            summands.push((gain, self.passes_up(node, state, severed, above)));
         }
         let (mut if_severed, mut if_joined) = (Sum::default(), Sum::default());
         for (factor, label) in summands {
@@ -175,11 +189,23 @@ impl Parsimony<'_, '_> {
         }
     }
 
+    /// The clause that a state passes on to the parent, unless the edge is severed.
+    fn passes_up(&mut self, node: u32, state: &State, severed: Option<Literal>, above: Option<State>) -> Label {
+        let (node, parent) = (node as usize, self.rooted.parent(node));
+        let mut hints = definitions(&[*state]);
+        let is_spelled = self.classes.is_mixed(parent) && self.classes.own(parent).is_some();
+        let of_parent = is_spelled.then_some(self.numbers[parent as usize]);
+        hints.extend(of_parent.into_iter().chain(self.numbers[node]..self.numbers[node + 1]).map(|n| format!(" {n}")));
+        hints.extend(above.and_then(|above| above.backward).map(|label| format!(" {label}")));
+        let clause = [!state.literal].into_iter().chain(severed).chain(above.map(|above| above.literal));
+        self.writer.by_hints(&distinct(clause), 1, &hints)
+    }
+
     /// At most one of these states holds. They are sorted by class, with the cut last. `None` if that is trivial.
     fn at_most_one(&mut self, node: u32, states: &[State]) -> Option<Label> {
         match *states {
             [] | [_] => None,
-            [a, b] => Some(self.writer.clause([!a.literal, !b.literal])),
+            [a, b] => Some(self.writer.by_hints(&times(1, [!a.literal, !b.literal]), 1, &definitions(states))),
             [ref classes @ .., State { class: None, literal, .. }] => Some(self.exclude(node, classes, literal)),
             [first, .., last] => {
                 // The highest bit in which the classes differ parts them. So the depth is at most the number of bits.
@@ -201,7 +227,7 @@ impl Parsimony<'_, '_> {
         let count = states.len() as i128;
         let mut terms = times(1, states.iter().map(|state| !state.literal));
         terms.push((count, !rival));
-        let none_with_rival = self.writer.by_propagation(&terms, count);
+        let none_with_rival = self.writer.by_hints(&terms, count, &definitions(states));
         match self.at_most_one(node, states) {
             Some(among) => {
                 self.writer.derive(format_args!("pol {among} {} * {none_with_rival} + {count} d", count - 1))
@@ -209,4 +235,9 @@ impl Parsimony<'_, '_> {
             None => none_with_rival,
         }
     }
+}
+
+/// As hints: what these states imply.
+fn definitions(states: &[State]) -> String {
+    states.iter().filter_map(|state| state.forward).map(|label| format!(" {label}")).collect()
 }

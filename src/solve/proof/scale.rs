@@ -6,7 +6,7 @@
 use num_bigint::BigUint;
 
 use super::formula::{Formula, power_of_ten};
-use crate::instance::{Decimal, WEIGHT_LIMIT};
+use crate::instance::WEIGHT_LIMIT;
 
 pub struct Scale {
     /// By node; 0 where the objective has no term.
@@ -19,7 +19,7 @@ impl Scale {
     /// To prove that no cut is lighter than `goal`, no element need weigh more than that. Where all digits do not fit,
     /// this leaves more for the others.
     pub fn new(formula: &Formula<'_>, goal: &BigUint) -> Self {
-        let exact = |node: u32| formula.decimals.units(formula.weight(node).unwrap_or(Decimal::default()));
+        let exact = |node: u32| formula.decimals.units(formula.weight(node).unwrap_or_default());
         let nodes = 0..formula.rooted.len() as u32;
         let limit = BigUint::from(WEIGHT_LIMIT);
         let fit = |weight: BigUint| u64::try_from(weight).unwrap_or(0);

@@ -97,12 +97,12 @@ impl<'a> Strategy<'a> {
 
     /// `None` unless the classes alone ask for that much.
     fn by_classes(&self, writer: &mut Writer<'_>, weights: &[u64], target: u64) -> Result<Option<Lemma>, Halt> {
-        let (budget, rooted) = (self.budget, &self.formula.rooted);
-        let Some(classes) = &self.formula.classes else { return Ok(None) };
-        if parsimony::prove(budget, &mut Writer::trial(budget), rooted, classes, weights)?.bound < target {
+        let (budget, formula) = (self.budget, self.formula);
+        let Some(classes) = &formula.classes else { return Ok(None) };
+        if parsimony::prove(budget, &mut Writer::trial(budget), formula, classes, weights)?.bound < target {
             return Ok(None);
         }
-        Ok(Some(parsimony::prove(budget, writer, rooted, classes, weights)?))
+        Ok(Some(parsimony::prove(budget, writer, formula, classes, weights)?))
     }
 
     /// A lemma under a price on size, plus that price times the size bound. `None` if every price leaves a gap.

@@ -156,6 +156,11 @@ impl<'a> Writer<'a> {
         self.derive(format_args!("rup {}>= {least}", Linear(terms)))
     }
 
+    /// The same, where only the constraints in `hints` need to propagate. Each has a space before it.
+    pub fn by_hints(&mut self, terms: &[Term], least: i128, hints: &str) -> Label {
+        self.derive(format_args!("rup {}>= {least} : ~{hints}", Linear(terms)))
+    }
+
     /// One of these is true. For a row, the checker finds the demand that it comes from.
     pub fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) -> Label {
         self.by_propagation(&distinct(literals), 1)
@@ -222,7 +227,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn distinct(literals: impl IntoIterator<Item = Literal>) -> Vec<Term> {
+/// The terms of a clause.
+pub fn distinct(literals: impl IntoIterator<Item = Literal>) -> Vec<Term> {
     let mut terms = times(1, literals);
     terms.sort_unstable();
     terms.dedup();

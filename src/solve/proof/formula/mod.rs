@@ -63,7 +63,7 @@ impl<'a> Formula<'a> {
             let counted = rooted.nodes().filter(|&node| rooted.is_counted(node)).filter_map(|node| rooted.cut(node));
             writeln!(out, "{DOUBLED_SIZE_BOUND} {}>= {} ;", Linear(&times(-2, counted)), -2 * i128::from(max_size))?;
         }
-        self.for_each_constraint(&mut |terms, least| {
+        self.for_each_constraint(|terms, least| {
             pacer.spend(50 * (1 + terms.len()))?;
             Ok(writeln!(out, "{}>= {least} ;", Linear(terms))?)
         })?;
@@ -71,11 +71,11 @@ impl<'a> Formula<'a> {
     }
 
     /// All but the size bound.
-    pub fn for_each_constraint(&self, emit: &mut dyn FnMut(&[Term], i128) -> Result<(), Halt>) -> Result<(), Halt> {
+    pub fn for_each_constraint(&self, mut emit: impl FnMut(&[Term], i128) -> Result<(), Halt>) -> Result<(), Halt> {
         let rooted = &self.rooted;
         let any_of = |arms: &[[u32; 2]]| times(1, arms.iter().flat_map(|&arm| rooted.arm(arm)));
         for node in rooted.nodes() {
-            if let Some(literal) = rooted.cut(node).filter(|_| rooted.fixing(node).is_some()) {
+            if let Some(literal) = self.unit_clause(node) {
                 emit(&[(1, literal)], 1)?;
             }
             if rooted.has_segment(node) {
@@ -112,6 +112,24 @@ impl<'a> Formula<'a> {
             }
         }
         Ok(())
+    }
+
+    /// By node, and one more: the number of its first constraint for the classes. The checker counts them from 1.
+    pub fn class_constraint_numbers(&self, classes: &Classes) -> Vec<u64> {
+        let rooted = &self.rooted;
+        let earlier = |node| u64::from(self.unit_clause(node).is_some()) + u64::from(rooted.has_segment(node));
+        let mut next = 1 + u64::from(self.max_size.is_some()) + rooted.nodes().map(earlier).sum::<u64>();
+        let mut numbers = vec![next; 2];
+        for node in rooted.nodes() {
+            next += classes.constraints(rooted, node).len() as u64;
+            numbers.push(next);
+        }
+        numbers
+    }
+
+    /// The variable of an element that is forced or cut already.
+    fn unit_clause(&self, node: u32) -> Option<Literal> {
+        self.rooted.cut(node).filter(|_| self.rooted.fixing(node).is_some())
     }
 
     pub fn groups(&self, separate: Separate) -> impl Iterator<Item = Group<'a>> {

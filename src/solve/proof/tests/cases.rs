@@ -141,7 +141,7 @@ fn tree(mode: Mode, parents: &[u32], mut weight: impl FnMut(u32) -> Weight) -> I
 }
 
 fn mode(seed: u64) -> Mode {
-    if seed / 8 % 2 == 0 { Mode::Vertex } else { Mode::Edge }
+    if (seed / 8).is_multiple_of(2) { Mode::Vertex } else { Mode::Edge }
 }
 
 /// Up to nine classes of outer vertices, and dear inner ones, so that many classes live at once.

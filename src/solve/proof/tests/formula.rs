@@ -41,7 +41,11 @@ fn a_set_of_elements_satisfies_the_formula_exactly_if_it_is_a_cut() {
         let instance = random_instance(seed, 6, Recipe::any(seed, Weighting::Small));
         let formula = Formula::new(&unlimited(), &instance, None).unwrap();
         let mut constraints = Vec::new();
-        formula.for_each_constraint(&mut |terms, least| Ok(constraints.push((terms.to_vec(), least)))).unwrap();
+        let keep = |terms: &[Term], least| {
+            constraints.push((terms.to_vec(), least));
+            Ok(())
+        };
+        formula.for_each_constraint(keep).unwrap();
         let is_listed = |&element: &u32| element != u32::MAX && instance.fixing(element) != Some(Fixing::Existing);
         let elements: Vec<u32> = formula.rooted.element.iter().copied().filter(is_listed).collect();
         for set in 0..1u32 << elements.len() {
