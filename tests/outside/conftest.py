@@ -11,20 +11,33 @@ OFFLINE = ["--disable-background-networking", "--disable-component-update", "--d
 PATIENCE_MILLISECONDS = 120_000
 
 
-@pytest.fixture(scope="module")
-def browser():
+@pytest.fixture(scope="session")
+def window_for():
+    """Gives a window of a screen's size. Tests share them, since opening one costs more than most tests do."""
     expect.set_options(timeout=PATIENCE_MILLISECONDS / 4)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE)
+        browser, windows = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE), {}
+
+        def window(screen):
+            if str(screen) not in windows:
+                context = browser.new_context(
+                    viewport=screen, has_touch=screen is not DESKTOP, is_mobile=screen is PHONE
+                )
+                # A window closes with its last tab.
+                context.new_page()
+                windows[str(screen)] = context
+            return windows[str(screen)]
+
+        yield window
 
 
 @pytest.fixture
-def look_at(browser):
+def look_at(window_for):
     """Opens a file. The test fails if the page has an error or loads anything else."""
     pages, faults = [], []
 
     def open_file(path, screen=DESKTOP):
-        page = browser.new_page(viewport=screen, has_touch=screen is not DESKTOP, is_mobile=screen is PHONE)
+        page = window_for(screen).new_page()
         pages.append(page)
         page.set_default_timeout(PATIENCE_MILLISECONDS)
         page.on("pageerror", lambda error: faults.append(error))
