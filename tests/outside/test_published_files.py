@@ -86,7 +86,8 @@ def test_a_graph_that_is_no_tree_is_shown_one_of_its_cycles(name):
 
 def test_gene_trees_are_split_by_species_in_one_command():
     flags = ("--group-by", "attr:S", "--separate", "same")
-    ours, reference = as_json(RAW / "hog_0027790.nhx", *flags), as_json(DATA / "real" / "genes-tomato.tmc")
+    ours = as_json(RAW / "hog_0027790.nhx", *flags, "--write-pairs")
+    reference = as_json(DATA / "real" / "genes-tomato.tmc")
     number = {vertex["id"]: number for number, vertex in enumerate(ours["nodes"], 1)}
     pairs = {frozenset(map(number.get, pair)) for pair in ours["graph"]["treecut"]["pairs"]}
     assert pairs == set(map(frozenset, reference["graph"]["treecut"]["pairs"]))
