@@ -142,7 +142,7 @@ LOADS: list[tuple[Callable[[Server], None], int]] = [
     (many_pairs, 512),
     (many_pairs, 64),
     (slow_reading, 256),
-    (endless_list, 256),
+    (endless_list, 64),
     (wide_call, 256),
     (many_batches, 256),
 ]
