@@ -34,7 +34,7 @@ impl Search {
         is_frontier: bool,
         is_observed: bool,
     ) -> PyResult<Self> {
-        let options = settings.into_options()?;
+        let mut options = settings.into_options()?;
         let (mut control, news) = (Control::new(), Arc::new(Mutex::new(None)));
         if is_observed {
             let news = Arc::clone(&news);
@@ -42,6 +42,10 @@ impl Search {
                 control.on_progress(move |latest| *news.lock().unwrap_or_else(PoisonError::into_inner) = Some(*latest));
         }
         let length = if is_frontier { Length::Long } else { length_of_solve(instance, &options) };
+        if length == Length::Brief && options.threads == 0 {
+            // Counting the cores would take longer than the solve.
+            options.threads = 1;
+        }
         let (instance, own_control) = (Arc::clone(&instance.0), control.clone());
         let task = Task::start(py, length, move || {
             if is_frontier {

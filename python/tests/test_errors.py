@@ -15,6 +15,7 @@ from treecut._flags import in_keywords
 
 NEWICK = "(alpha:1,b:1,c:3)m;"
 PATH = np.array([[0, 1], [1, 2]])
+LONG_PATH = np.column_stack([np.arange(100), np.arange(100) + 1])
 CLASSES = {"pairs": None, "separate": "different"}
 
 
@@ -40,10 +41,10 @@ CLASSES = {"pairs": None, "separate": "different"}
         (FORK, {"pairs": ("a", "c")}, InputTypeError, r"pairs\[0\] must be two nodes"),
         (FORK, {"pairs": [("a", "z")]}, InputError, "pairs: there is no node 'z'"),
         (FORK, {"pairs": [("a", [])]}, InputTypeError, "hashable"),
-        (PATH, {"pairs": [(0, "2")]}, InputError, "no node '2'; there is 2"),
-        (PATH, {"pairs": np.array([[0, 2**32 + 1]])}, InputError, "no node 4294967297"),
-        (PATH, {"pairs": [(0, -1)]}, InputError, "no node -1"),
-        (PATH, {"pairs": np.array([[0, 1.5]])}, InputError, "no node 1.5"),
+        (LONG_PATH, {"pairs": [(0, "2")]}, InputError, "no node '2'; there is 2"),
+        (LONG_PATH, {"pairs": np.array([[0, 2**32 + 1]])}, InputError, "no node 4294967297"),
+        (LONG_PATH, {"pairs": [(0, -1)]}, InputError, "no node -1"),
+        (LONG_PATH, {"pairs": np.array([[0, 1.5]])}, InputError, "no node 1.5"),
         (FORK, {"pairs": "pairs.csv"}, InputTypeError, "only if the tree is in a file"),
         (FORK, {"pairs": None}, InputError, "nothing to separate"),
         (FORK, {"groups": {"a": 1}}, InputError, 'separate="different"'),

@@ -158,5 +158,5 @@ def test_a_problem_holds_a_copy():
 def test_empty_and_deep_trees():
     assert treecut.solve(nx.Graph(), []).pieces == treecut.solve([], []).cut == []
     size = 100_000
-    path = np.column_stack([np.arange(size), np.arange(size) + 1])
-    assert sum(map(len, treecut.solve(path, [(0, size)]).pieces)) == size + 1
+    path = np.column_stack([np.arange(size), np.arange(size) + 1]) + 7
+    assert treecut.solve(path, [(7, 8), (size + 6, size + 7)]).pieces == [[7], list(range(8, size + 7)), [size + 7]]

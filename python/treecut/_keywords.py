@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import datetime
 import difflib
+import functools
 import operator
 import os
 import reprlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
 
 from ._errors import InputError, InputTypeError
 
@@ -134,7 +137,7 @@ def encodable(string: str) -> str:
 
 
 def flag(argument: str, value: Any) -> bool:
-    if getattr(value, "ndim", 0) or value not in (True, False):
+    if not isinstance(value, (bool, int, np.bool_)) or value not in (True, False):
         raise wrong_type(argument, "True or False", value)
     return bool(value)
 
@@ -152,9 +155,15 @@ def reusable(value: Any) -> Any:
 
 
 def is_path(value: object) -> bool:
-    return isinstance(value, str | os.PathLike)
+    return isinstance(value, str) or hasattr(value, "__fspath__")
 
 
-def is_instance(value: object, package: str, class_name: str) -> bool:
-    """Like `isinstance`, without importing the package."""
-    return any(kind.__name__ == class_name and kind.__module__.split(".")[0] == package for kind in type(value).__mro__)
+def is_instance(value: object, class_name: str) -> bool:
+    """Like `isinstance` with a class such as `pandas.Series`, without importing the package."""
+    kind: type = type(value)
+    return class_name in _class_names(kind)
+
+
+@functools.lru_cache(maxsize=128)
+def _class_names(kind: type) -> set[str]:
+    return {f"{base.__module__.split('.')[0]}.{base.__name__}" for base in kind.__mro__}

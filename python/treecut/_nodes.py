@@ -16,6 +16,8 @@ from ._keywords import Node, encodable, wrong_type
 
 Column: TypeAlias = list[Any] | NDArray[Any]
 """Nodes or values. An array has one dimension."""
+# So few are found faster in a dictionary than by numpy.
+_FEW_NODES = 64
 
 
 def pack(numbers: Column) -> bytes:
@@ -33,6 +35,8 @@ def as_list(column: Column) -> list[Any]:
 
 
 def listed(values: Any, argument: str, expected: str) -> list[Any]:
+    if type(values) is list:
+        return values
     if isinstance(values, str | bytes) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         raise wrong_type(argument, expected, values)
     return values.tolist() if isinstance(values, np.ndarray) else list(values)
@@ -73,7 +77,7 @@ class Nodes:
         """Whether they are a file's names, for which the caller may give anything that prints alike."""
 
     @cached_property
-    def _vertex_of(self) -> dict[Node, int]:
+    def vertex_of(self) -> dict[Node, int]:
         return {node: vertex for vertex, node in enumerate(self.objects)}
 
     @cached_property
@@ -93,14 +97,14 @@ class Nodes:
 
     def vertices(self, nodes: Column, argument: str) -> Column:
         objects = self.objects
-        if isinstance(objects, range) and len(nodes):
+        if isinstance(objects, range) and len(objects) > _FEW_NODES and len(nodes):
             numbers = as_integers(nodes)
             if numbers is not None and objects.start <= int(numbers.min()) and int(numbers.max()) < objects.stop:
                 return numbers.astype(np.int64, copy=False) - objects.start if objects.start else numbers
         nodes = as_list(nodes)
         if self.are_names:
             nodes = [name_in_file(node) for node in nodes]
-        vertex_of = self._vertex_of
+        vertex_of = self.vertex_of
         try:
             return [vertex_of[node] for node in nodes]
         except KeyError as error:

@@ -19,11 +19,11 @@ _WEIGHT_TITLES = ["weight", "cost"]
 
 
 def is_frame(value: object) -> bool:
-    return is_instance(value, "pandas", "DataFrame") or is_instance(value, "polars", "DataFrame")
+    return is_instance(value, "pandas.DataFrame") or is_instance(value, "polars.DataFrame")
 
 
 def is_series(value: object) -> bool:
-    return is_instance(value, "pandas", "Series")
+    return is_instance(value, "pandas.Series")
 
 
 def frame_column(frame: Any, title: object, argument: str) -> NDArray[Any]:
@@ -70,7 +70,7 @@ def ends_of(pairs: Any, argument: str) -> Column:
     ends: list[Any] = []
     for index, pair in enumerate(listed(pairs, argument, "a list of pairs of nodes")):
         try:
-            first, second = () if isinstance(pair, str | bytes) else pair  # type: ignore[misc]
+            first, second = () if isinstance(pair, (str, bytes)) else pair  # type: ignore[misc]
         except (TypeError, ValueError):
             raise wrong_type(f"{argument}[{index}]", "two nodes", pair) from None
         ends += first, second

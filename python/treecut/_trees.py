@@ -40,7 +40,7 @@ def take_apart(tree: Tree, weight: str | None, columns: Any) -> Parts:
         return _of_frame(tree, weight, columns)
     if columns is not None:
         raise InputError("columns is for a tree in a data frame or a file")
-    if is_instance(tree, "networkx", "Graph"):
+    if is_instance(tree, "networkx.Graph"):
         return _of_graph(tree, weight or "weight")
     if weight not in (None, "weight"):
         raise InputError(f"this tree has no attributes for weight={weight!r} to choose from")
@@ -57,11 +57,22 @@ def take_apart(tree: Tree, weight: str | None, columns: Any) -> Parts:
 
 def _of_graph(graph: Any, weight: str) -> Parts:
     nodes = Nodes(list(graph), is_ordered=True)
-    edges = list(graph.edges(data=weight, default=None))
-    parts = Parts(nodes, nodes.vertices([end for u, v, _ in edges for end in (u, v)], "tree"))
-    parts.edge_weights = _unless_all_missing([value for _, _, value in edges])
-    parts.vertex_weights = _unless_all_missing([value for _, value in graph.nodes(data=weight, default=None)])
-    parts.has_parallel_edges = graph.is_multigraph() and len({(u, v) for u, v, _ in edges}) < len(edges)
+    vertex_of, is_directed, is_multigraph = nodes.vertex_of, graph.is_directed(), graph.is_multigraph()
+    ends: list[int] = []
+    weights, has_parallel_edges = [], False
+    # In the order of `graph.edges`, which takes three times as long.
+    for node, neighbours in graph.adjacency():
+        u = vertex_of[node]
+        for neighbour, attributes in neighbours.items():
+            v = vertex_of[neighbour]
+            if v < u and not is_directed:
+                continue
+            has_parallel_edges |= is_multigraph and len(attributes) > 1
+            for own in attributes.values() if is_multigraph else (attributes,):
+                ends += u, v
+                weights.append(own.get(weight))
+    parts = Parts(nodes, ends, _unless_all_missing(weights), has_parallel_edges=has_parallel_edges)
+    parts.vertex_weights = _unless_all_missing([attributes.get(weight) for _, attributes in graph.nodes(data=True)])
     if parts.edge_weights is None and parts.vertex_weights is None:
         first: dict[Any, Any] = next(iter(graph.edges(data=True)), ({},))[-1]
         parts.attributes = [name for name, value in first.items() if isinstance(value, numbers.Number)]
@@ -69,7 +80,10 @@ def _of_graph(graph: Any, weight: str) -> Parts:
 
 
 def _unless_all_missing(weights: list[Any]) -> list[Any] | None:
-    return None if all(weight is None for weight in weights) else weights
+    for weight in weights:
+        if weight is not None:
+            return weights
+    return None
 
 
 def _of_frame(frame: Any, weight: str | None, columns: Any) -> Parts:
