@@ -3,6 +3,7 @@
 import math
 from decimal import Decimal
 from fractions import Fraction
+from http import HTTPStatus
 
 import networkx as nx
 import numpy as np
@@ -49,6 +50,7 @@ def test_a_tree_of_names(tree, keywords):
         (ENDS.astype(np.uint64), {"weights": pd.Series(WEIGHTS.astype(np.uint64))}),
         (np.column_stack([ENDS, WEIGHTS]).astype(float), {}),
         ((ENDS[:, 0], ENDS[:, 1], WEIGHTS), {}),
+        ((ENDS[:, 0].astype(np.int32), ENDS[:, 1].astype(float), WEIGHTS), {}),
         (MATRIX, {}),
         (sparse.csr_matrix(MATRIX + MATRIX.T), {}),
     ],
@@ -65,6 +67,11 @@ def test_numbers_need_not_count_from_zero(factor, offset):
     a, b, c, m = (factor * node + offset for node in range(4))
     result = treecut.solve(factor * ENDS + offset, [(a, c), (b, c)], weights=WEIGHTS)
     assert (result.cut, result.pieces) == ([(a, m), (b, m)], [[a], [b], [c, m]])
+
+
+def test_nodes_that_are_also_integers_stay_what_they_are():
+    [(ok, created)] = treecut.solve([(HTTPStatus.OK, HTTPStatus.CREATED)], [(200, 201)]).cut
+    assert (ok.name, created.name) == ("OK", "CREATED")
 
 
 def test_weights_are_exact_and_come_back_in_kind():

@@ -25,7 +25,11 @@ def test_a_notebook_gets_a_picture_in_the_callers_nodes(tmp_path):
     result.draw(tmp_path / "cut.html", title="Mains")
     assert "Mains" in (tmp_path / "cut.html").read_text()
     assert "no cut" in texts(treecut.solve(FORK, FORK_PAIRS, max_size=0)._repr_svg_())
-    assert "size bounds 1 to 2" in texts(treecut.frontier(FORK, FORK_PAIRS)._repr_svg_())
+    points = treecut.frontier(FORK, FORK_PAIRS)
+    points.draw(tmp_path / "plot.svg")
+    assert (tmp_path / "plot.svg").read_text() == points._repr_svg_() and "size bounds 1 to 2" in texts(
+        points.picture()
+    )
     with pytest.raises(treecut.InputError, match="no coordinates"):
         result.picture(layout="coordinates")
 
@@ -66,7 +70,7 @@ def test_cluster_finds_the_blobs(blobs):
     for tree in (linkage(points, "average"), linkage(points).tolist(), spanning, nx.from_scipy_sparse_array(spanning)):
         assert treecut.cluster(tree, known).tolist() == classes.tolist()
     words = [None if label < 0 else f"c{label}" for label in known]
-    assert treecut.cluster(linkage(points), words).tolist() == [f"c{label}" for label in classes]
+    assert treecut.cluster(linkage(points), iter(words)).tolist() == [f"c{label}" for label in classes]
     assert treecut.cluster(linkage(points), {0: "x", 89: "y"})[88] == "y"
 
 

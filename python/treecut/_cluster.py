@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._errors import InputError
-from ._keywords import Columns, Node, Tree, is_path, wrong_type
+from ._keywords import Columns, Node, Tree, is_path, reusable, wrong_type
 from ._nodes import Nodes
 from ._problem import Problem
 from ._solve import solve
@@ -47,7 +47,7 @@ def cluster(linkage: Tree, known: Any, *, weight: str | None = None, columns: Co
     """
     if known is None or is_path(known):
         raise wrong_type("known", "an array or a mapping", known)
-    is_linkage = _is_linkage(linkage)
+    known, is_linkage = reusable(known), _is_linkage(linkage)
     try:
         problem = Problem(
             linkage,

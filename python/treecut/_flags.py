@@ -9,7 +9,7 @@ _FLAGS = (
     "separate|tree|unrooted|weights|weight"
 )
 # What follows a flag and is not its value.
-_PROSE = "and|both|can|chooses|groups|is|may|needs|or|takes|to|weighs"
+_PROSE = "and|both|can|chooses|groups|has|is|may|needs|or|takes|to|weighs"
 _QUOTED_OR_FLAG = re.compile(
     rf"""`[^`]*`
     | (?<![^\s(])--(?P<flag>{_FLAGS})(?![\w-])

@@ -71,11 +71,11 @@ class SolveKeywords(FrontierKeywords, total=False):
     gap: float | None
     best: int | None
     essential: bool
+    pieces: bool
 
 
 # What the command has flags for, and Python has otherwise.
 _HINTS = {
-    "pieces": "every result has `pieces`",
     "min_leaves": "see Result.newick",
     "layout": "see Result.draw",
     "output": "see Result.to_frame, Result.newick and Result.draw",

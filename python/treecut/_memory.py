@@ -14,7 +14,7 @@ from . import _keywords, _native
 from ._errors import InputError, InputTypeError, WeightFault
 from ._keywords import Tree
 from ._nodes import Column, Nodes, as_list, pack, unpack
-from ._tables import Members, ends_of, groups_of, is_by_node, values_of
+from ._tables import Members, ends_of, groups_of, is_by_node, is_series, values_of
 from ._trees import Parts, take_apart
 
 _FOR_FILES = ("format", "names", "tree_number", "unrooted", "header", "delimiter")
@@ -52,7 +52,7 @@ class Arrays:
             place = f"node {self.nodes.objects[element]!r}"
         else:
             place = "edge {!r} - {!r}".format(*self.nodes.at(unpack(self.edges)[2 * element : 2 * element + 2]))
-        return InputError(f"the weight {weights[element]} of the {place} {cause}")
+        return InputError(f"the weight {weights[element]!s:.40} of the {place} {cause}")
 
 
 def arrays_of(tree: Tree, keywords: Mapping[str, Any], warnings: list[str]) -> Arrays:
@@ -68,6 +68,8 @@ def arrays_of(tree: Tree, keywords: Mapping[str, Any], warnings: list[str]) -> A
             )
     weight = _keywords.text("weight", keywords["weight"]) if "weight" in keywords else None
     parts = take_apart(tree, None if weight == "unit" else weight, keywords.get("columns"))
+    if is_series(keywords.get("weights")) and not _keywords.cuts_vertices(keywords.get("cut")):
+        _check_series_by_edge(keywords["weights"], tree)
     cuts_vertices, weights = _weights(parts, weight, keywords, warnings)
     if parts.has_parallel_edges and not cuts_vertices:
         raise InputError("tree: it has parallel edges, and cutting one would leave the other")
@@ -93,6 +95,14 @@ def arrays_of(tree: Tree, keywords: Mapping[str, Any], warnings: list[str]) -> A
     elif "pairs" not in keywords:
         raise InputError("there is nothing to separate; give pairs, or groups with separate")
     return arrays
+
+
+def _check_series_by_edge(weights: Any, tree: Tree) -> None:
+    rows = tree.index.tolist() if _keywords.is_instance(tree, "pandas.DataFrame") else list(range(len(weights)))
+    if weights.index.tolist() != rows:
+        raise InputError(
+            "weights has an index that is not the edges'; give weights.to_numpy() by edge, or weights.to_dict() by node"
+        )
 
 
 def _weights(
@@ -173,6 +183,8 @@ def _in_twos(ends: Column) -> list[frozenset[int]]:
 def _packed_weights(weights: Column) -> list[Any] | tuple[str, bytes]:
     if isinstance(weights, list):
         return list(weights)
+    if weights.dtype.kind == "c":
+        raise InputTypeError("the weights must be real numbers, not complex ones")
     if weights.dtype.name in ("float32", "float64"):
         return weights.dtype.name, weights.astype(weights.dtype.name, copy=False).tobytes()
     if np.can_cast(weights.dtype, np.int64):

@@ -45,8 +45,12 @@ def listed(values: Any, argument: str, expected: str) -> list[Any]:
 def as_integers(column: Column) -> NDArray[Any] | None:
     """The column as an array of integers, if it holds only whole numbers."""
     if isinstance(column, list) or column.dtype == object:
+        values = as_list(column)
+        # The members of an IntEnum, for one, must stay what they are.
+        if not all(kind is int or issubclass(kind, np.integer) for kind in set(map(type, values))):
+            return None
         try:
-            return np.frombuffer(array("q", as_list(column)), np.int64)
+            return np.frombuffer(array("q", values), np.int64)
         except (TypeError, OverflowError):
             return None
     if column.dtype.kind == "f" and np.all((np.abs(column) < 2.0**53) & (column == np.floor(column))):

@@ -234,7 +234,9 @@ class Result(_Search):
         elif self._cut is not None:
             ends = unpack(instance.ends(self._cut)).reshape(-1, 2).tolist()
             report["cut_edges"] = [(texts[u], texts[v]) for u, v in ends]
-        return instance.draw(json.dumps(report), _keywords.text("title", title), format, layout).decode()
+        choices = _keywords.text("title", title), _keywords.text("format", format)
+        layout_name = None if layout is None else _keywords.text("layout", layout)
+        return instance.draw(json.dumps(report), *choices, layout_name).decode()
 
     def draw(self, path: FilePath, *, layout: Layout | None = None, title: str = "") -> None:
         """Writes the `picture` to a file that ends in `.svg`, `.html` or `.dot`."""
@@ -307,6 +309,12 @@ class Frontier(_Search, Mapping[int, Result]):
         if not self:
             raise InputError("the frontier has no points to draw")
         return self._found["plot"].decode()
+
+    def draw(self, path: FilePath) -> None:
+        """Writes the `picture` to a file that ends in `.svg`."""
+        if Path(path).suffix.lower() != ".svg":
+            raise InputError(f"path must end in .svg, unlike {os.fspath(path)!r}")
+        Path(path).write_text(self.picture(), encoding="utf-8")
 
     def _repr_svg_(self) -> str | None:
         return self.picture() if self else None

@@ -58,6 +58,7 @@ def solve(
         gap: Stops once (weight - lower_bound) / weight is at most this.
         best: Also lists so many of the lightest minimal cuts, in `alternatives`.
         essential: Also says which elements are in every lightest cut.
+        pieces: Changes nothing: every result has them.
         stats: Also says what each method did and cost.
 
     How:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ._errors import InputError, InputTypeError
 from ._keywords import is_instance, wrong_type
-from ._nodes import Column, Nodes, as_list, is_missing, listed
+from ._nodes import Column, Nodes, as_integers, as_list, is_missing, listed
 
 _END_TITLES = [("source", "target"), ("from", "to"), ("parent", "child"), ("u", "v"), ("origin", "destination")]
 _WEIGHT_TITLES = ["weight", "cost"]
@@ -54,10 +54,17 @@ def end_titles(frame: Any, argument: str, weight: object = None) -> Sequence[Any
 
 
 def interleave(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
-    # numpy would round large integers beside floats.
+    if first.dtype != second.dtype:
+        first, second = _as_int64_if_whole(first), _as_int64_if_whole(second)
+    # Otherwise numpy would turn numbers into strings, or round large integers beside floats.
     both = np.empty(2 * len(first), first.dtype if first.dtype == second.dtype else object)
     both[::2], both[1::2] = first, second
     return both
+
+
+def _as_int64_if_whole(column: NDArray[Any]) -> NDArray[Any]:
+    integers = as_integers(column)
+    return integers.astype(np.int64) if integers is not None and np.can_cast(integers.dtype, np.int64) else column
 
 
 def ends_of(pairs: Any, argument: str) -> Column:
@@ -79,7 +86,9 @@ def ends_of(pairs: Any, argument: str) -> Column:
 
 def values_of(values: Any, argument: str) -> Column:
     """An array or a list, as it is."""
-    if is_frame(values) or getattr(values, "ndim", 1) != 1 or isinstance(values, set | frozenset):
+    if is_frame(values):
+        raise InputTypeError(f"{argument} is a data frame; give {argument}.set_index(NODE_COLUMN)[VALUE_COLUMN]")
+    if getattr(values, "ndim", 1) != 1 or isinstance(values, set | frozenset):
         raise InputTypeError(f"{argument} must be a mapping or have one dimension, in a known order")
     if hasattr(values, "__array__") and not np.ma.isMaskedArray(values):
         return np.asarray(values)

@@ -122,6 +122,8 @@ def _of_array(rows: NDArray[Any]) -> Parts:
             f"tree: an array of edges has two columns, or three with the weights, and this one has the shape {rows.shape}; "
             'a linkage matrix needs format="linkage", and an adjacency matrix must be sparse'
         )
+    if rows.shape[0] == rows.shape[1] and np.array_equal(rows, rows.T) and np.all(rows.diagonal() == 0):
+        raise InputError("tree: this looks like an adjacency matrix, which must be sparse")
     return _of_ends(rows[:, :2].ravel(), rows[:, 2] if rows.shape[1] == 3 else None)
 
 
