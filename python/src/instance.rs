@@ -1,14 +1,17 @@
 //! An instance, and all that can be asked of it without a search.
 
 use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use treecut::draw::{DrawError, Layout, Picture};
+use treecut::proof::{CheckError, Checker, Claim};
 use treecut::{Fixing, Infeasibility, Mode, Report, formats};
 
 use crate::arrays::{NONE, Numbers, Packed};
 use crate::errors::{self, InputError, InternalError, InvalidCutError};
+use crate::options::Settings;
 use crate::task::{self, Length};
 
 #[pyclass(frozen, module = "treecut._native")]
@@ -135,6 +138,25 @@ impl Instance {
             Ok(weight) => Ok(weight.to_string()),
             Err(error) => Err(InvalidCutError::new_err(error.describe(instance))),
         })?
+    }
+
+    /// Checks a proof that the cut is a lightest one or, without a cut, that there is none within the bounds.
+    fn check_proof(&self, py: Python<'_>, cut: Option<Numbers>, settings: Settings, checker: PathBuf) -> PyResult<()> {
+        let (stem, options) = (settings.proof.clone().unwrap_or_default(), settings.into_options()?);
+        let (instance, cut) = (Arc::clone(&self.0), cut.map(|cut| cut.iter().collect::<Vec<_>>()));
+        let checked = task::run(py, Length::Long, move || {
+            let claim = match (&cut, options.max_weight) {
+                (Some(cut), _) => Claim::Optimal(cut),
+                (None, Some(bound)) => Claim::HeavierThan(bound),
+                (None, None) => Claim::Infeasible,
+            };
+            Checker::new(checker).check(&instance, options.max_size.resolve(&instance), claim, &stem)
+        })?;
+        checked.map(drop).map_err(|error| match error {
+            CheckError::Io(error) => error.into(),
+            CheckError::NoChecker(_) => InputError::new_err(error.to_string()),
+            _ => InvalidCutError::new_err(error.to_string()),
+        })
     }
 
     /// By vertex: its piece, or -1.

@@ -1,5 +1,6 @@
 //! The options of a solve.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
@@ -27,6 +28,7 @@ pub struct Settings {
     best: Option<u32>,
     essential: bool,
     params: Vec<(String, String)>,
+    pub proof: Option<PathBuf>,
 }
 
 impl Settings {

@@ -4,10 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyList;
-use treecut::{Algorithm, Control, Cut, Decimal, Frontier, Infeasibility, Options, Outcome, Progress, Stats, draw};
+use treecut::{
+    Algorithm, Control, Cut, Decimal, Frontier, Infeasibility, Options, Outcome, Progress, Stats, draw, proof,
+};
 
 use crate::arrays::Packed;
-use crate::errors;
+use crate::errors::{self, InternalError};
 use crate::instance::{Instance, written};
 use crate::options::Settings;
 use crate::task::{Length, Task};
@@ -34,14 +36,14 @@ impl Search {
         is_frontier: bool,
         is_observed: bool,
     ) -> PyResult<Self> {
-        let mut options = settings.into_options()?;
+        let (stem, mut options) = (settings.proof.clone(), settings.into_options()?);
         let (mut control, news) = (Control::new(), Arc::new(Mutex::new(None)));
         if is_observed {
             let news = Arc::clone(&news);
             control =
                 control.on_progress(move |latest| *news.lock().unwrap_or_else(PoisonError::into_inner) = Some(*latest));
         }
-        let length = if is_frontier { Length::Long } else { length_of_solve(instance, &options) };
+        let length = if is_frontier || stem.is_some() { Length::Long } else { length_of_solve(instance, &options) };
         if length == Length::Brief && options.threads == 0 {
             // Counting the cores would take longer than the solve.
             options.threads = 1;
@@ -52,8 +54,15 @@ impl Search {
                 let frontier = treecut::frontier(&instance, &options, &own_control).map_err(errors::of_solve)?;
                 return Found::of_frontier(frontier, &instance);
             }
-            let outcome = treecut::solve(&instance, &options, &own_control).map_err(errors::of_solve)?;
-            Ok(Found::of_outcome(outcome, &instance))
+            let mut outcome = treecut::solve(&instance, &options, &own_control).map_err(errors::of_solve)?;
+            let mut verdict = None;
+            match stem.map(|stem| proof::write(&instance, &outcome, &options, &own_control, &stem)) {
+                Some(Ok(proven)) => verdict = Some(proven.line),
+                Some(Err(error)) if error.is_fault() => return Err(InternalError::new_err(error.to_string())),
+                Some(Err(error)) => outcome.warnings.push(format!("there is no proof: {error}")),
+                None => {}
+            }
+            Ok(Found { verdict, ..Found::of_outcome(outcome, &instance) })
         })?;
         Ok(Self { control, news, task: Mutex::new(task) })
     }
@@ -113,6 +122,8 @@ struct Found {
     alternatives: Option<Vec<(Packed, String)>>,
     /// The proven and the undecided ones.
     essential: Option<(Packed, Packed)>,
+    /// If a proof has been written: what its checker must print.
+    verdict: Option<String>,
     /// Of a frontier: each size bound with what is known under it.
     points: Vec<(u64, Found)>,
     /// Of a frontier: its picture, as SVG.

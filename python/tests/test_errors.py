@@ -109,6 +109,7 @@ def test_sentences_use_the_callers_nodes():
         ([(0, 1), (1, 0)], {}, "0 - 1 is in the cut twice"),
         ([(0, 2)], {}, "no edge 0 - 2"),
         ([(0, 1), (1, 2)], {"max_size": 1}, "more than 1"),
+        ([(0, 1)], {"max_weight": 0.5}, "more than max_weight"),
         ([(0, 1)], {"forbid": [(0, 1)]}, "forbidden"),
     ],
 )

@@ -36,7 +36,7 @@ class NotApplicableError(InputError):
 
 
 class InvalidCutError(Error, ValueError):
-    """`verify` refuses the cut."""
+    """`verify` refuses the cut or its proof."""
 
     __module__ = "treecut"
 

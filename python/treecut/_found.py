@@ -28,5 +28,6 @@ class Found(TypedDict):
     stats: FoundStats | None
     alternatives: list[tuple[bytes, str]] | None
     essential: tuple[bytes, bytes] | None
+    verdict: str | None
     points: list[tuple[int, Found]]
     plot: bytes

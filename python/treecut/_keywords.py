@@ -50,9 +50,12 @@ class ProblemKeywords(TypedDict, total=False):
 
 class VerifyKeywords(ProblemKeywords, total=False):
     max_size: float | None
+    max_weight: Number | None
+    proof: FilePath | None
 
 
-class FrontierKeywords(VerifyKeywords, total=False):
+class FrontierKeywords(ProblemKeywords, total=False):
+    max_size: float | None
     time_limit: float | datetime.timedelta | None
     memory_limit: float | None
     threads: int | None
@@ -72,6 +75,7 @@ class SolveKeywords(FrontierKeywords, total=False):
     best: int | None
     essential: bool
     pieces: bool
+    proof: FilePath | None
 
 
 # What the command has flags for, and Python has otherwise.
@@ -148,6 +152,12 @@ def cuts_vertices(cut: object) -> bool | None:
     if not isinstance(cut, str) or cut not in ("edges", "edge", "vertices", "vertex", "nodes"):
         raise InputError(f'cut must be "edges" or "vertices", not {reprlib.repr(cut)}')
     return not cut.startswith("edge")
+
+
+def path(argument: str, value: Any) -> str:
+    if not is_path(value):
+        raise wrong_type(argument, "a path", value)
+    return os.path.expanduser(os.fsdecode(value))
 
 
 def reusable(value: Any) -> Any:

@@ -127,9 +127,14 @@ class Result(_Search):
     trials: int | None
     failure_probability: float | None
     """These three are of a randomized run. The last is a proven bound on having missed the optimum."""
+    proof: str | None
+    """With `proof=STEM`: the stem, if STEM.opb and STEM.pbp have been written."""
+    verdict: str | None
+    """The line that the checker VeriPB must print for that proof."""
 
-    def __init__(self, problem: Problem, found: Found, max_size: int | None) -> None:
+    def __init__(self, problem: Problem, found: Found, max_size: int | None, stem: str | None = None) -> None:
         super().__init__(problem, found)
+        self.proof, self.verdict = stem if found["verdict"] else None, found["verdict"]
         self._cut = found["cut"][0] if found["cut"] else None
         self._weight = found["cut"][1] if found["cut"] else None
         self.status, self.algorithm, self.max_size = cast(Status, found["status"]), found["algorithm"], max_size

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -37,6 +38,7 @@ class Settings:
     best: int | None = None
     essential: bool = False
     params: list[tuple[str, str]] = field(default_factory=list)
+    proof: str | None = None
 
 
 def _max_size(argument: str, value: Any) -> int | None:
@@ -60,6 +62,15 @@ def _params(argument: str, value: Any) -> list[tuple[str, str]]:
     return [(str(name), str(setting).lower()) for name, setting in value.items()]
 
 
+def _stem(argument: str, value: Any) -> str:
+    stem = _keywords.path(argument, value)
+    folder, name = os.path.split(stem)
+    if not name or not os.path.isdir(folder or "."):
+        raise InputError(f"{argument} must name two files without their endings, in a folder that exists, not {stem!r}")
+    # A batch may write them after the working directory has changed.
+    return os.path.abspath(stem)
+
+
 _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "algorithm": _keywords.text,
     "max_size": _max_size,
@@ -76,6 +87,7 @@ _CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "best": partial(_keywords.whole, bits=32, least=1),
     "essential": _keywords.flag,
     "params": _params,
+    "proof": _stem,
 }
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from . import _keywords, _native
 from ._errors import InputError, InputTypeError, Interrupted, InvalidCutError, warn
 from ._found import Found
-from ._keywords import FrontierKeywords, Number, SolveKeywords, Tree, VerifyKeywords
+from ._keywords import FilePath, FrontierKeywords, Number, SolveKeywords, Tree, VerifyKeywords
 from ._problem import Pairs, Problem, problem_of
 from ._result import Frontier, Progress, Result
 from ._settings import Settings, elements_of, settings_of
@@ -59,6 +61,7 @@ def solve(
         best: Also lists so many of the lightest minimal cuts, in `alternatives`.
         essential: Also says which elements are in every lightest cut.
         pieces: Changes nothing: every result has them.
+        proof: A stem. Also writes STEM.opb and STEM.pbp, a proof of the answer for the checker VeriPB.
         stats: Also says what each method did and cost.
 
     How:
@@ -73,7 +76,9 @@ def solve(
     _keywords.check_names(keywords, SolveKeywords.__annotations__, "solve")
     problem = problem_of(tree, pairs, keywords)
     settings = settings_of(problem, keywords, problem._instance.max_size)
-    result = _search(problem, settings, progress, lambda found: Result(problem, found, settings.max_size))
+    result = _search(
+        problem, settings, progress, lambda found: Result(problem, found, settings.max_size, settings.proof)
+    )
     warn(result.warnings[len(problem.warnings) :])
     return result
 
@@ -97,11 +102,16 @@ def frontier(
     return _search(problem, settings, progress, lambda found: Frontier(problem, found), is_frontier=True)
 
 
-def verify(tree: Tree, result: Any, pairs: Pairs = None, **keywords: Unpack[VerifyKeywords]) -> Number:
-    """Returns a cut's weight, or raises `InvalidCutError`. It does not judge whether the cut is a lightest one.
+def verify(
+    tree: Tree, result: Any, pairs: Pairs = None, *, checker: FilePath = "veripb", **keywords: Unpack[VerifyKeywords]
+) -> Number:
+    """Returns a cut's weight, or raises `InvalidCutError`.
 
     `result` is a list of elements, a `Result`, or the path of what `treecut solve --json` has printed. The keywords are
-    `max_size` and those of `solve` that describe the input.
+    those of `solve` that describe the input, and `max_size`, which by default is that of the `Result` or of the file.
+
+    With `proof=STEM`, the program `checker` must also confirm that no cut is lighter. For a result without a cut it
+    must confirm that there is none, or none within `max_weight`, and then `math.inf` is returned.
 
     >>> path = [("a", "b", 2), ("b", "c", 3)]
     >>> verify(path, [("c", "b")], pairs=[("a", "c")])
@@ -112,17 +122,28 @@ def verify(tree: Tree, result: Any, pairs: Pairs = None, **keywords: Unpack[Veri
     """
     _keywords.check_names(keywords, VerifyKeywords.__annotations__, "verify")
     problem = problem_of(tree, pairs, keywords)
-    max_size = settings_of(problem, keywords, problem._instance.max_size).max_size
+    settings = settings_of(
+        problem, keywords, result.max_size if isinstance(result, Result) else problem._instance.max_size
+    )
+    _native.check_options(settings)
     elements = elements_of(result, "result")
-    if elements is None:
+    if elements is None and settings.proof is None:
         raise InvalidCutError("the result holds no cut")
     try:
-        cut = problem._numbers(elements, "result")
+        cut = None if elements is None else problem._numbers(elements, "result")
     except InputTypeError:
         raise
     except InputError as error:
         raise InvalidCutError(str(error)) from None
-    return problem._number(verified_weight(problem, cut, max_size))
+    weight: Number = math.inf
+    if cut is not None:
+        exact = verified_weight(problem, cut, settings.max_size)
+        if settings.max_weight is not None and Decimal(exact) > Decimal(settings.max_weight):
+            raise InvalidCutError(f"the cut weighs {exact}, which is more than max_weight")
+        weight = problem._number(exact)
+    if settings.proof is not None:
+        problem._instance.check_proof(cut, settings, _keywords.path("checker", checker))
+    return weight
 
 
 def verified_weight(problem: Problem, cut: bytes, max_size: int | None) -> str:

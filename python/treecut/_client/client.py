@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import operator
+import os
 import uuid
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -20,6 +21,7 @@ from . import wire
 from .batch import WAIT_SECONDS, Batch
 from .connection import Connection, endpoint_of
 from .exchange import Exchange, Job
+from .proofs import stem_in
 
 if TYPE_CHECKING:
     from typing import Self
@@ -110,6 +112,7 @@ class Client:
         pairs: Pairs = None,
         *,
         batch: str | None = None,
+        proofs: FilePath | None = None,
         progress: bool | None = None,
         priority: int = 0,
         **keywords: Unpack[SolveKeywords],
@@ -127,11 +130,17 @@ class Client:
             batch: A name under which the server keeps the jobs. They go on when the client is closed, and submitting them
                 again solves only those that are new, changed or were cut short. Without a name the batch is deleted when
                 all results have come, and cancelled when the client is closed.
+            proofs: A folder for a proof of each answer. A result's `proof` has its stem.
             progress: Whether waiting shows a bar. By default it does in a terminal and in a notebook.
             priority: Higher runs first.
             pairs, keywords: For every job that does not have its own.
         """
         _keywords.check_names(keywords, SolveKeywords.__annotations__, "submit")
+        if keywords.get("proof") is not None:
+            raise InputTypeError("proof is for one job; a batch takes proofs=FOLDER")
+        folder = None if proofs is None else _keywords.path("proofs", proofs)
+        if folder is not None:
+            os.makedirs(folder, exist_ok=True)
         shows_bar = None if progress is None else _keywords.flag("progress", progress)
         by_key = jobs if isinstance(jobs, Mapping) else dict(enumerate(listed(jobs, "jobs", "a mapping or a list")))
         # An iterator would be used up by the first job.
@@ -140,6 +149,8 @@ class Client:
         for key, given in by_key.items():
             arguments = {**common, **(given if isinstance(given, dict) else {"tree": given})}
             _keywords.check_names(arguments, _JOB_KEYWORDS, f"job {key!r}")
+            if folder is not None and arguments.get("proof") is None:
+                arguments["proof"] = stem_in(folder, key)
             if "tree" not in arguments:
                 raise InputTypeError(f"job {key!r} has no tree")
             try:

@@ -20,7 +20,7 @@ from .._problem import Problem
 from .._result import Progress, Result
 from .._settings import Settings
 from ..v1 import input_pb2, result_pb2, service_pb2
-from . import wire
+from . import proofs, wire
 from .connection import Backoff, Connection, is_transient
 
 _STRICT_HEADER = "treecut-refuses-unknown-fields"
@@ -215,10 +215,20 @@ class Exchange:
         if ended.result.HasField("weight") and not ended.result.HasField("cut"):
             request = service_pb2.ReadCutRequest(batch=self.batch, job=ended.name, cursor=ended.cursor)
             cuts = [response.cut for response in self._connection.call("ReadCut", request)]
+        if ended.result.HasField("proof") and job.settings.proof is not None:
+            responses = self._connection.call(
+                "ReadProof", service_pb2.ReadProofRequest(batch=self.batch, job=ended.name)
+            )
+            try:
+                proofs.store(responses, job.settings.proof)
+            except OSError as error:
+                ended.result.ClearField("proof")
+                ended.result.warnings.append(f"there is no proof: {error}")
         return self._result(job, ended.result, cuts)
 
     def _result(self, job: Job, result: result_pb2.SolveResult, cuts: list[result_pb2.Cut]) -> Result:
-        return Result(job.problem, wire.found_of(job.problem, job.settings, result, cuts), job.settings.max_size)
+        found = wire.found_of(job.problem, job.settings, result, cuts)
+        return Result(job.problem, found, job.settings.max_size, job.settings.proof)
 
     def _run_again(self, job: Job, earlier: Result | Error) -> None:
         """For a job that an earlier run of the batch left cancelled or failed. It starts from the cut found then.

@@ -30,6 +30,7 @@ def options_of(problem: Problem, settings: Settings) -> input_pb2.Options:
     same = ("algorithm", "max_size", "max_weight", "memory_limit", "threads", "seed", "trials", "confidence")
     also = ("light_degree", "stats", "gap", "best", "essential")
     options = input_pb2.Options(**{name: getattr(settings, name) for name in same + also})
+    options.proof = settings.proof is not None
     if settings.max_size is None:
         options.unbounded_size = True
     if settings.time_limit is not None:
@@ -111,6 +112,7 @@ def found_of(
         stats=_stats(result.stats) if result.HasField("stats") else None,
         alternatives=None,
         essential=None,
+        verdict=result.proof.verdict or None,
         points=[],
         plot=b"",
     )
