@@ -131,7 +131,9 @@ class Formula:
             excuses = self.way(node, parent) + ([] if below[node] == MIXED or node in own else [f"~r{node}"])
             if below[node] == MIXED:
                 for sign in (1, -1):
-                    ends = [(s << bit, f"c{v}_{bit}") for v, s in ((node, sign), (parent, -sign)) for bit in range(bits)]
+                    ends = [
+                        (s << bit, f"c{v}_{bit}") for v, s in ((node, sign), (parent, -sign)) for bit in range(bits)
+                    ]
                     yield at_least(0, [(1 << bits, literal) for literal in excuses] + ends)
             elif below[parent] == MIXED:
                 yield at_least(bits, [(bits, literal) for literal in excuses] + spelling(parent, below[node]))

@@ -8,7 +8,7 @@ use super::input::{self, Loaded, Reading, Tree};
 use super::proofs::ProofFolder;
 use super::{Failure, output, saved};
 use crate::formats::names::{elements, printable};
-use crate::proof::{CheckError, Checker, Claim};
+use crate::proof::{self, CheckError, Checker, Claim};
 use crate::{Decimal, Instance, Options, Report, SizeBound, Status};
 
 const EXAMPLES: &str = "\
@@ -21,12 +21,12 @@ Examples:
 Without a proof it does not judge whether a cut is a lightest one. The exit status is 1 if a cut or a proof is refused.";
 
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, allow_missing_positional = true)]
+#[command(after_help = EXAMPLES, override_usage = "treecut verify [OPTIONS] FILE RESULT\n       treecut verify [OPTIONS] RESULTS")]
 pub(super) struct Args {
-    /// The instance. Without it every job of a batch is checked, against the file that it is named after
-    file: Option<PathBuf>,
+    /// The instance. Or else, alone, a batch's results: each job is then checked against the file that it is named after
+    file: PathBuf,
     /// What `solve --json` or `submit --json` printed; - is standard input
-    result: PathBuf,
+    result: Option<PathBuf>,
     /// Which job of a batch's results [default: the one named as FILE, or else all]
     #[arg(long, value_name = "NAME")]
     job: Option<String>,
@@ -34,7 +34,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "K", value_parser = size_bound, allow_negative_numbers = true)]
     max_size: Option<SizeBound>,
     /// Also check STEM.pbp, against a formula that is built afresh
-    #[arg(long, value_name = "STEM", requires = "file", conflicts_with = "proofs", help_heading = "Proofs")]
+    #[arg(long, value_name = "STEM", requires = "result", conflicts_with = "proofs", help_heading = "Proofs")]
     proof: Option<PathBuf>,
     /// The same for jobs, whose proofs are in this folder
     #[arg(long, value_name = "DIR", help_heading = "Proofs")]
@@ -76,20 +76,20 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     if let Some(folder) = args.proofs.as_deref().filter(|folder| !folder.is_dir()) {
         return Err(Failure::Usage(format!("{}: there is no such folder", folder.display())));
     }
-    let Some(file) = &args.file else { return run_batch(args) };
+    let (file, Some(saved)) = (&args.file, &args.result) else { return run_batch(args) };
     let instance = input::read_instance(file, &args.read)?;
     input::warn(file.display(), instance.warnings());
-    let result = saved::find(&Loaded::new(&args.result)?, args.job.as_deref(), file, &args.read)?;
+    let result = saved::find(&Loaded::new(saved)?, args.job.as_deref(), file, &args.read)?;
     if result.is_of(&instance) == Some(false) {
-        input::warn(args.result.display(), &[saved::CHANGED.into()]);
+        input::warn(saved.display(), &[saved::CHANGED.into()]);
     }
     let job = result.job.clone().unwrap_or_else(|| saved::job_name(file, &args.read));
-    let stem = args.proof.clone().or_else(|| stem_of(args, &job));
+    let stem = args.proof.as_deref().map(without_ending).or_else(|| stem_of(args, &job));
     let max_size = match stem {
         Some(_) => size_bound_of(args, &result, &instance),
         None => args.max_size.unwrap_or_default().resolve(&instance),
     };
-    let fail = |cause: &str| Err(Failure::Other(format!("{}: {cause}", args.result.display())));
+    let fail = |cause: &str| Err(Failure::Other(format!("{}: {cause}", saved.display())));
     let mut out = output::stdout();
     match check(args, &instance, &result, max_size, stem.as_deref())? {
         Finding::Proven(words) => writeln!(out, "proven: {words}")?,
@@ -101,10 +101,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
 }
 
 fn run_batch(args: &Args) -> Result<(), Failure> {
-    let mut results = saved::all(&Loaded::new(&args.result)?)?;
-    let usage = |cause: &str| Err(Failure::Usage(format!("{}: {cause}", args.result.display())));
+    const FOR_ONE: &str = "one result takes `treecut verify FILE RESULT`";
+    let usage = |cause: &str| Err(Failure::Usage(format!("{}: {cause}", args.file.display())));
+    let mut results =
+        saved::all(&Loaded::new(&args.file)?).map_err(|error| Failure::Usage(format!("{error}; {FOR_ONE}")))?;
     if results.iter().any(|result| result.job.is_none()) {
-        return usage("this is no batch's results; name the instance first, as in `treecut verify FILE RESULT`");
+        return usage(&format!("this is no batch's results; {FOR_ONE}"));
     }
     results.retain(|result| args.job.is_none() || result.job == args.job);
     if results.is_empty() {
@@ -143,6 +145,16 @@ fn run_batch(args: &Args) -> Result<(), Failure> {
     writeln!(out, "{}", totals.map(|(count, name)| format!("{count} {name}")).collect::<Vec<_>>().join(", "))?;
     out.flush()?;
     if let [.., 0] = counts { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// The proof's own file does for its stem.
+fn without_ending(stem: &Path) -> PathBuf {
+    let [_, of_stem] = proof::paths(stem);
+    if stem.extension().is_some_and(|ending| ending == "pbp") && !of_stem.exists() {
+        stem.with_extension("")
+    } else {
+        stem.into()
+    }
 }
 
 fn stem_of(args: &Args, job: &str) -> Option<PathBuf> {
@@ -199,7 +211,7 @@ fn check(
             if let Claim::Optimal(_) = claim {
                 words += ", and no cut is lighter";
             }
-            words.extend(verdict.tolerance.map(|tolerance| format!(" by more than {:.1e}", tolerance.to_f64())));
+            words.extend(verdict.tolerance.map(|tolerance| format!(" by more than {tolerance}")));
             Ok(Finding::Proven(words + &bound))
         }
         Err(error @ CheckError::NoChecker(_)) => Err(Failure::Other(error.to_string())),

@@ -166,21 +166,27 @@ impl<'a> Execution<'a> {
         });
         let (running, problem, options) = (Arc::clone(self.running), Arc::clone(&self.problem), self.options.clone());
         let wanted = self.wanted;
-        control.on_checkpoint(OBSERVE_INTERVAL, move |outcome| {
-            // Its count of trials would take in earlier ranges, whose cuts it does not have.
-            let result = wire::SolveResult { trials: None, ..problem.result(&options, wanted, outcome) };
-            running.improve(Found { result, pieces: cut_pieces(&problem, &options, wanted, outcome).collect() });
-        })
+        control
+            .on_checkpoint(OBSERVE_INTERVAL, move |outcome| running.improve(found(&problem, &options, wanted, outcome)))
     }
 
     fn end(&self, mut outcome: Outcome) -> Result<Report, Halt> {
         let mut proof = None;
         if self.wanted.proof {
+            // The proof may take longer than the solve, whose cut should not wait for it to be stored.
+            if outcome.cut.is_some() {
+                let so_far = Outcome { stop_reason: StopReason::Cancelled, ..outcome.clone() };
+                self.running.improve(found(&self.problem, &self.options, self.wanted, &so_far));
+            }
             match self.prove(&outcome)? {
                 Ok(stored) => proof = Some(stored),
-                // The answer is only a checkpoint then, and the next worker proves it.
-                Err(_) if self.running.is_abandoned() => outcome.stop_reason = StopReason::Cancelled,
-                Err(cause) => outcome.warnings.insert(0, format!("{NO_PROOF}{cause}")),
+                Err(cause) => {
+                    outcome.warnings.insert(0, format!("{NO_PROOF}{cause}"));
+                    // So a retry, or the worker after one that is leaving, goes on to the proof.
+                    if self.running.control.is_cancelled() {
+                        outcome.stop_reason = StopReason::Cancelled;
+                    }
+                }
             }
         }
         self.report(outcome, |mut solved| {
@@ -266,6 +272,13 @@ fn read(
         (ErrorReason::Unavailable, Some(reason)) => Halt::Stopped(reason),
         _ => Halt::Failed(error),
     })
+}
+
+/// An outcome as a checkpoint.
+fn found(problem: &Problem, options: &Options, wanted: Wanted, outcome: &Outcome) -> Found {
+    // Its count of trials would take in earlier ranges, whose cuts it does not have.
+    let result = wire::SolveResult { trials: None, ..problem.result(options, wanted, outcome) };
+    Found { result, pieces: cut_pieces(problem, options, wanted, outcome).collect() }
 }
 
 /// The outcome's cut, serialized.

@@ -20,6 +20,9 @@ const HAS_A_NEWER_FIELD: u64 = 3;
 /// Reading it takes more than half of the worker's memory.
 const IS_LARGE: u64 = 4;
 const FINISHES_ONLY_FROM_A_START: u64 = 5;
+/// Jobs of this seed and the next ask for a proof.
+const CUTS_TOO_MUCH: u64 = 6;
+const IS_CANCELLED_BEFORE_ITS_FIRST_PROOF: u64 = 7;
 
 fn solver(instance: &Instance, options: &Options, control: &Control) -> Result<Outcome, SolveError> {
     assert!(options.seed != PANICS, "the solver is broken");
@@ -29,6 +32,12 @@ fn solver(instance: &Instance, options: &Options, control: &Control) -> Result<O
     let mut outcome = crate::solve(instance, options, control)?;
     if options.seed == FINISHES_ONLY_FROM_A_START && options.start.is_none() {
         outcome.stop_reason = crate::StopReason::Cancelled;
+    }
+    if options.seed == CUTS_TOO_MUCH {
+        outcome.cut = Some(crate::Cut { elements: vec![0], weight: 1.into() });
+    }
+    if options.seed == IS_CANCELLED_BEFORE_ITS_FIRST_PROOF && options.start.is_none() {
+        control.cancel();
     }
     Ok(outcome)
 }
@@ -61,7 +70,7 @@ impl Rig {
     fn submit(&self, jobs: impl IntoIterator<Item = (u64, u64)>) -> Vec<JobId> {
         let arrays = wire::Instance { mode: wire::Mode::Vertex.into(), ..wire::Instance::default() };
         let new = jobs.into_iter().zip(0..).map(|((seed, memory), number): (_, u32)| {
-            let options = Some(wire::Options { seed, ..wire::Options::default() });
+            let options = Some(wire::Options { seed, proof: seed >= CUTS_TOO_MUCH, ..wire::Options::default() });
             let vertex_count = if seed == IS_LARGE { MEMORY / 100 } else { 1 };
             let input = Some(wire::job_spec::Input::Instance(wire::Instance { vertex_count, ..arrays.clone() }));
             let mut spec = wire::JobSpec { input, options, ..wire::JobSpec::default() }.encode_to_vec();
@@ -122,6 +131,31 @@ async fn a_job_that_runs_again_starts_from_its_stored_cut() {
     for reason in [wire::StopReason::Cancelled, wire::StopReason::Finished] {
         rig.until(|| rig.job(job).state() == JobState::Done).await;
         assert_eq!(rig.job(job).result.unwrap().stop_reason(), reason);
+        rig.node.store.retry(rig.batch).unwrap();
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_answer_that_its_proof_refutes_fails_the_job() {
+    let rig = Rig::new(1);
+    let job = rig.submit([(CUTS_TOO_MUCH, MEMORY)])[0];
+    tokio::spawn(Arc::clone(&rig.node).run());
+    rig.until(|| rig.job(job).cursor > 0).await;
+    let wire::Job { error, result, .. } = rig.job(job);
+    assert_eq!(error.unwrap().reason(), ErrorReason::AnswerRefuted);
+    assert!(result.is_none_or(|result| result.status() != wire::Status::Optimal));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_cancel_during_the_proof_keeps_the_answer_and_a_retry_proves_it() {
+    let rig = Rig::new(1);
+    let job = rig.submit([(IS_CANCELLED_BEFORE_ITS_FIRST_PROOF, MEMORY)])[0];
+    tokio::spawn(Arc::clone(&rig.node).run());
+    for is_proven in [false, true] {
+        rig.until(|| rig.job(job).state() == JobState::Done).await;
+        let result = rig.job(job).result.unwrap();
+        assert_eq!((result.status(), result.proof.is_some()), (wire::Status::Optimal, is_proven));
+        assert_eq!(result.warnings.is_empty(), is_proven, "{result:?}");
         rig.node.store.retry(rig.batch).unwrap();
     }
 }

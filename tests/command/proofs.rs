@@ -85,7 +85,7 @@ fn verify_takes_only_the_whole_verdict_without_a_warning() {
     folder.write("p.opb", &folder.read("p.opb").replace("5 x1", "6 x1"));
     verify().failed(1, "p.opb is not the formula of this instance");
     fs::remove_file(folder.0.path().join("p.opb")).unwrap();
-    verify().succeeded();
+    folder.run("verify path.tmc --proof p.pbp result.json --checker ./checker").succeeded();
     fs::remove_file(folder.0.path().join("p.pbp")).unwrap();
     verify().failed(1, "cannot read p.pbp");
 }
@@ -99,7 +99,7 @@ fn verify_checks_every_job_of_a_batch() {
     assert!(checked.ends_with("\n2 valid, 4 unchecked\n"), "{checked}");
     let forged = folder.pipe(&results.replace("\"weight\":2", "\"weight\":1"), "verify -");
     assert!(forged.status == Some(1) && forged.stdout.ends_with("\n4 unchecked, 2 refused\n"), "{}", forged.stdout);
-    folder.pipe("{\"weight\": 2}", "verify -").failed(2, "name the instance first");
+    folder.pipe("{\"weight\": 2}", "verify -").failed(2, "one result takes `treecut verify FILE RESULT`");
 
     folder.write("genes.nwk", "((a_1:1,a_2:2):1,b_1:1);\n((a_1:4,b_1:1):1,a_2:3);\n");
     let read = "--group-by regex:^. --separate same";

@@ -11,7 +11,7 @@ use crate::harness::inputs::{file, hard, job, tiny};
 use crate::harness::wire::*;
 use crate::harness::{Api, Database, Folder};
 
-/// A path whose every edge must be cut. Its random weights do not compress: about 15 bytes are stored for each.
+/// A path whose every edge must be cut. Its weights are random, so about 34 bytes are stored for each.
 fn long(edges: usize) -> String {
     let (mut text, mut rng) =
         (format!("p multicut edge {} {edges}\n", edges + 1), Xoshiro256PlusPlus::seed_from_u64(1));
@@ -39,7 +39,7 @@ fn read_proof(api: &Api, batch: &str, job: &str) -> Result<Vec<ReadProofResponse
 fn submit_and_watch_write_the_files_that_solve_writes() {
     let folder = Folder::new();
     let server = folder.serve("");
-    let files = [("tiny", tiny(5)), ("none", tiny(5) + "k 0\n"), ("long", long(50_000))];
+    let files = [("tiny", tiny(5)), ("none", tiny(5) + "k 0\n"), ("long", long(80_000))];
     files.iter().for_each(|(name, text)| folder.write(&format!("{name}.tmc"), text));
     let reach = format!("--server {} --json", server.address);
     let lines =
@@ -80,7 +80,7 @@ fn proofs_count_against_the_quota_until_their_batch_is_deleted() {
     let (folder, database) = (Folder::new(), Database::start());
     for engine in [String::new(), format!("--engine {}", database.url("postgres"))] {
         let server = folder.serve(&format!("--max-queued-bytes 100000 {engine}"));
-        let (api, text) = (server.api(), long(700));
+        let (api, text) = (server.api(), long(1000));
         let stored = ended(&api, "first", proving("a", &text)).proof.unwrap().stored_bytes;
         assert!((25_001..50_000).contains(&stored), "{stored}");
 

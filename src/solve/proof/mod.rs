@@ -136,7 +136,8 @@ fn write_proof(strategy: &Strategy<'_>, writer: &mut Writer<'_>, claim: Claim<'_
     let verdict = goal.verdict(lower.as_ref(), true).ok_or(ProofError::TooManyDigits)?;
     let mut cut = String::new();
     if let Claim::Optimal(elements) = claim {
-        cut.push_str(" :");
+        // The checker takes an empty list for none, so a formula without variables needs one more.
+        cut.push_str(" : y0");
         cut.extend(formula.assignment(&formula.rooted.marked(elements)).iter().map(|literal| format!(" {literal}")));
     }
     if let Some(tolerance) = verdict.tolerance {

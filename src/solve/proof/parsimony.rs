@@ -19,6 +19,9 @@ use super::writer::{Label, Lemma, Sum, Writer, distinct};
 use crate::instance::{Fixing, WEIGHT_LIMIT};
 use crate::solve::budget::{Budget, Stopped};
 
+/// What a state adds to the sum, which is held until the end.
+const BYTES_PER_STATE: u64 = 64;
+
 #[derive(Clone, Copy)]
 struct State {
     /// `None` for the state that the vertex is cut.
@@ -66,10 +69,12 @@ pub fn prove(
     let always = (always, writer.derive(format_args!("red 1 {always} >= 1 : {always} -> 1")));
     let mut program =
         Parsimony { writer, rooted, classes, numbers, always, gains: BTreeMap::new(), sum: Sum::default(), bound: 0 };
+    let mut memory = Vec::new();
     for node in rooted.nodes().rev() {
         let weight = program.open_weight(node, weights[node as usize]);
         let states = program.states(node, weight);
         pacer.spend(100 + 2000 * states.len())?;
+        memory.push(budget.reserve(BYTES_PER_STATE * states.len() as u64)?);
         program.hand_up(node, weight, &states);
     }
     let Parsimony { writer, sum, bound, .. } = program;

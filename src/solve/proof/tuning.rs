@@ -27,9 +27,10 @@ pub struct Tuning {
     /// A round has stalled if it closes less than this share of the gap: at the root, and at other nodes.
     pub root_gain: f64,
     pub node_gain: f64,
-    /// The choice of a branch ends after this many candidates in a row that are no better. Trying many costs time,
-    /// but no bytes.
+    /// The choice of a branch ends after this many candidates in a row that are no better.
     pub lookahead: usize,
+    /// The simplex steps of one side of such a try. The first few tell most of the gain.
+    pub trial_steps: usize,
 }
 
 impl Default for Tuning {
@@ -45,10 +46,11 @@ impl Default for Tuning {
             long_sum: 24,
             hand_over_share: 0.5,
             root_rounds: 200,
-            node_rounds: 10,
+            node_rounds: 2,
             root_gain: 0.02,
             node_gain: 0.1,
-            lookahead: 6,
+            lookahead: 3,
+            trial_steps: 12,
         }
     }
 }

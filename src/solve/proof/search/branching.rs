@@ -1,4 +1,4 @@
-//! Chooses a branch by trying the most promising ones. Every node costs bytes, and trying costs only time.
+//! Chooses a branch by trying the most promising ones.
 //!
 //! A branch asks whether the cut meets a set of columns: all that the tight rows of a fractional column have in common.
 //! On a tree that is an arm. Forbidding one column of it would only move the cut to the next.
@@ -7,11 +7,10 @@ use super::node::Node;
 use super::program::{Program, Solution};
 use crate::solve::auto::leaves::{BasisStatus, Choice, Simplex};
 use crate::solve::budget::Stopped;
+use crate::solve::proof::tuning::Tuning;
 
 pub const TOLERANCE: f64 = 1e-6;
 const MAX_CANDIDATES: usize = 24;
-/// The simplex steps of one side of a try.
-const STEPS: usize = 30;
 
 struct Candidate {
     /// In the program: the column that it was made for, and the set.
@@ -27,11 +26,17 @@ pub struct Brancher {
     rates: Vec<Option<[f64; 2]>>,
     typical_rates: [f64; 2],
     lookahead: usize,
+    steps: usize,
 }
 
 impl Brancher {
-    pub fn new(columns: usize, lookahead: usize) -> Self {
-        Self { rates: vec![None; columns], typical_rates: [1.0; 2], lookahead }
+    pub fn new(columns: usize, tuning: &Tuning) -> Self {
+        Self {
+            rates: vec![None; columns],
+            typical_rates: [1.0; 2],
+            lookahead: tuning.lookahead,
+            steps: tuning.trial_steps,
+        }
     }
 
     /// Returns open columns of the search. The program must have an unmet row.
@@ -60,7 +65,8 @@ impl Brancher {
         for (index, (candidate, &variable)) in candidates.iter().zip(&variables).enumerate() {
             let (mut gains, mut is_decided) = ([least_gain; 2], false);
             for (gain, is_met) in gains.iter_mut().zip([false, true]) {
-                let reached = simplex.strong_branch(variable, is_met, limit, STEPS, |tried, _| tried.objective())?;
+                let reached =
+                    simplex.strong_branch(variable, is_met, limit, self.steps, |tried, _| tried.objective())?;
                 let reached = reached.unwrap_or(objective).min(limit);
                 *gain = solution.scaling.weight(reached - objective).max(least_gain);
                 is_decided |= reached == limit;

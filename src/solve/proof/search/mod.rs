@@ -102,7 +102,7 @@ pub fn prove<'t>(task: &'t Task<'t>, writer: &mut Writer<'_>, target: u64) -> Re
     let mut search = Search {
         task,
         writer,
-        brancher: Brancher::new(weights.len(), task.tuning.lookahead),
+        brancher: Brancher::new(weights.len(), task.tuning),
         weights,
         target,
         cutoff: is_heavy.backward,

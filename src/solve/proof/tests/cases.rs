@@ -70,6 +70,7 @@ impl Case {
         let weighting =
             [Weighting::Small, Weighting::Small, Weighting::Wide, Weighting::Close][own_seed as usize / 36 % 4];
         let instance = match family {
+            0 if own_seed % 8 == 7 => random_instance(own_seed, 2),
             0 => random_instance(own_seed, 40),
             1 | 2 => hard_instance(seed, rng.random_range(20..60)),
             3 => case::random_instance(own_seed, rng.random_range(6..24), Recipe::any(own_seed, weighting)),
