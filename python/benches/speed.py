@@ -14,9 +14,11 @@ import sys
 import tempfile
 import threading
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -76,21 +78,34 @@ def arrays() -> None:
     print(f"and with the cut as a list of {result.size} tuples {min(listed) / library:.2f} times")
 
 
-def highs(weights: list[int], rows: list[list[int]]) -> tuple[float, int]:
-    """The seconds of `run` alone, and the optimum of the model with a row for each path."""
-    model, count = highspy.Highs(), len(weights)
+def quiet_highs() -> Any:
+    model = highspy.Highs()
     for option in (("output_flag", False), ("threads", 1), ("mip_rel_gap", 0.0)):
         model.setOptionValue(*option)
+    return model
+
+
+def highs_by_expressions(weights: list[int], rows: list[list[int]]) -> Any:
+    model = quiet_highs()
+    columns = [model.addBinary(obj=weight) for weight in weights]
+    for row in rows:
+        model.addConstr(model.qsum(columns[edge] for edge in row) >= 1)
+    return model
+
+
+def highs_by_arrays(weights: list[int], rows: list[list[int]]) -> Any:
+    model, count = quiet_highs(), len(weights)
     model.addVars(count, [0] * count, [1] * count)
     model.changeColsCost(count, range(count), weights)
     model.changeColsIntegrality(count, range(count), [highspy.HighsVarType.kInteger] * count)
     for row in rows:
         model.addRow(1, highspy.kHighsInf, len(row), row, [1] * len(row))
-    return timed(model.run)[0], round(model.getInfo().objective_function_value)
+    return model
 
 
 def small_call() -> None:
-    ours, theirs, runs = [], [], []
+    """HiGHS gets a row for each pair's path, and finding the paths is free for it."""
+    times: defaultdict[str, list[float]] = defaultdict(list)
     for seed in range(100):
         rng = np.random.default_rng(seed)
         weights = rng.integers(1, 101, 9).tolist()
@@ -98,18 +113,21 @@ def small_call() -> None:
         for edge, weight in enumerate(weights):
             tree.add_edge(int(rng.integers(edge + 1)), edge + 1, weight=weight, column=edge)
         pairs = [rng.choice(10, 2, replace=False).tolist() for _ in range(10)]
-        rows = [
-            [tree.edges[edge]["column"] for edge in nx.utils.pairwise(nx.shortest_path(tree, s, t))] for s, t in pairs
-        ]
-        calls = [timed(partial(treecut.solve, tree, pairs)) for _ in range(RUNS)]
-        models = [timed(partial(highs, weights, rows)) for _ in range(RUNS)]
-        assert calls[0][1].weight == models[0][1][1]
-        ours.append(min(seconds for seconds, _ in calls))
-        theirs.append(min(seconds for seconds, _ in models))
-        runs.append(min(seconds for _, (seconds, _) in models))
-    call, model, run = (1e6 * statistics.geometric_mean(times) for times in (ours, theirs, runs))
-    print(f"ten vertices: solve {call:.0f} us; highspy {model:.0f} us, {model / call:.1f} times that; ", end="")
-    print(f"its run alone {run:.0f} us, {run / call:.1f} times")
+        rows = [[tree.edges[edge]["column"] for edge in pairwise(nx.shortest_path(tree, s, t))] for s, t in pairs]
+        optimum = treecut.solve(tree, pairs).weight
+        for name, arguments in {"a graph": (tree, pairs), "a Problem": (treecut.Problem(tree, pairs), None)}.items():
+            times[f"solve of {name}"].append(min(timed(partial(treecut.solve, *arguments))[0] for _ in range(RUNS)))
+        for build in (highs_by_expressions, highs_by_arrays):
+            whole, runs = [], []
+            for _ in range(RUNS):
+                building, model = timed(partial(build, weights, rows))
+                runs.append(timed(model.run)[0])
+                whole.append(building + runs[-1])
+                assert round(model.getInfo().objective_function_value) == optimum
+            times[build.__name__].append(min(whole))
+        times["its run alone"].append(min(runs))
+    means = [f"{name} {1e6 * statistics.geometric_mean(seconds):.0f} us" for name, seconds in times.items()]
+    print("ten vertices:", ", ".join(means))
 
 
 def threads() -> None:
@@ -131,10 +149,8 @@ def spanning_tree() -> None:
     for _ in range(RUNS):
         seconds, tree = timed(lambda: minimum_spanning_tree(kneighbors_graph(points, 10, mode="distance")))
         building.append(seconds)
-        seconds, labels = timed(partial(treecut.cluster, tree, known))
-        clustering.append(seconds)
-    print(f"100,000 points: the spanning tree {min(building):.2f} s, cluster {min(clustering):.2f} s, ", end="")
-    print(f"{np.mean((labels == classes)[known < 0]):.1%} of the unknown right")
+        clustering.append(timed(partial(treecut.cluster, tree, known))[0])
+    print(f"100,000 points: the spanning tree {min(building):.2f} s, cluster {min(clustering):.2f} s")
 
 
 def delay_of_ctrl_c(work: Callable[[], Any], after: float) -> float | None:
