@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import copy
 import sys
+import warnings
 from collections.abc import Hashable, Iterator
 from typing import Any
-
-from tqdm.auto import tqdm
 
 from .._errors import Error, InputError, Interrupted
 from .._result import Result
 from .exchange import Exchange
+
+with warnings.catch_warnings():
+    # A notebook without widgets gets a bar of text, which is no cause for alarm.
+    warnings.filterwarnings("ignore", "IProgress not found")
+    from tqdm.auto import tqdm
 
 # A wait without an end does not hear Ctrl-C on Windows.
 WAIT_SECONDS = 0.05
@@ -47,7 +51,9 @@ class Batch:
                         fresh, latest, exchange.latest = exchange.ended[seen:], exchange.latest, None
                     if latest:
                         key, progress = latest
-                        bar.set_postfix_str(f"{key!r}: weight {progress.weight}, bound {progress.lower_bound}")
+                        bar.set_postfix_str(
+                            f"{key!r}: weight {progress.weight}, bound {progress.lower_bound}", refresh=False
+                        )
                     if fresh:
                         bar.set_postfix_str("", refresh=False)
                     bar.update(len(fresh))
@@ -103,4 +109,6 @@ class Batch:
         if is_shown is None:
             is_shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
         is_shown = is_shown and not self._exchange.is_over()
-        return tqdm(total=len(self), initial=len(self._refused), unit="job", miniters=0, disable=not is_shown)
+        return tqdm(
+            total=len(self), initial=len(self._refused), unit="job", miniters=0, mininterval=1, disable=not is_shown
+        )
