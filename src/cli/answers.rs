@@ -1,26 +1,41 @@
 //! Essential elements, alternatives and pieces, for people.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use super::cut::{most_listed, write_omitted};
-use crate::Report;
-use crate::formats::names::{elements, printable};
+use crate::formats::names::{self, elements, printable};
 use crate::report::{Alternative, Label, Listing};
+use crate::{Instance, Outcome, Report};
+
+/// By an element's name: where it is, if its name does not tell. Only who has the instance knows any.
+#[derive(Default)]
+pub(super) struct Places(HashMap<String, String>);
+
+impl Places {
+    /// Of the elements that [`write`] may list.
+    pub fn new(instance: &Instance, outcome: &Outcome) -> Self {
+        let in_alternatives = outcome.alternatives.iter().flatten().flat_map(|cut| &cut.elements);
+        let judged =
+            outcome.essential.iter().flat_map(|essential| essential.elements.iter().chain(&essential.undecided));
+        let described = in_alternatives.chain(judged).map(|&element| names::element(instance, element));
+        Self(described.filter_map(|(name, place)| Some((name, place?))).collect())
+    }
+}
 
 /// Writes those that the report has.
-pub(super) fn write(report: &Report, lists_pieces: bool, out: &mut impl Write) -> io::Result<()> {
+pub(super) fn write(report: &Report, places: &Places, lists_pieces: bool, out: &mut impl Write) -> io::Result<()> {
     if let Some(essential) = &report.essential {
         let of_all = elements(report.size.unwrap_or(0), essential.mode);
         writeln!(out, "essential: {} of {of_all}", essential.elements().len())?;
-        write_lines(lines(essential, "").collect(), out)?;
+        write_lines(lines(essential, places, "").collect(), out)?;
     }
     if let Some(undecided) = &report.essential_undecided {
         writeln!(out, "undecided: {}", elements(undecided.elements().len() as u64, undecided.mode))?;
-        write_lines(lines(undecided, "").collect(), out)?;
+        write_lines(lines(undecided, places, "").collect(), out)?;
     }
     if let Some(alternatives) = &report.alternatives {
-        write_alternatives(alternatives, out)?;
+        write_alternatives(alternatives, places, out)?;
     }
     if let Some(pieces) = report.pieces.as_ref().filter(|_| lists_pieces) {
         writeln!(out, "pieces: {}", pieces.len())?;
@@ -30,29 +45,31 @@ pub(super) fn write(report: &Report, lists_pieces: bool, out: &mut impl Write) -
 }
 
 /// The first is the result's own cut, and each of the others is told by how it differs from that.
-fn write_alternatives(alternatives: &[Alternative], out: &mut impl Write) -> io::Result<()> {
+fn write_alternatives(alternatives: &[Alternative], places: &Places, out: &mut impl Write) -> io::Result<()> {
     for (number, Alternative { weight, cut }) in (1..).zip(alternatives) {
         let size = elements(cut.elements().len() as u64, cut.mode);
         writeln!(out, "alternative {number}: weight {weight}, {size}")?;
         let first = &alternatives[0].cut;
-        write_lines(lines_not_in(cut, first, "with     ").chain(lines_not_in(first, cut, "without  ")).collect(), out)?;
+        let (added, dropped) =
+            (lines_not_in(cut, first, places, "with     "), lines_not_in(first, cut, places, "without  "));
+        write_lines(added.chain(dropped).collect(), out)?;
     }
     Ok(())
 }
 
-fn lines_not_in(listing: &Listing, other: &Listing, prefix: &str) -> impl Iterator<Item = String> {
+fn lines_not_in(listing: &Listing, other: &Listing, places: &Places, prefix: &str) -> impl Iterator<Item = String> {
     let others: HashSet<&[Label]> = other.elements().collect();
-    let own = listing.elements().zip(lines(listing, prefix));
+    let own = listing.elements().zip(lines(listing, places, prefix));
     own.filter_map(move |(element, line)| (!others.contains(element)).then_some(line))
 }
 
-fn lines(listing: &Listing, prefix: &str) -> impl Iterator<Item = String> {
-    listing.elements().enumerate().map(move |(place, labels)| {
+fn lines(listing: &Listing, places: &Places, prefix: &str) -> impl Iterator<Item = String> {
+    listing.elements().enumerate().map(move |(index, labels)| {
         let name = labels.iter().map(Label::text).collect::<Vec<_>>().join(" - ");
-        match listing.edge_ids.get(place).filter(|id| !id.is_empty()) {
-            Some(id) => format!("{prefix}{name} [{id}]"),
-            None => format!("{prefix}{name}"),
-        }
+        let mut line = format!("{prefix}{name}");
+        line.extend(listing.edge_ids.get(index).filter(|id| !id.is_empty()).map(|id| format!(" [{id}]")));
+        line.extend(places.0.get(&name).map(|place| format!("  ({place})")));
+        line
     })
 }
 

@@ -58,10 +58,13 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let mut instance = input::read_instance(&args.file, &args.read)?;
     input::warn(args.file.display(), instance.warnings());
     instance.set_max_size(args.max_size.unwrap_or_default().resolve(&instance));
-    if args.write_pairs
-        && let Err(error) = instance.write_out_pairs()
-    {
-        return Err(Failure::Other(format!("the groups make {} pairs, {error}", instance.pair_count())));
+    if args.write_pairs {
+        if let Err(error) = instance.write_out_pairs() {
+            return Err(Failure::Other(format!("the groups make {} pairs, {error}", instance.pair_count())));
+        }
+        if instance.groups().len() > 0 {
+            input::warn(args.file.display(), &["Steiner sets stand for no pairs, and are written as sets".into()]);
+        }
     }
     format.write(&instance, &file)
 }

@@ -10,6 +10,7 @@ use clap::ValueEnum;
 use super::Failure;
 use super::flags::ReadFlags;
 use crate::Report;
+use crate::formats::names::is_formula;
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -27,6 +28,11 @@ pub(super) fn beside(file: Option<&OutputFile>) -> BufWriter<Box<dyn Write>> {
     )
 }
 
+/// Whether the path is a folder, or ends in a slash and so can be nothing else.
+pub(super) fn names_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 /// A file to write once there is a result, or standard output for `-`. Until then what it holds is left alone.
 pub(super) struct OutputFile(PathBuf);
 
@@ -38,7 +44,7 @@ impl OutputFile {
         let is_input =
             |target| inputs.iter().chain(tables).any(|input| input.canonicalize().is_ok_and(|i| i == target));
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        if path.is_dir() {
+        if names_folder(path) {
             return refuse("it is a folder");
         } else if folder.is_some_and(|folder| !folder.is_dir()) {
             return refuse("its folder does not exist");
@@ -78,8 +84,7 @@ impl OutputFile {
 /// Users' text as a CSV field: what a spreadsheet would run as a formula gets an apostrophe in front.
 pub(super) fn text_cell(text: &str) -> Cow<'_, str> {
     let is_negative_number = text.strip_prefix('-').is_some_and(|rest| rest.parse::<u64>().is_ok());
-    let is_formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if is_formula && !is_negative_number { format!("'{text}").into() } else { text.into() }
+    if is_formula(text) && !is_negative_number { format!("'{text}").into() } else { text.into() }
 }
 
 /// A batch's summary as CSV: a row for each job, without its cut.

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use console::{Style, style};
 
+use super::answers::{self, Places};
 use super::progress::{gap, percent};
 use crate::formats::names::{elements, printable};
 use crate::{Mode, Report, Stats, Status, StopReason};
@@ -35,7 +36,7 @@ impl Report {
         self.write_line(out)?;
         // A single solve lists its cut first, and then the rest.
         if self.job.is_some() {
-            super::answers::write(self, true, out)?;
+            answers::write(self, &Places::default(), true, out)?;
         }
         if self.job.is_some() && self.stats.is_some() {
             write_stats(out, self.stats.as_ref())?;

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::flags::ReadFlags;
-use super::output::{OutputFile, Summary, text_cell};
+use super::output::{OutputFile, Summary, names_folder, text_cell};
 use super::{Failure, cut, note};
 use crate::wire::Wanted;
 use crate::{Instance, Outcome, Report, formats};
@@ -80,8 +80,11 @@ impl ResultFlags {
         read: Option<&ReadFlags>,
     ) -> Result<Option<ResultFile>, Failure> {
         let Some(path) = path else { return Ok(None) };
-        let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-        let (target, format) = if is_batch && is_folder && self.to.map_or(self.pieces, |to| to == Format::Nwk) {
+        let (target, format) = if is_batch && names_folder(path) {
+            if !self.to.map_or(self.pieces, |to| to == Format::Nwk) {
+                let cause = "it is a folder, which takes only each job's pieces as Newick, with --pieces or --to nwk";
+                return Err(Failure::Usage(format!("cannot write {}: {cause}", path.display())));
+            }
             fs::create_dir_all(path)
                 .map_err(|error| Failure::Usage(format!("cannot write {}: {error}", path.display())))?;
             let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();

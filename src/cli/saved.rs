@@ -15,7 +15,9 @@ pub(super) fn all(file: &Loaded) -> Result<Vec<Report>, ReadError> {
     let fail = |line, cause: String| ReadError::new(&file.name, line, cause);
     let content = formats::unpack(file.source())?;
     let results: Result<Vec<Report>, _> = serde_json::Deserializer::from_slice(&content).into_iter().collect();
-    let results = results.map_err(|error| fail(Some(error.line()), format!("this is no JSON result: {error}")))?;
+    let results = results.map_err(|error| {
+        fail(Some(error.line()), format!("this is no JSON result, as --json or -o FILE.json writes: {error}"))
+    })?;
     if results.is_empty() { Err(fail(None, "the file is empty".into())) } else { Ok(results) }
 }
 

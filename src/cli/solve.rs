@@ -82,7 +82,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
         report.print(&mut out, &name, args.json)?;
         if !args.json {
             outcome.cut.iter().filter(|_| file.is_none()).try_for_each(|cut| cut::list(&instance, cut, &mut out))?;
-            answers::write(&report, file.is_none(), &mut out)?;
+            answers::write(&report, &answers::Places::new(&instance, &outcome), file.is_none(), &mut out)?;
             write_stats(&mut out, outcome.stats.as_ref())?;
         }
         out.flush()

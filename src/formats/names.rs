@@ -20,6 +20,11 @@ pub(crate) fn is_unnamed(instance: &Instance, vertex: u32) -> bool {
     name.and_then(|name| name.strip_prefix('#')?.parse().ok()) == Some(u64::from(vertex) + 1)
 }
 
+/// Whether a spreadsheet would run the text. In the tables that treecut writes, such a name follows an apostrophe.
+pub(crate) fn is_formula(text: &str) -> bool {
+    text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@'])
+}
+
 /// Where an unnamed inner vertex is: "where A and B meet", by two leaves below it.
 pub(crate) fn whereabouts(instance: &Instance, vertex: u32) -> Option<String> {
     let forest = instance.forest();

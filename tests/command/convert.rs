@@ -17,6 +17,18 @@ fn a_converted_file_has_the_same_answer_without_its_tables() {
 }
 
 #[test]
+fn groups_become_pairs_on_request_and_steiner_sets_stay() {
+    let groups = "p multicut edge 4 2\ne 1 2\ne 1 3\ne 1 4\ng same 2 3 4\ng split 1 2 3\n";
+    let folder = Folder::with(&[("groups.tmc", groups)]);
+    assert!(folder.run("convert groups.tmc -").succeeded().contains("g same 2 3 4\n"));
+    let ran = folder.run("convert groups.tmc - --write-pairs");
+    assert!(ran.stderr.contains("Steiner sets stand for no pairs"), "{}", ran.stderr);
+    let written = ran.succeeded();
+    assert!(written.contains("d 2 3\nd 2 4\nd 3 4\n") && written.contains("g split 1 2 3\n"), "{written}");
+    assert!(!written.contains("g same"), "{written}");
+}
+
+#[test]
 fn an_lp_file_has_a_row_for_each_pair_and_the_size_bound() {
     let model = Folder::with(FORK).run("convert fork.csv - --to lp --pairs pairs.csv --max-size 1").succeeded();
     for part in [

@@ -36,6 +36,15 @@ fn an_ending_picks_the_format_or_is_refused() {
 }
 
 #[test]
+fn a_folder_that_cannot_take_the_output_is_refused_before_solving() {
+    let folder = Folder::with(&[("genes.nwk", GENES), FORK[0], FORK[1]]);
+    folder.run(&format!("{SPLIT} -o new/")).failed(2, "with --pieces or --to nwk");
+    folder.run(&format!("{SPLIT} --pieces --to csv -o new/")).failed(2, "it is a folder");
+    folder.run(&format!("solve {ON_FORK} --pieces -o new/")).failed(2, "it is a folder");
+    folder.run(&format!("frontier {ON_FORK} --to csv -o new/")).failed(2, "it is a folder");
+}
+
+#[test]
 fn gene_trees_are_split_into_a_file_a_folder_or_a_table() {
     let folder = Folder::with(&[("genes.nwk", GENES)]);
     folder.run(&format!("{SPLIT} --weight support -o all.nwk")).succeeded();

@@ -39,6 +39,34 @@ fn essential_elements_are_listed_as_the_cut_is() {
 }
 
 #[test]
+fn the_table_of_a_cut_reads_back_though_its_names_look_like_formulas() {
+    let folder = Folder::with(&[("tree.csv", "+a,=b,1\n=b,-c,2\n-c,@d,3\n"), ("pairs.csv", "+a,@d\n")]);
+    let problem = "tree.csv --pairs pairs.csv";
+    folder.solve(&format!("{problem} -o cut.csv"));
+    assert_eq!(folder.read("cut.csv"), "source,target,weight\n'+a,'=b,1\n");
+    let result = folder.solve(&format!("{problem} --forbid cut.csv"));
+    assert_eq!((&result["cut_edges"], &result["warnings"]), (&json!([["=b", "-c"]]), &json!([])));
+}
+
+#[test]
+fn a_table_in_place_of_a_result_or_the_reverse_says_how_to_get_the_other() {
+    let folder = Folder::with(FORK);
+    for name in ["cut.csv", "cut.json"] {
+        folder.solve(&format!("{ON_FORK} -o {name}"));
+    }
+    folder.run(&format!("solve {ON_FORK} --start cut.csv")).failed(2, "as --json or -o FILE.json writes");
+    folder.run(&format!("solve {ON_FORK} --existing cut.json")).failed(2, "cut.json:1: this is a JSON result");
+}
+
+#[test]
+fn unnamed_vertices_are_described_in_alternatives_and_essential_elements() {
+    let folder = Folder::with(&[("t.nwk", "((a:9,b:9):1,(c:9,d:9):2,e:9);\n"), ("pairs.csv", "a,c\n")]);
+    let text = folder.run("solve t.nwk --pairs pairs.csv --best 2 --essential").succeeded();
+    assert!(text.contains("essential: 1 of 1 edge\n  #1 - #2  (#2 is where a and b meet)\n"), "{text}");
+    assert!(text.contains("  with     #1 - #5  (#5 is where c and d meet)\n"), "{text}");
+}
+
+#[test]
 fn a_start_is_kept_when_there_is_no_time_for_more() {
     let folder = Folder::with(FORK);
     folder.write("start.json", r#"{"cut_edges": [["m", "r"]]}"#);

@@ -32,6 +32,9 @@ impl<'a> ElementTable<'a> {
                 continue;
             }
             let text = Text::of_table(source, context)?;
+            if is_json_result(source.content) {
+                return Err(text.fail(0, "this is a JSON result and no table; -o cut.csv writes a cut as a table"));
+            }
             let rows = read_rows(&text, fixing, mode, naming)?;
             tables.push(Self { text, rows });
         }
@@ -41,6 +44,11 @@ impl<'a> ElementTable<'a> {
     pub fn apply(&self, instance: &mut Instance) -> Result<(), ReadError> {
         apply(&self.rows, &self.text, instance)
     }
+}
+
+/// `--start` takes a result, so it is easily given to these flags too.
+fn is_json_result(content: &[u8]) -> bool {
+    [&b"{\"status\":"[..], b"{\"job\":"].iter().any(|start| content.starts_with(start))
 }
 
 fn read_rows(text: &Text<'_>, fixing: Fixing, mode: Mode, naming: &Naming<'_>) -> Result<Vec<Fixed>, ReadError> {

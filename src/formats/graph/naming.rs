@@ -8,7 +8,7 @@ use super::{Graph, MAX_VALUE_BYTES, Owner};
 use crate::formats::ReadError;
 use crate::formats::error::{quote, quote_list};
 use crate::formats::guess::KnownNames;
-use crate::formats::names::spelling;
+use crate::formats::names::{is_formula, spelling};
 use crate::formats::number::whole;
 
 /// How many pairs of characters the search for a near name may compare.
@@ -102,8 +102,16 @@ impl<'a> Naming<'a> {
         self.all_names
     }
 
+    /// So that a table that treecut wrote can be read back.
+    fn behind_apostrophe(&self, cell: &str) -> Option<u32> {
+        self.by_name.get(cell.strip_prefix('\'').filter(|name| is_formula(name))?)
+    }
+
     #[cold]
     fn respelled(&self, name: &str) -> Option<u32> {
+        if let Some(vertex) = self.behind_apostrophe(name) {
+            return Some(vertex);
+        }
         let vertex = look_up(name, |name| self.by_name.get(name))?;
         if let Some(own) = self.all_names.get(vertex as usize).filter(|_| !self.has_respelled.replace(true)) {
             self.graph.context.warn(format!(
@@ -147,7 +155,7 @@ impl<'a> Naming<'a> {
 
 impl KnownNames for Naming<'_> {
     fn knows(&self, name: &str) -> bool {
-        look_up(name, |name| self.by_name.get(name)).is_some()
+        look_up(name, |name| self.by_name.get(name)).or_else(|| self.behind_apostrophe(name)).is_some()
     }
 
     fn resembles(&self, text: &str) -> bool {
