@@ -13,7 +13,7 @@ from __future__ import annotations
 import argparse
 import csv
 import json
-import os
+import resource
 import subprocess
 import sys
 import tempfile
@@ -26,12 +26,12 @@ FIND = "import race, sys; print(race.instance_file(sys.argv[1]))"
 
 def timed(command: list[str | Path], folder: Path | None = None) -> tuple[str, float]:
     """What a command prints, and its CPU time. It must succeed."""
-    before = os.times()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run(command, capture_output=True, text=True, cwd=folder, check=False)
-    after = os.times()
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
     if done.returncode:
         sys.exit(f"{' '.join(map(str, command))}: {done.stdout}{done.stderr}")
-    return done.stdout, after.children_user + after.children_system - before.children_user - before.children_system
+    return done.stdout, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def prove(treecut: str, name: str, instance: list[str | Path], limit: float) -> bool:

@@ -84,21 +84,22 @@ impl Plan {
         let (order, mut pacer) = (&self.order, budget.pacer());
         let last = order.column.len() as u32 - 1;
         let mut labels: BTreeMap<Key, Option<Label>> = BTreeMap::new();
-        // By step: the weight of all that is eliminated into it.
-        let mut sums: Vec<Vec<Term>> = Vec::new();
+        let mut subtotals: Vec<Subtotal> = Vec::new();
         let mut whole = Sum::default();
         writer.open_scratch();
         for step in 0..=last {
-            let mut terms = vec![part.term(order.column[step as usize])];
+            let own = part.term(order.column[step as usize]);
+            let mut subtotal = Subtotal { terms: vec![own], most: own.0, limits: Vec::new() };
             for input in &order.inputs[step as usize] {
-                terms.append(&mut sums[input.step as usize]);
+                subtotal.add(std::mem::take(&mut subtotals[input.step as usize]));
             }
             let mut link = None;
-            if step != last && terms.len() > tuning.long_sum.saturating_add(digit_count(&terms) as usize) {
-                let named = NamedSum::new(writer, terms);
+            if step != last && subtotal.terms.len() > tuning.long_sum + subtotal.digit_count() as usize {
+                let named = subtotal.name(writer);
                 whole.add_all(named.at_most_sum);
-                (terms, link) = (named.digits, named.at_least_sum);
+                link = named.at_least_sum;
             }
+            let terms = &subtotal.terms;
             let mut stated_rows = BTreeMap::new();
             for (&(_, left_out), entry) in self.entries.range((step, 0)..=(step, u32::MAX)) {
                 pacer.spend(100 * terms.len())?;
@@ -126,11 +127,11 @@ impl Plan {
                 };
                 writer.count("table entries");
                 let mut claim = times(entry.value.into(), part.clause(self.columns(step, 2 * left_out)));
-                claim.extend(&terms);
+                claim.extend(terms);
                 let label = writer.by_cases(&claim, entry.value.into(), [&sum_of(&entry.if_taken), &if_left_out]);
                 labels.insert((step, left_out), Some(label));
             }
-            sums.push(terms);
+            subtotals.push(subtotal);
         }
         whole.add_all(labels[&(last, 0)]);
         let label = writer.close_scratch(|writer| writer.add_up(&whole));
@@ -164,29 +165,59 @@ fn inputs(order: &EliminationOrder, step: u32, bag: u32, value: &impl Fn(Key) ->
     keys
 }
 
-fn digit_count(terms: &[Term]) -> u32 {
-    i128::BITS - terms.iter().map(|term| term.0).sum::<i128>().leading_zeros()
+/// The weight of a step's column and of all that is eliminated into it.
+#[derive(Default)]
+struct Subtotal {
+    terms: Vec<Term>,
+    /// The weight of all those columns. Digits among the terms could spell more, but `limits` say that they do not.
+    most: i128,
+    limits: Vec<Label>,
 }
 
-/// The binary digits of a sum, as new variables. Along a chain, entries would otherwise grow as long as the part.
+/// The lines that compare a sum's digits with the sum.
+#[derive(Default)]
 struct NamedSum {
-    digits: Vec<Term>,
     at_most_sum: Option<Label>,
     at_least_sum: Option<Label>,
 }
 
-impl NamedSum {
-    fn new(writer: &mut Writer<'_>, mut rest: Vec<Term>) -> Self {
+impl Subtotal {
+    fn add(&mut self, other: Self) {
+        self.terms.extend(other.terms);
+        self.most += other.most;
+        self.limits.extend(other.limits);
+    }
+
+    fn digit_count(&self) -> u32 {
+        i128::BITS - self.most.leading_zeros()
+    }
+
+    fn negated(&self) -> Vec<Term> {
+        self.terms.iter().map(|&(coefficient, literal)| (-coefficient, literal)).collect()
+    }
+
+    /// Replaces the terms by the binary digits of their sum, as new variables. Along a chain, entries would otherwise
+    /// grow as long as the part.
+    fn name(&mut self, writer: &mut Writer<'_>) -> NamedSum {
         writer.count("named sums");
-        let mut named = Self { digits: Vec::new(), at_most_sum: None, at_least_sum: None };
-        for bit in (0..digit_count(&rest)).rev() {
+        let mut limits = Sum::default();
+        limits.add_all(self.limits.drain(..));
+        // The checker looks this up to define the highest digit. Without it each sum would need one digit more.
+        if let Some(limit) = writer.add_up(&limits) {
+            writer.implied(&self.negated(), 1 - (1 << self.digit_count()), limit);
+        }
+        let (mut named, mut rest) = (NamedSum::default(), std::mem::take(&mut self.terms));
+        for bit in (0..self.digit_count()).rev() {
             let (digit, worth) = (writer.fresh(), 1i128 << bit);
-            named.digits.push((worth, digit));
+            self.terms.push((worth, digit));
             rest.push((-worth, digit));
             let rest = Linear(&rest);
             named.at_most_sum = Some(writer.derive(format_args!("red {rest}>= 0 : {digit} -> 0")));
             named.at_least_sum = Some(writer.derive(format_args!("red {rest}<= {} : {digit} -> 1", worth - 1)));
         }
+        limits.add_all(named.at_most_sum);
+        self.limits =
+            Vec::from_iter(writer.add_up(&limits).map(|limit| writer.implied(&self.negated(), -self.most, limit)));
         named
     }
 }

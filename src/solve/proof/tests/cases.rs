@@ -109,6 +109,15 @@ impl Case {
         Self { instance, options, outcome, tuning }
     }
 
+    /// One part whose tables name a sum at nearly every step: far more often than a whole number has bits.
+    pub fn long_chain() -> Self {
+        let mut builder = tree(Mode::Edge, &[0; 400], |leaf| (50 + u64::from(leaf) * 37 % 50).into());
+        (1..400).for_each(|leaf| builder.add_pair(leaf, leaf + 1).unwrap());
+        let (instance, options) = (builder.build().unwrap(), Options::default());
+        let outcome = crate::solve(&instance, &options, &Control::new()).unwrap();
+        Self { instance, options, outcome, tuning: Tuning { reduces: false, long_sum: 0, ..Tuning::default() } }
+    }
+
     pub fn max_size(&self) -> Option<u64> {
         self.options.max_size.resolve(&self.instance)
     }

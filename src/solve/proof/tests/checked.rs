@@ -28,8 +28,7 @@ fn check(case: &Case, claim: Claim<'_>, formula: &str, proof: &str) -> Result<Ve
 #[ignore = "needs veripb on the PATH; .ci/proofs runs it"]
 fn the_checker_accepts_a_thousand_proofs_that_reach_every_recipe() {
     let mut reached = BTreeSet::new();
-    for seed in 0..CASES {
-        let case = Case::new(seed);
+    for (seed, case) in (0..).zip((0..CASES).map(Case::new).chain([Case::long_chain()])) {
         let written = written(&case, seed);
         match check(&case, case.claim(), &written.formula, &written.proof) {
             Ok(verdict) => assert_eq!(verdict, written.verdict, "{seed}"),

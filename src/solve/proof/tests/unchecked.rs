@@ -17,6 +17,14 @@ fn the_pass_reaches_every_right_answer() {
 }
 
 #[test]
+fn named_sums_stay_short_along_a_chain() {
+    let case = Case::long_chain();
+    let proof = case.write(case.claim(), &case.options).unwrap().proof;
+    let definitions: Vec<&str> = proof.lines().filter(|line| line.contains(" red ")).collect();
+    assert!(definitions.len() > 5000 && definitions.iter().all(|line| line.len() < 600));
+}
+
+#[test]
 fn a_wrong_answer_fails_loudly() {
     let mut heavier_cuts = 0;
     for seed in 0..120 {
