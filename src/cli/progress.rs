@@ -81,6 +81,9 @@ impl Bar {
             message += &format!(", trial {finished}/{planned}, failure probability {risk:.1e}");
             done = finished as f64 / planned.max(1) as f64;
         }
+        if let Some(points) = progress.points {
+            message = format!("points done: {points}");
+        }
         bar.set_position((done * STEPS as f64) as u64);
         bar.set_message(message);
     }

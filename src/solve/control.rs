@@ -20,6 +20,8 @@ pub struct Progress {
     pub elapsed: Duration,
     /// Set by a randomized algorithm.
     pub trials: Option<Trials>,
+    /// Set by a frontier once it has its lightest cut: how many of its points are done.
+    pub points: Option<u64>,
 }
 
 type Observer = dyn Fn(&Progress) + Send + Sync;

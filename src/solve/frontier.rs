@@ -29,7 +29,7 @@ pub struct FrontierPoint {
 #[non_exhaustive]
 pub struct Frontier {
     /// One for each size bound, rising from the smallest feasible one to the first that allows a lightest cut. Unless
-    /// `stop_reason` is [`StopReason::Finished`], the smallest bounds may be missing.
+    /// `stop_reason` is [`StopReason::Finished`], some of the smaller bounds may be missing.
     pub points: Vec<FrontierPoint>,
     /// Why the work ended.
     pub stop_reason: StopReason,
@@ -120,16 +120,14 @@ impl Descent {
     }
 
     /// If this descent was stopped, an earlier and rougher one stands in for the bounds that it has not proven.
-    fn completed_by(mut self, mut rough: Self) -> Self {
+    fn completed_by(mut self, rough: Self) -> Self {
         if self.stop.is_none() {
             return self;
         }
         self.points.truncate(self.points.iter().take_while(|point| point.status == Status::Optimal).count());
-        let reached = self.points.last().map(|point| point.max_size);
-        if let Some(next) = rough.points.iter().position(|point| Some(point.max_size + 1) == reached) {
-            rough.points.splice(..next, self.points);
-        }
-        Self { stop: self.stop, ..rough }
+        let reached = self.points.last().map_or(u64::MAX, |point| point.max_size);
+        self.points.extend(rough.points.into_iter().filter(|point| point.max_size < reached));
+        Self { infeasibility: rough.infeasibility, ..self }
     }
 }
 
@@ -152,6 +150,7 @@ fn descend_together(session: &mut Session<'_>) -> Result<Descent, SolveError> {
                 Ok(found) => descent.add(session, max_size, found),
                 Err(error) => fault = Some(error),
             }
+            run.report_points(descent.points.len() as u64);
         });
         descent.stop = run.budget.stop_reason();
         fault.map_or(Ok(descent), Err)
@@ -239,6 +238,27 @@ mod tests {
             }
         }
         assert!(stopped_with_points > 50, "{stopped_with_points}");
+    }
+
+    #[test]
+    fn a_frontier_that_is_stopped_early_has_cuts_across_its_range() {
+        let mut spread = 0;
+        for seed in 0..20 {
+            let instance = hard_instance(seed, 90);
+            let whole = weights(&frontier(&instance, &Options::default(), &Control::new()).unwrap());
+            for stop_at_check in (8..16).map(|power| 1 << power) {
+                let mut options = Options { threads: 1, ..Options::default() };
+                options.params.stop_at_check = stop_at_check;
+                let found = frontier(&instance, &options, &Control::new()).unwrap();
+                let unproven = found.points.iter().filter(|point| point.status == Status::Feasible);
+                let is_good = |point: &&FrontierPoint| {
+                    let best = whole.iter().rfind(|&&(size, _)| size <= point.max_size).unwrap().1;
+                    point.cut.as_ref().unwrap().weight <= (best + best / 10).into()
+                };
+                spread += usize::from(unproven.filter(is_good).count() >= 3);
+            }
+        }
+        assert!(spread > 0);
     }
 
     #[test]

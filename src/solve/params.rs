@@ -1,8 +1,8 @@
 //! Every number that tunes the default solver, with its default, its range and its reason.
 //!
 //! None of them affects the optimum. `--param NAME=VALUE` sets one, and the tests draw them at random so that every
-//! method runs on instances small enough for brute force. The defaults were chosen on seed 1 of the families in
-//! `benches/`, and on the real instances of `docs/performance.md`.
+//! method runs on instances small enough for brute force. The defaults were chosen on the first few seeds of the
+//! generated families, on the real instances of `docs/performance.md`, and on a dozen graphs of PACE 2019.
 //!
 //! Tolerances of floating point, sizes of cache blocks and estimates of memory are not tuning: they stand beside the
 //! code that they serve. *Work* is counted steps of about a nanosecond. The *size* of a tree is its nodes and paths,
@@ -23,9 +23,28 @@ params! {
     /// Cover presolve looks again around a changed column only up to this many rows. Around a hub it would take
     /// quadratic time.
     presolve_wake_degree: u32 = 32, 0..=1 << 30;
+    /// Cover presolve ends after this much work for each entry. On long nested rows it would take quadratic time.
+    presolve_work: usize = 100, 1..=1 << 20;
     /// The Nemhauser-Trotter reduction is kept if it decides more than one in this many nodes. Less does not repay
     /// presolving again.
     nemhauser_trotter_gain: usize = 8, 1..=MANY;
+
+    // The struction
+
+    /// A kernel of up to this many columns is eliminated sooner than the struction starts.
+    struction_columns: usize = 24, 0..=MANY;
+    /// Its work for each entry, before it has removed anything: enough for a few passes.
+    struction_work: u64 = 100, 0..=1 << 20;
+    /// The further work that each vertex which it removes earns it before a search,
+    struction_reward: u64 = 20_000, 0..=1 << 30;
+    /// and in a heuristic's subproblem.
+    struction_heuristic_reward: u64 = 2000, 0..=1 << 30;
+    /// It gets the reward for this many vertices in advance.
+    struction_advance: u64 = 2, 0..=1000;
+    /// A blow-up adds fewer vertices than 2 to this power. Larger ones seldom pay, and leave a dense graph.
+    struction_levels: usize = 3, 0..=10;
+    /// Its result is kept if more than one in this many entries has gone. Less does not repay presolving again.
+    struction_gain: usize = 16, 1..=64;
 
     // The choice of method without a size bound
 
@@ -64,8 +83,9 @@ params! {
     mwis_small_vertices: usize = 256, 0..=512;
     /// Its work on such a small graph, for each vertex and unit of `heuristic_effort`.
     mwis_small_work: u64 = 80_000, 0..=MUCH;
-    /// The same on a larger graph: a few times what branch and cut spends before its first branch.
-    mwis_large_work: u64 = 10_000, 0..=MUCH;
+    /// The same on a larger graph: a part of what branch and cut spends at its root, which hands the graph back if its
+    /// own bound is poor.
+    mwis_large_work: u64 = 300, 0..=MUCH;
     /// The same in a quick look.
     mwis_quick_work: u64 = 100, 0..=MUCH;
     /// It has no heuristics of its own, so the local search before it runs this many times as long as usual.
@@ -94,9 +114,26 @@ params! {
 
     /// A size bound up to this skips the Lagrangian relaxation: the linear program then has few tight rows.
     small_size_bound: usize = 32, 0..=MANY;
+    /// If a quick cut without the size bound has at most this percentage of the allowed size, the problem is first solved
+    /// without it. That is seldom the harder search, and its optimum may fit.
+    free_search_percent: usize = 103, 0..=1000;
+    /// The first price is the mean weight in a lightest cut, times this and the share of that cut which is too much.
+    first_price: f64 = 4.0, 0.01..=1000.0;
+    /// Until the cheapest cuts fit, the price grows by at least this factor,
+    min_price_growth: f64 = 1.5, 1.1..=100.0;
+    /// and by at most this. The higher the price, the more alike the costs, and the harder the problem.
+    max_price_growth: f64 = 8.0, 1.1..=100.0;
     /// Components are searched under multipliers only if none is more than this percentage of the problem. Otherwise
     /// one search with the size bound is cheaper than many without.
     priced_search_percent: usize = 50, 0..=100;
+    /// Legs are *long* if they have at least this many nodes on average. Shorter ones leave the linear program strong.
+    long_legs: usize = 3, 0..=MANY;
+    /// Branching on long legs goes before branch and cut if it can end in at most this many problems.
+    leg_branches: u64 = 5000, 0..=MUCH;
+    /// Of the cheapest cuts under other prices, this many on each side of the size bound are recombined.
+    recombined_cuts: usize = 2, 0..=100;
+    /// The sweep that gives a frontier its first cuts raises the price by this factor.
+    sweep_growth: u64 = 2, 2..=1000;
     /// Tables are filled once for each multiplier, so `elimination_entries` is divided by this.
     priced_elimination_discount: usize = 8, 1..=MANY;
     /// The most entries of those tables.
@@ -126,6 +163,8 @@ params! {
     lns_small_bias: i32 = 2, 1..=10;
     /// A neighbourhood stops growing after this many looks at rows for each entry wanted, since most rows free nothing.
     lns_visits: usize = 4, 1..=100;
+    /// Under a size bound the price moves by this factor after each neighbourhood, towards the one that just fits.
+    lns_price_step: f64 = 1.02, 1.0..=2.0;
     /// The work that a neighbourhood is charged,
     lns_call_work: u64 = 2000, 1..=1 << 20;
     /// and what is added for each entry.

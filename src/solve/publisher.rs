@@ -34,6 +34,7 @@ struct Known {
     weight: u64,
     lower_bound: u64,
     trials: Option<Trials>,
+    points: Option<u64>,
     /// The lightest cut whose elements have been fetched, and its weight.
     cut: Option<Vec<u32>>,
     cut_weight: u64,
@@ -59,6 +60,7 @@ impl<'a> Publisher<'a> {
             weight: INFINITE,
             lower_bound: 0,
             trials: None,
+            points: None,
             cut: None,
             cut_weight: INFINITE,
             fetching_time: Duration::ZERO,
@@ -113,6 +115,11 @@ impl<'a> Publisher<'a> {
         }
     }
 
+    pub fn note_points(&self, points: u64) {
+        lock(&self.known).points = Some(points);
+        self.has_progress.store(true, Relaxed);
+    }
+
     pub fn note_trials(&self, trials: Trials) {
         lock(&self.known).trials = Some(trials);
         self.has_progress.store(true, Relaxed);
@@ -153,6 +160,7 @@ impl<'a> Publisher<'a> {
             lower_bound: self.restriction.whole_weight(known.lower_bound),
             elapsed: start.elapsed(),
             trials: known.trials,
+            points: known.points,
         }
     }
 

@@ -148,6 +148,10 @@ impl<'a> Run<'a> {
         self.publish(|publisher| publisher.note_trials(trials));
     }
 
+    pub fn report_points(&self, points: u64) {
+        self.publish(|publisher| publisher.note_points(points));
+    }
+
     fn watch_gap(&self, weight: u64, lower_bound: u64) {
         if self.gap.as_ref().is_some_and(|gap| gap.is_reached_with(weight, lower_bound)) {
             self.budget.stop(StopReason::Gap);

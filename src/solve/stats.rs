@@ -116,6 +116,7 @@ named! {
         Split = "split",
         CoverPresolve = "cover_presolve",
         NemhauserTrotter = "nemhauser_trotter",
+        Struction = "struction",
         PrimalDual = "primal_dual",
         DemandDp = "demand_dp",
         ClassDp = "class_dp",
@@ -125,6 +126,7 @@ named! {
         BucketElimination = "bucket_elimination",
         RowGeneration = "row_generation",
         Lagrangian = "lagrangian",
+        LegBranching = "leg_branching",
         LocalSearch = "local_search",
         Lns = "lns",
         Mwis = "mwis",
@@ -166,6 +168,7 @@ named! {
 named! {
     /// An event that is counted.
     Count {
+        BlowUps = "blow_ups",
         DemandDpGaveUp = "demand_dp_gave_up",
         GroupDpGaveUp = "group_dp_gave_up",
         GroupFronts = "group_fronts",

@@ -160,7 +160,7 @@ impl SolveResult {
 
     /// The outcome as far as it is known without the instance, with `elements` as those of the cut.
     fn outcome(&self, elements: Vec<u32>) -> Outcome {
-        let crate::Progress { weight, lower_bound, elapsed, trials } = (&self.progress()).into();
+        let crate::Progress { weight, lower_bound, elapsed, trials, .. } = (&self.progress()).into();
         Outcome {
             status: self.status().known().unwrap_or(crate::Status::Unknown),
             stop_reason: self.stop_reason().known().unwrap_or(crate::StopReason::Cancelled),
@@ -197,6 +197,7 @@ impl From<&Progress> for crate::Progress {
             lower_bound: progress.lower_bound.parse().unwrap_or_default(),
             elapsed: progress.elapsed.and_then(super::from_duration).unwrap_or_default(),
             trials: progress.trials.map(crate::Trials::from),
+            points: None,
         }
     }
 }

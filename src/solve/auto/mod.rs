@@ -5,7 +5,7 @@
 //! | Layer | Holds |
 //! |---|---|
 //! | [`strategy`] | the only code that chooses a method: read it first |
-//! | [`presolve`], [`dp`], [`heuristics`], [`row_generation`], [`group_rows`], [`lagrangian`], [`mwis`], [`branch_and_cut`], [`lp`] | the methods |
+//! | [`presolve`], [`dp`], [`heuristics`], [`row_generation`], [`group_rows`], [`lagrangian`], [`legs`], [`mwis`], [`branch_and_cut`], [`lp`] | the methods |
 //! | [`context`], [`threads`] | the budget, parameters and threads that a method is handed |
 //! | [`model`] | problems, solutions, postsolve and reports |
 //!
@@ -18,6 +18,7 @@ mod dp;
 mod group_rows;
 mod heuristics;
 mod lagrangian;
+mod legs;
 mod lp;
 mod model;
 mod mwis;

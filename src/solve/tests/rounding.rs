@@ -90,7 +90,7 @@ fn a_stop_in_the_finer_pass_of_a_frontier_keeps_the_points_of_the_first() {
             let mut options = options(None);
             options.params.stop_at_check = stop_at_check;
             let found = crate::frontier(&case.instance, &options, &Control::new()).unwrap();
-            assert!(found.points.is_sorted_by(|a, b| a.max_size + 1 == b.max_size), "seed {seed}");
+            assert!(found.points.is_sorted_by(|a, b| a.max_size < b.max_size), "seed {seed}");
             assert!(most_points == 0 || !found.points.is_empty(), "seed {seed}, check {stop_at_check}");
             most_points = most_points.max(found.points.iter().filter(|point| point.cut.is_some()).count());
             stopped += usize::from(most_points > 0 && found.stop_reason != crate::StopReason::Finished);

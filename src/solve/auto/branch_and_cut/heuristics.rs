@@ -5,7 +5,7 @@ use super::node::Node;
 use super::node_lp::{INTEGRAL, NodeLp};
 use super::search::Search;
 use super::share::Share;
-use crate::solve::auto::heuristics::{self, Lns, LocalSearch};
+use crate::solve::auto::heuristics::{self, Lns, LocalSearch, SizeLimit};
 use crate::solve::auto::model::{Postsolve, Problem};
 use crate::solve::budget::Stopped;
 
@@ -18,6 +18,8 @@ pub struct Heuristics<'a> {
     known_weight: u64,
     lns: Lns<'a>,
     lns_share: Share,
+    /// Of the size bound, as the root's program has it.
+    price: f64,
     /// The search's bound at the last two doublings of the clock.
     marks: [Mark; 2],
 }
@@ -38,6 +40,7 @@ impl<'a> Heuristics<'a> {
             known_weight: u64::MAX,
             lns: Lns::new(search.context, search.cover, &search.columns, seed),
             lns_share: Share::default(),
+            price: 0.0,
             marks: [Mark::default(); 2],
         }
     }
@@ -78,15 +81,19 @@ impl<'a> Heuristics<'a> {
             && search.cover.len() > params.vast_columns
             && search.bound() < search.cutoff() / params.vast_gap * (params.vast_gap - 1);
 
+        if search.max_size.is_some() && node.depth == 0 && bound.price_of_size() > 0.0 {
+            self.price = bound.price_of_size();
+        }
         let credit = self.local_share.credit(now, effort * params.local_search_share, floor);
         if credit > start_work {
-            let price = (search.max_size.is_some() && node.depth == 0).then(|| bound.price_of_size());
+            let price = (search.max_size.is_some() && node.depth == 0).then_some(self.price);
             self.run_local_search(credit, price)?;
         }
         let floor = if is_vast { floor * params.vast_lns_factor } else { floor };
         let credit = self.lns_share.credit(now, effort * params.lns_share, floor);
-        if credit > start_work && search.max_size.is_none() {
-            self.run_lns(credit)?;
+        if credit > start_work {
+            let size_limit = search.max_size.map(|max_size| SizeLimit { max_size, price: self.price });
+            self.run_lns(credit, size_limit)?;
         }
         Ok(())
     }
@@ -110,15 +117,15 @@ impl<'a> Heuristics<'a> {
         ending
     }
 
-    fn run_lns(&mut self, work: u64) -> Result<(), Stopped> {
+    fn run_lns(&mut self, work: u64, size_limit: Option<SizeLimit>) -> Result<(), Stopped> {
         let (search, before) = (self.search, self.lns.work);
         let mut best = search.solution();
         if !best.has_cut() {
             return Ok(());
         }
-        let ending = self
-            .lns
-            .run(&mut best, before + work, &|cover, incumbent| search.subsolver.solve_neighbourhood(cover, incumbent));
+        let ending = self.lns.run(&mut best, size_limit, before + work, &|cover, incumbent| {
+            search.subsolver.solve_neighbourhood(cover, incumbent)
+        });
         self.lns_share.record(self.lns.work - before, search.offer(best.cut));
         ending
     }

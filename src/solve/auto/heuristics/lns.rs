@@ -1,7 +1,8 @@
 //! Large neighbourhood search: give up a region of the cut, and meet its rows again in the best way. The rows that the
 //! rest of the cut leaves unmet are few and mostly presolve away, so exact methods can do that.
 //!
-//! Invariant: between steps the taken columns meet every row, and their weight never rises. After Shaw, "Using
+//! Invariant: between steps the taken columns meet every row, and their cost never rises. Under a size bound that
+//! cost has a price on size, which rises while the cut is too large and falls while it has room. After Shaw, "Using
 //! constraint programming and local search methods to solve vehicle routing problems", CP 1998.
 
 use rand::rngs::Xoshiro256PlusPlus;
@@ -16,6 +17,13 @@ use crate::solve::stats::Method;
 
 /// Solves a neighbourhood as far as a quick look does.
 pub type NeighbourhoodSolver<'a> = dyn Fn(&Cover, &mut Incumbent<'_, ColumnId>) -> Result<(), Stopped> + 'a;
+
+/// A size bound, and a guess at the price on size under which the cheapest cuts just fit it.
+#[derive(Clone, Copy)]
+pub struct SizeLimit {
+    pub max_size: usize,
+    pub price: f64,
+}
 
 pub struct Lns<'a> {
     context: &'a Context<'a>,
@@ -44,33 +52,57 @@ impl<'a> Lns<'a> {
     pub fn run(
         &mut self,
         best: &mut Solution<ColumnId>,
+        size_limit: Option<SizeLimit>,
         until: u64,
         solver: &NeighbourhoodSolver<'_>,
     ) -> Result<(), Stopped> {
         debug_assert!(best.has_cut());
         let _span = self.context.stats.call_as_whole(Method::Lns);
-        let params = self.context.params;
         let mut current = Current::new(self.cover, self.columns, &best.cut);
+        let (max_size, mut price) = size_limit.map_or((usize::MAX, 0.0), |limit| (limit.max_size, limit.price));
+        // No sum of costs may reach 2^63.
+        let max_price = (i64::MAX as u64 - self.cover.weights.iter().sum::<u64>()) / self.cover.len() as u64;
         let mut ending = Ok(());
         while self.work < until && best.weight > best.bound && ending.is_ok() {
-            let Neighbourhood { released, unmet } = self.release(&mut current);
-            let (rest, postsolve) = current.rest(&unmet);
-            let mut incumbent = Incumbent::silent();
-            ending = solver(&rest, &mut incumbent).and_then(|()| self.context.budget.check());
-            let growth = if incumbent.is_proven() { params.lns_growth } else { params.lns_shrinkage };
-            self.max_size = (self.max_size * growth).min(params.lns_max_size).max(params.lns_min_size);
-            self.work += params.lns_call_work + params.lns_entry_work * rest.size() as u64;
-
-            let before = Solution::feasible(released, &self.cover.weights);
-            let found = postsolve.postsolve(incumbent.into_solution());
-            best.weight -= before.weight.saturating_sub(found.weight);
-            // On a tie the new cut stays, so that the search keeps moving.
-            let kept = if found.weight <= before.weight { found } else { before };
-            for column in kept.cut {
-                current.set(column.0, true);
+            ending = self.step(&mut current, (price as u64).min(max_price), solver);
+            if current.size <= max_size && current.weight < best.weight {
+                best.weight = current.weight;
+                // Without a size bound the last cut is the best, and is read off at the end.
+                if size_limit.is_some() {
+                    best.cut = current.cut();
+                }
+            }
+            if size_limit.is_some() && current.size != max_size {
+                let step = self.context.params.lns_price_step;
+                price = if current.size > max_size { price.max(1.0) * step } else { price / step };
             }
         }
-        best.cut = (0..self.cover.len()).filter(|&column| current.is_taken[column]).map(ColumnId::new).collect();
+        if current.size <= max_size && current.weight == best.weight {
+            best.cut = current.cut();
+        }
+        ending
+    }
+
+    /// Gives up one neighbourhood, and meets its rows again at no more cost: weight, and `price` for each column.
+    fn step(&mut self, current: &mut Current<'_>, price: u64, solver: &NeighbourhoodSolver<'_>) -> Result<(), Stopped> {
+        let params = self.context.params;
+        let Neighbourhood { released, unmet } = self.release(current);
+        let (mut rest, postsolve) = current.rest(&unmet);
+        for weight in &mut rest.weights {
+            *weight += price;
+        }
+        let mut incumbent = Incumbent::silent();
+        let ending = solver(&rest, &mut incumbent).and_then(|()| self.context.budget.check());
+        let growth = if incumbent.is_proven() { params.lns_growth } else { params.lns_shrinkage };
+        self.max_size = (self.max_size * growth).min(params.lns_max_size).max(params.lns_min_size);
+        self.work += params.lns_call_work + params.lns_entry_work * rest.size() as u64;
+
+        let cost: u64 = released.iter().map(|column| self.cover.weights[column.index()] + price).sum();
+        let found = postsolve.postsolve(incumbent.into_solution());
+        // On a tie the new cut stays, so that the search keeps moving.
+        for column in if found.weight <= cost { found.cut } else { released } {
+            current.set(column.0, true);
+        }
         ending
     }
 
@@ -114,6 +146,9 @@ struct Current<'a> {
     cover: &'a Cover,
     columns: &'a Lists<u32>,
     is_taken: Vec<bool>,
+    /// Of the taken columns.
+    weight: u64,
+    size: usize,
     /// By row: how many of its columns are taken.
     met: Vec<u32>,
     /// All `NONE` between calls.
@@ -123,7 +158,7 @@ struct Current<'a> {
 impl<'a> Current<'a> {
     fn new(cover: &'a Cover, columns: &'a Lists<u32>, cut: &[ColumnId]) -> Self {
         let (is_taken, met, local) = (vec![false; cover.len()], vec![0; cover.rows.len()], vec![NONE; cover.len()]);
-        let mut current = Self { cover, columns, is_taken, met, local };
+        let mut current = Self { cover, columns, is_taken, weight: 0, size: 0, met, local };
         for column in cut {
             current.set(column.0, true);
         }
@@ -132,9 +167,16 @@ impl<'a> Current<'a> {
 
     fn set(&mut self, column: u32, is_taken: bool) {
         self.is_taken[column as usize] = is_taken;
+        let weight = self.cover.weights[column as usize];
+        (self.weight, self.size) =
+            if is_taken { (self.weight + weight, self.size + 1) } else { (self.weight - weight, self.size - 1) };
         for &row in &self.columns[column as usize] {
             self.met[row as usize] = self.met[row as usize].wrapping_add_signed(if is_taken { 1 } else { -1 });
         }
+    }
+
+    fn cut(&self) -> Vec<ColumnId> {
+        (0..self.cover.len()).filter(|&column| self.is_taken[column]).map(ColumnId::new).collect()
     }
 
     /// The problem of meeting some rows. Its columns come in the order of the rows, so ties break anew each time.

@@ -2,9 +2,8 @@
 
 use std::sync::Mutex;
 
-use crate::instance::INFINITE;
 use crate::solve::auto::context::Context;
-use crate::solve::auto::model::{Component, Multiplier, NodeId, Point, Postsolve, Solution, Tree, gcd};
+use crate::solve::auto::model::{Component, Incumbent, Multiplier, NodeId, Point, Postsolve, Solution, Tree, gcd};
 use crate::solve::budget::Stopped;
 use crate::solve::lock::lock;
 use crate::solve::stats::{Count, Method, count_work};
@@ -17,13 +16,18 @@ pub trait ComponentSolver: Sync {
     /// The cuts within the multiplier's slack, or `None` if they cannot be listed at once.
     fn front(&self, component: usize, tree: &Tree, multiplier: Multiplier) -> Result<Option<Vec<Point>>, Stopped>;
 
+    /// Looks for a lighter cut in the whole tree with most of its nodes decided. It need not try.
+    fn improve_restriction(&self, _: Tree, _max_size: usize, _: &mut Incumbent<'_, NodeId>) -> Result<(), Stopped> {
+        Ok(())
+    }
+
     /// For the components whose cuts cannot be listed; `None` if searches are not allowed.
     fn searcher(&self) -> Option<&dyn SizeSearcher>;
 }
 
 pub trait SizeSearcher {
-    /// The lightest cut of at most `max_size` elements, proven.
-    fn lightest_within(&self, tree: &Tree, max_size: usize) -> Result<Solution<NodeId>, Stopped>;
+    /// The lightest cut of at most `max_size` elements, or a proof that none is lighter than `limit`.
+    fn lightest_within(&self, tree: &Tree, max_size: usize, limit: u64) -> Result<Solution<NodeId>, Stopped>;
 }
 
 /// A cut for each component.
@@ -65,9 +69,10 @@ struct Tangent {
     cost: u64,
 }
 
-/// A size bound that has been searched, and its lightest cut.
+/// A size bound that has been searched, with the bound that it proved and the lightest cut that it found.
 struct Searched {
     max_size: usize,
+    bound: u64,
     lightest: Option<Point>,
 }
 
@@ -82,12 +87,14 @@ pub struct Components<'a> {
     /// The whole problem.
     pub tree: &'a Tree,
     pub list: Vec<Component<Tree>>,
+    pub max_weight: u64,
     knowledge: Vec<Mutex<Knowledge>>,
 }
 
 impl<'a> Components<'a> {
     pub fn new(context: &'a Context<'a>, tree: &'a Tree, list: Vec<Component<Tree>>) -> Self {
-        Self { context, tree, knowledge: list.iter().map(|_| Mutex::default()).collect(), list }
+        let max_weight = tree.weights[1..].iter().copied().max().unwrap_or(0);
+        Self { context, tree, max_weight, knowledge: list.iter().map(|_| Mutex::default()).collect(), list }
     }
 
     /// The cheapest cuts, or `None` if they take a search that is not allowed. `known` may have one already.
@@ -129,7 +136,7 @@ impl<'a> Components<'a> {
                 weight = weight.max(tangent.multiplier.least_weight(tangent.cost, size));
             }
             for larger in knowledge.searched.iter().filter(|searched| searched.max_size >= size) {
-                weight = weight.max(larger.lightest.as_ref().map_or(INFINITE, |point| point.weight));
+                weight = weight.max(larger.bound);
             }
             if weight <= total {
                 offers.push(Offer { size, weight, cut: None });
@@ -139,11 +146,17 @@ impl<'a> Components<'a> {
     }
 
     /// Finds one component's lightest cut of at most `max_size` elements, for later estimates.
-    pub fn search(&self, searcher: &dyn SizeSearcher, index: usize, max_size: usize) -> Result<(), Stopped> {
+    pub fn search(
+        &self,
+        searcher: &dyn SizeSearcher,
+        index: usize,
+        max_size: usize,
+        limit: u64,
+    ) -> Result<(), Stopped> {
         self.context.stats.add(Count::SearchedSizes, 1);
-        let found = searcher.lightest_within(&self.list[index].problem, max_size)?;
+        let found = searcher.lightest_within(&self.list[index].problem, max_size, limit)?;
         let lightest = found.has_cut().then_some(Point { cut: found.cut, weight: found.weight });
-        lock(&self.knowledge[index]).searched.push(Searched { max_size, lightest });
+        lock(&self.knowledge[index]).searched.push(Searched { max_size, bound: found.bound, lightest });
         Ok(())
     }
 

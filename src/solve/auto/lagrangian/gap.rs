@@ -49,9 +49,9 @@ impl Gap<'_> {
         Ok(Attempt::Done)
     }
 
-    /// Offers the lightest cut within the size bound among those within the slack, and returns its weight or
-    /// `INFINITE`. Hard components offer lower bounds, and are searched at the sizes that get chosen until the choice
-    /// has cuts alone.
+    /// Offers the lightest cut within the size bound among those within the slack, and returns a bound on
+    /// their weight. Hard components offer lower bounds, and are searched at the sizes that get chosen until the choice
+    /// has cuts alone or is too heavy.
     fn offer_lightest(
         &self,
         multiplier: Multiplier,
@@ -64,20 +64,29 @@ impl Gap<'_> {
                 offers[index] = self.components.estimates(index, self.max_size, multiplier, &self.cheapest.0[index]);
             }
             let Some(chosen) = self.knapsack(multiplier, &offers)? else { return Ok(INFINITE) };
-            if chosen.iter().all(|offer| offer.cut.is_some()) {
-                let found = self.components.whole_cut(chosen.iter().filter_map(|offer| offer.cut.as_ref()));
-                let weight = found.weight;
-                incumbent.offer(found);
+            let weight: u64 = chosen.iter().map(|offer| offer.weight).sum();
+            if weight >= incumbent.cutoff() {
+                return Ok(weight);
+            } else if chosen.iter().all(|offer| offer.cut.is_some()) {
+                incumbent.offer(self.components.whole_cut(chosen.iter().filter_map(|offer| offer.cut.as_ref())));
                 return Ok(weight);
             }
             for (index, offer) in chosen.into_iter().enumerate() {
                 if offer.cut.is_none()
                     && let Some(searcher) = self.solver.searcher()
                 {
-                    self.components.search(searcher, index, offer.size)?;
+                    let limit = self.limit(index, offer.size, multiplier, incumbent.cutoff());
+                    debug_assert!(offer.weight < limit, "the search would learn nothing");
+                    self.components.search(searcher, index, offer.size, limit)?;
                 }
             }
         }
+    }
+
+    /// If one component's cut of this size weighs as much as this, the whole is no lighter than `cutoff`.
+    fn limit(&self, index: usize, size: usize, multiplier: Multiplier, cutoff: u64) -> u64 {
+        let others = self.cheapest.cost(multiplier) - multiplier.cost_of(&self.cheapest.0[index]);
+        cutoff.saturating_sub(multiplier.least_weight(others, self.max_size - size))
     }
 
     /// The lightest choice of one offer from each component that is within the size bound and the slack.

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::components::{ComponentSolver, Components, Selection};
 use super::gap::Gap;
+use crate::instance::INFINITE;
 use crate::solve::auto::context::Context;
-use crate::solve::auto::model::{Attempt, Component, Incumbent, Multiplier, NodeId, Point, Problem, Tree};
+use crate::solve::auto::model::{Attempt, Component, Id, Incumbent, Multiplier, NodeId, Path, Point, Problem, Tree};
 use crate::solve::budget::Stopped;
 use crate::solve::stats::{Count, Method};
 
@@ -49,7 +50,6 @@ impl<'a> Lagrangian<'a> {
         };
         let mut may_interpolate = true;
         while !incumbent.is_proven() {
-            context.stats.add(Count::Multipliers, 1);
             let crossing = self.components.multiplier_between(&large.cheapest, &small.cheapest);
             let is_exact = large.cheapest.cost(crossing) == small.cheapest.cost(crossing);
             let interpolated = self.interpolate(&large, &small, max_size).filter(|_| is_exact && may_interpolate);
@@ -64,6 +64,7 @@ impl<'a> Lagrangian<'a> {
             };
             let is_best = multiplier == crossing && found.cheapest.cost(multiplier) == large.cheapest.cost(multiplier);
             if is_best || !is_exact {
+                self.recombine(&found, max_size, solver, incumbent)?;
                 let gap = Gap { components: &self.components, solver, max_size, cheapest: &found.cheapest };
                 return gap.close(multiplier, incumbent);
             }
@@ -73,6 +74,22 @@ impl<'a> Lagrangian<'a> {
             *side = found;
         }
         Ok(Attempt::Done)
+    }
+
+    /// Like [`search`](Self::search), but without a price: for components whose sizes are easier to search than their
+    /// cheapest cuts.
+    pub fn search_by_sizes(
+        &mut self,
+        max_size: usize,
+        solver: &dyn ComponentSolver,
+        incumbent: &mut Incumbent<'_, NodeId>,
+    ) -> Result<Attempt, Stopped> {
+        let _span = self.components.context.stats.call(Method::Lagrangian);
+        let Some(found) = self.evaluate(Multiplier::WEIGHT, |_| None, max_size, solver, incumbent)? else {
+            return Ok(Attempt::Declined);
+        };
+        Gap { components: &self.components, solver, max_size, cheapest: &found.cheapest }
+            .close(found.multiplier, incumbent)
     }
 
     /// A corner above the size bound and one within it. `None` if the incumbent is proven first, or a search is needed.
@@ -87,18 +104,85 @@ impl<'a> Lagrangian<'a> {
         }
         let large = self.hull.range(max_size + 1..).next().map(|(_, corner)| corner.clone());
         let small = self.hull.range(..=max_size).next_back().map(|(_, corner)| corner.clone());
-        let mut sides = [large, small];
-        for corner in sides.iter().flatten() {
+        for corner in large.iter().chain(&small) {
             self.learn(corner, max_size, incumbent);
         }
-        for (side, multiplier) in sides.iter_mut().zip([Multiplier::WEIGHT, Multiplier::SIZE]) {
-            if side.is_none() && !incumbent.is_proven() {
-                *side = self.evaluate(multiplier, |_| None, max_size, solver, incumbent)?;
-                self.hull.extend(side.clone().map(|corner| (corner.cheapest.size(), corner)));
+        let (mut large, mut small, mut earlier) = (large, small, None);
+        while !incumbent.is_proven() {
+            let multiplier = match (&large, &small) {
+                (None, _) => Multiplier::WEIGHT,
+                (Some(large), None) => self.raised_price(earlier.as_ref(), large, max_size),
+                (Some(_), Some(_)) => return Ok(large.zip(small).map(Into::into)),
+            };
+            let Some(found) = self.evaluate(multiplier, |_| None, max_size, solver, incumbent)? else { break };
+            self.hull.insert(found.cheapest.size(), found.clone());
+            if found.cheapest.size() <= max_size {
+                small = Some(found);
+            } else {
+                earlier = large.replace(found);
             }
         }
-        let [Some(large), Some(small)] = sides else { return Ok(None) };
-        Ok(Some([large, small]))
+        Ok(None)
+    }
+
+    /// A guess at the least price under which the cheapest cuts fit, from the last two under which they did not. Once
+    /// it is far above every weight, size alone decides.
+    fn raised_price(&self, earlier: Option<&Corner>, last: &Corner, max_size: usize) -> Multiplier {
+        let (params, size) = (self.components.context.params, last.cheapest.size() as f64);
+        let (excess, last_price) = (size - max_size as f64, last.multiplier.to_f64());
+        let price = if last_price == 0.0 {
+            params.first_price * (excess / size) * (last.cheapest.weight() as f64 / size)
+        } else {
+            // Size falls ever more slowly, so the straight line aims too low.
+            let on_line = earlier.map_or(last_price, |earlier| {
+                let fall = earlier.cheapest.size() as f64 - size;
+                last_price + excess * (last_price - earlier.multiplier.to_f64()) / fall
+            });
+            params.min_price_growth * on_line.min(params.max_price_growth * last_price).max(last_price)
+        };
+        if price > params.max_price_growth * self.components.max_weight as f64 {
+            return Multiplier::SIZE;
+        }
+        let at_scale = |scale: u64| self.components.multiplier((price * scale as f64 + 1.0) as u64, scale);
+        at_scale(INTERPOLATION_SCALE).or_else(|| at_scale(1)).unwrap_or(Multiplier::SIZE)
+    }
+
+    /// The cheapest cuts on either side of the size bound mostly agree, and the optimum seldom differs where they do.
+    /// So the few nodes in dispute make a small problem with a good cut.
+    fn recombine(
+        &self,
+        best: &Corner,
+        max_size: usize,
+        solver: &dyn ComponentSolver,
+        incumbent: &mut Incumbent<'_, NodeId>,
+    ) -> Result<(), Stopped> {
+        let (tree, count) = (self.components.tree, self.components.context.params.recombined_cuts);
+        if incumbent.is_proven() {
+            return Ok(());
+        }
+        let near = self.hull.range(max_size + 1..).take(count).chain(self.hull.range(..=max_size).rev().take(count));
+        let corners: Vec<&Corner> = near.map(|(_, corner)| corner).chain([best]).collect();
+        let mut votes = vec![0; tree.len()];
+        for corner in &corners {
+            for node in self.components.whole_cut(corner.cheapest.0.iter().map(|point| &point.cut)).cut {
+                votes[node.index()] += 1;
+            }
+        }
+        let (mut disputed, mut open) = (tree.clone(), 0);
+        for (node, &count) in votes.iter().enumerate() {
+            if count == 0 {
+                disputed.weights[node] = INFINITE;
+            } else if count == corners.len() {
+                disputed.paths.push(Path::straight(node as u32, tree.parent[node]));
+            } else {
+                open += 1;
+            }
+        }
+        // Halving keeps the nesting shallow.
+        if 2 * open >= tree.len() - 1 {
+            return Ok(());
+        }
+        incumbent.improve_within(|incumbent| solver.improve_restriction(disputed, max_size, incumbent)).1
     }
 
     fn evaluate(
@@ -109,6 +193,7 @@ impl<'a> Lagrangian<'a> {
         solver: &dyn ComponentSolver,
         incumbent: &mut Incumbent<'_, NodeId>,
     ) -> Result<Option<Corner>, Stopped> {
+        self.components.context.stats.add(Count::Multipliers, 1);
         let Some(cheapest) = self.components.cheapest(solver, multiplier, known)? else { return Ok(None) };
         let corner = Corner { multiplier, cheapest };
         self.learn(&corner, max_size, incumbent);
@@ -125,7 +210,7 @@ impl<'a> Lagrangian<'a> {
     /// While many sizes lie between two multipliers, size falls smoothly with the logarithm of the multiplier, and
     /// interpolating finds the bound in half as many steps as crossing does.
     fn interpolate(&self, large: &Corner, small: &Corner, max_size: usize) -> Option<Multiplier> {
-        let [low, high] = [large, small].map(|corner| corner.multiplier.price as f64 / corner.multiplier.scale as f64);
+        let [low, high] = [large, small].map(|corner| corner.multiplier.to_f64());
         let (excess, span) = (large.cheapest.size() - max_size, large.cheapest.size() - small.cheapest.size());
         let share = (excess as f64 - self.components.context.params.interpolation_shift) / span as f64;
         let scale = INTERPOLATION_SCALE as f64;

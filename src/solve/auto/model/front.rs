@@ -24,6 +24,11 @@ impl Multiplier {
         self.scale.saturating_mul(weight).saturating_add(self.price)
     }
 
+    /// Only for guessing the next multiplier.
+    pub fn to_f64(self) -> f64 {
+        self.price as f64 / self.scale as f64
+    }
+
     pub fn cost_of(self, point: &Point) -> u64 {
         self.scale * point.weight + self.price * point.cut.len() as u64
     }

@@ -1,7 +1,7 @@
 //! What every method improves: the best that is known of one problem.
 
 use super::ids::Id;
-use super::postsolve::Postsolve;
+use super::postsolve::{Postsolve, SameIds};
 use super::reporter::Reporter;
 use super::solution::Solution;
 use crate::instance::INFINITE;
@@ -81,7 +81,19 @@ impl<'a, I: Id> Incumbent<'a, I> {
         self.improve_through_below(postsolve, self.cutoff(), solve)
     }
 
-    /// The same, with a limit of the caller's choice.
+    /// Lets `solve` work on a problem with the same ids but only some of the cuts, and keeps any cut that it finds.
+    /// Returns the bound that it proved for those cuts.
+    pub fn improve_within<T>(&mut self, solve: impl FnOnce(&mut Incumbent<'_, I>) -> T) -> (u64, T) {
+        let same_ids = SameIds::default();
+        let mut own = Incumbent::new(Solution::UNKNOWN, self.cutoff(), self.reporter.through_restriction(&same_ids, 0));
+        let ending = solve(&mut own);
+        let found = own.into_solution();
+        let bound = found.bound;
+        self.offer(Solution { bound: 0, ..found });
+        (bound, ending)
+    }
+
+    /// Like [`improve_through`](Self::improve_through), with a limit of the caller's choice.
     pub fn improve_through_below<P: Postsolve<Original = I>, T>(
         &mut self,
         postsolve: &P,

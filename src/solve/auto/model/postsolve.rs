@@ -1,5 +1,7 @@
 //! Carries cuts and bounds from a reduced problem back to the problem that it came from.
 
+use std::marker::PhantomData;
+
 use super::ids::{ColumnId, ElementId, Id, NodeId};
 use super::solution::Solution;
 use crate::instance::{INFINITE, Instance, Mode};
@@ -80,6 +82,24 @@ impl<I: Id> Postsolve for PostsolveMap<I> {
 
     fn offset(&self) -> u64 {
         self.offset
+    }
+}
+
+/// For a subproblem that keeps the numbering.
+pub struct SameIds<I>(PhantomData<I>);
+
+impl<I> Default for SameIds<I> {
+    fn default() -> Self {
+        Self(PhantomData)
+    }
+}
+
+impl<I: Id> Postsolve for SameIds<I> {
+    type Reduced = I;
+    type Original = I;
+
+    fn restore(&self, cut: Vec<I>) -> Vec<I> {
+        cut
     }
 }
 

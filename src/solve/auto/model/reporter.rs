@@ -1,7 +1,7 @@
 //! Tells the run of cuts and bounds as they are found, however deep the subproblem that finds them.
 //!
 //! Invariant: what a [`Reporter`] is told is true of *its* problem, and what it passes on is true of its parent's. The
-//! run takes any bound that reaches it as proven, so these four constructors are all the ways in which a subproblem
+//! run takes any bound that reaches it as proven, so these constructors are all the ways in which a subproblem
 //! may speak for a problem:
 //!
 //! | The subproblem is | Constructor | Passes on |
@@ -9,6 +9,7 @@
 //! | equivalent | [`through`](Reporter::through) | cuts and bounds |
 //! | a restriction | [`through_restriction`](Reporter::through_restriction) | cuts, and bounds up to a limit |
 //! | a relaxation | [`of_relaxation`](Reporter::of_relaxation) | bounds |
+//! | a relaxation whose light cuts are valid | [`of_relaxation_below`](Reporter::of_relaxation_below) | bounds, and those cuts |
 //! | one of several components | [`Tally::reporter`] | the sums over all components |
 
 use std::sync::Mutex;
@@ -73,7 +74,12 @@ impl<I: Id> Reporter<'_, I> {
 
     /// For a problem that has all of this one's cuts, and more.
     pub fn of_relaxation(&self) -> Reporter<'_, I> {
-        Reporter { wants_cuts: false, ..self.child(RelaxationSink(self)) }
+        Reporter { wants_cuts: false, ..self.of_relaxation_below(0) }
+    }
+
+    /// The same, where its cuts that are lighter than `valid_below` are cuts of this problem.
+    pub fn of_relaxation_below(&self, valid_below: u64) -> Reporter<'_, I> {
+        self.child(RelaxationSink { parent: self, valid_below })
     }
 
     fn child<'b, J>(&self, sink: impl Sink<J> + 'b) -> Reporter<'b, J> {
@@ -96,11 +102,15 @@ impl<P: Postsolve> Sink<P::Reduced> for RestrictionSink<'_, P> {
     }
 }
 
-struct RelaxationSink<'a, I>(&'a Reporter<'a, I>);
+struct RelaxationSink<'a, I> {
+    parent: &'a Reporter<'a, I>,
+    valid_below: u64,
+}
 
 impl<I: Id> Sink<I> for RelaxationSink<'_, I> {
     fn accept(&self, report: Report<'_, I>) {
-        self.0.report(&Solution::at_least(report.bound));
+        let weight = if report.weight < self.valid_below { report.weight } else { INFINITE };
+        self.parent.report_lazily(weight, report.bound, report.cut);
     }
 }
 

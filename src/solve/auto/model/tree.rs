@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::cover::Cover;
+use super::front::Multiplier;
 use super::ids::{ColumnId, NodeId};
 use super::problem::Problem;
 use super::solution::Solution;
@@ -155,10 +156,10 @@ impl Tree {
         !self.paths.iter().any(|path| path.is_bent())
     }
 
-    /// Makes the weight of a cut its size.
-    pub fn set_finite_weights_to_one(&mut self) {
+    /// Makes the weight of a cut its cost under the multiplier.
+    pub fn set_weights_to_costs(&mut self, multiplier: Multiplier) {
         for weight in self.weights.iter_mut().filter(|weight| **weight != INFINITE) {
-            *weight = 1;
+            *weight = multiplier.cost(*weight);
         }
     }
 

@@ -11,7 +11,7 @@ use super::arena::{Arena, Queue};
 use super::rules::Rules;
 use crate::instance::NONE;
 use crate::solve::auto::context::Context;
-use crate::solve::auto::model::{ColumnId, Cover, Id, Postsolve};
+use crate::solve::auto::model::{ColumnId, Cover, Id, Postsolve, Problem};
 use crate::solve::budget::{Pacer, Stopped};
 use crate::solve::collections::Lists;
 use crate::solve::stats::Method;
@@ -73,15 +73,18 @@ impl Postsolve for CoverPostsolve {
 pub fn presolve_cover(context: &Context<'_>, cover: &Cover, rules: Rules) -> Result<(Cover, CoverPostsolve), Stopped> {
     let _span = context.stats.call(Method::CoverPresolve);
     let mut reducer = Reducer::new(context, cover, &cover.columns(context.budget)?, rules);
+    let mut work_left = context.params.presolve_work * cover.size();
     loop {
         if let Some(row) = reducer.changed_rows.pop() {
             reducer.examine_row(row);
-        } else if let Some(column) = reducer.changed_columns.pop() {
+        } else if let Some(column) = reducer.changed_columns.pop().filter(|_| work_left > 0) {
             reducer.examine_column(column);
         } else {
             return reducer.finish();
         }
-        reducer.pacer.spend(std::mem::replace(&mut reducer.work, 8))?;
+        let work = std::mem::replace(&mut reducer.work, 8);
+        work_left = work_left.saturating_sub(work);
+        reducer.pacer.spend(work)?;
     }
 }
 

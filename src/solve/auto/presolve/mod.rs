@@ -5,6 +5,7 @@ mod cover;
 pub mod nemhauser_trotter;
 mod rules;
 mod split;
+pub mod struction;
 mod tree;
 
 pub use cover::{CoverPostsolve, presolve_cover};

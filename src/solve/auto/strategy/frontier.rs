@@ -1,11 +1,11 @@
 //! Solves one instance under every size bound that matters, from the size of a lightest cut downwards.
 
-use super::groups::{GroupSolver, finite_weights, small_group_cut, solve_groups};
-use super::size_bound::{BoundedSolver, small_cut};
+use super::groups::{GroupSolver, cheap_group_cut, finite_weights, solve_groups};
+use super::size_bound::{BoundedSolver, cheap_cut};
 use super::unbounded::Strategy;
 use crate::instance::INFINITE;
 use crate::solve::auto::context::Context;
-use crate::solve::auto::model::{GroupTree, Incumbent, NodeId, Postsolve, Reporter, Solution, Tree};
+use crate::solve::auto::model::{GroupTree, Incumbent, Multiplier, NodeId, Postsolve, Reporter, Solution, Tree};
 use crate::solve::auto::presolve::{Rules, TreePresolve};
 use crate::solve::budget::Stopped;
 
@@ -28,16 +28,18 @@ pub fn frontier_of_pairs(
     };
     presolve.reduce()?;
     let TreePresolve { tree, postsolve, .. } = presolve;
-    let smallest = small_cut(strategy, tree.clone())?;
+    let smallest = cheap_cut(strategy, tree.clone(), Multiplier::SIZE)?;
     let mut lightest = Incumbent::new(Solution::UNKNOWN, INFINITE, reporter.through(&postsolve));
     let mut solver = BoundedSolver::new(strategy, &tree);
+    solver.is_for_frontier = true;
+    let sweep = Sweep::new(context, &tree, smallest, |multiplier| cheap_cut(strategy, tree.clone(), multiplier));
     // The descent sees a stop again.
     _ = strategy.solve_tree(tree.clone(), &mut lightest).and_then(|()| solver.prepare_lagrangian());
 
     let taken = postsolve.taken.len();
-    let ends = Ends::new(smallest, lightest.into_solution(), &tree);
-    ends.descend(
+    sweep.descend(
         context,
+        lightest.into_solution(),
         cap.map(|cap| cap.saturating_sub(taken)),
         |max_size, incumbent| solver.solve_within(max_size, incumbent),
         &mut |max_size, solution| emit(max_size + taken, postsolve.postsolve(solution)),
@@ -53,64 +55,106 @@ pub fn frontier_of_groups(
     reporter: Reporter<'_, NodeId>,
     emit: &mut Emit<'_>,
 ) -> Result<(), Stopped> {
-    let smallest = small_group_cut(strategy, problem)?;
+    let smallest = cheap_group_cut(strategy, problem, Multiplier::SIZE)?;
     if !smallest.has_cut() {
         emit(0, Solution::INFEASIBLE);
         return Ok(());
     }
+    let context = strategy.context;
+    let sweep =
+        Sweep::new(context, &problem.tree, smallest, |multiplier| cheap_group_cut(strategy, problem, multiplier));
     let mut lightest = Incumbent::new(Solution::UNKNOWN, INFINITE, reporter);
     // The descent sees a stop again.
     _ = solve_groups(strategy, problem, &mut lightest);
     let finite = finite_weights(problem);
     let mut solver = GroupSolver::new(strategy, problem, &finite);
-    let ends = Ends::new(smallest, lightest.into_solution(), &problem.tree);
-    ends.descend(strategy.context, cap, |max_size, incumbent| solver.solve_within(Some(max_size), incumbent), emit);
+    let solve_within = |max_size, incumbent: &mut Incumbent<'_, NodeId>| solver.solve_within(Some(max_size), incumbent);
+    sweep.descend(context, lightest.into_solution(), cap, solve_within, emit);
     Ok(())
 }
 
-/// What is known of the two ends of a frontier.
-struct Ends {
-    lightest: Solution<NodeId>,
-    /// A small cut, at its true weight.
-    small: Solution<NodeId>,
-    /// No cut has fewer elements.
-    least_size: u64,
+/// Quick looks under rising prices. They give cuts and bounds across the whole frontier before any point is proven.
+struct Sweep {
+    /// At their true weights.
+    cuts: Vec<Solution<NodeId>>,
+    /// A bound on the cost of any cut, for each multiplier.
+    tangents: Vec<(Multiplier, u64)>,
 }
 
-impl Ends {
-    /// The weight of `smallest` is its size.
-    fn new(smallest: Solution<NodeId>, mut lightest: Solution<NodeId>, tree: &Tree) -> Self {
-        let small = Solution::feasible(smallest.cut, &tree.weights);
-        lightest.merge(small.clone());
-        Self { lightest, small, least_size: smallest.bound }
+impl Sweep {
+    /// The weight of `smallest` is its size. A stop ends the sweep, and the descent sees it again.
+    fn new(
+        context: &Context<'_>,
+        tree: &Tree,
+        smallest: Solution<NodeId>,
+        cheap_cut: impl Fn(Multiplier) -> Result<Solution<NodeId>, Stopped>,
+    ) -> Self {
+        let least_size = smallest.cut.len();
+        let mut sweep = Self { cuts: Vec::new(), tangents: Vec::new() };
+        sweep.add(Multiplier::SIZE, smallest, tree);
+        let total: u64 = tree.weights.iter().filter(|&&weight| weight != INFINITE).sum();
+        let max_price = total.min((i64::MAX as u64 - total) / tree.len() as u64);
+        let mut price = 0;
+        while price <= max_price
+            && let Ok(found) = cheap_cut(Multiplier { price, ..Multiplier::WEIGHT })
+        {
+            let (size, weight) = (found.cut.len(), found.weight);
+            sweep.add(Multiplier { price, ..Multiplier::WEIGHT }, found, tree);
+            if size <= least_size || context.budget.check().is_err() {
+                break;
+            }
+            let growth = context.params.sweep_growth;
+            price = if price == 0 { 1 + weight / size as u64 / growth / growth } else { price.saturating_mul(growth) };
+        }
+        sweep
     }
 
-    /// Once the solve is stopped, the bounds that are left get what is known without more work.
+    fn add(&mut self, multiplier: Multiplier, found: Solution<NodeId>, tree: &Tree) {
+        self.tangents.push((multiplier, found.bound));
+        self.cuts.push(Solution::feasible(found.cut, &tree.weights));
+    }
+
+    /// Adds to `known` what the sweep says of the cuts of at most `max_size` elements.
+    fn improve(&self, known: &mut Solution<NodeId>, max_size: usize) {
+        for &(multiplier, cost) in &self.tangents {
+            known.merge(Solution::at_least(multiplier.least_weight(cost, max_size)));
+        }
+        for cut in &self.cuts {
+            if cut.cut.len() <= max_size && cut.weight < known.weight {
+                known.merge(cut.clone());
+            }
+        }
+    }
+
+    /// Once the solve is stopped, only the sizes of the sweep's cuts are emitted, with what is known of them.
     fn descend(
         self,
         context: &Context<'_>,
+        mut best: Solution<NodeId>,
         cap: Option<usize>,
         mut solve_within: impl FnMut(usize, &mut Incumbent<'_, NodeId>) -> Result<(), Stopped>,
         emit: &mut Emit<'_>,
     ) {
-        let mut best = self.lightest;
-        for max_size in (0..=cap.unwrap_or(usize::MAX).min(best.cut.len())).rev() {
+        self.improve(&mut best, usize::MAX);
+        let mut max_size = cap.unwrap_or(usize::MAX).min(best.cut.len());
+        loop {
             if best.cut.len() > max_size {
                 // What bounds the weight of larger cuts bounds that of smaller ones.
-                best = Solution::at_least(if (max_size as u64) < self.least_size { INFINITE } else { best.bound });
+                best = Solution::at_least(best.bound);
             }
-            if self.small.cut.len() <= max_size {
-                best.merge(self.small.clone());
-            }
+            self.improve(&mut best, max_size);
             if !best.is_proven(INFINITE) && context.budget.check().is_ok() {
                 let mut incumbent = Incumbent::new(best, INFINITE, Reporter::silent());
                 _ = solve_within(max_size, &mut incumbent);
                 best = incumbent.into_solution();
             }
             emit(max_size, best.clone());
-            if !best.has_cut() || context.budget.check().is_err() && best.weight == self.small.weight {
-                break;
-            }
+            let next = match context.budget.ending() {
+                Ok(()) => max_size.checked_sub(1),
+                Err(Stopped) => self.cuts.iter().map(|cut| cut.cut.len()).filter(|&size| size < max_size).max(),
+            };
+            let Some(next) = next.filter(|_| best.has_cut()) else { return };
+            max_size = next;
         }
     }
 }

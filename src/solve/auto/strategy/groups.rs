@@ -160,12 +160,16 @@ fn solve_subset(
     })
 }
 
-/// A small cut, and a lower bound on the size of any, as far as they come without a search. Its weight is its size.
-pub fn small_group_cut(strategy: Strategy<'_>, problem: &GroupTree<'_>) -> Result<Solution<NodeId>, Stopped> {
-    let mut unweighted = problem.clone();
-    unweighted.tree.set_finite_weights_to_one();
+/// Like [`cheap_cut`](super::size_bound::cheap_cut).
+pub fn cheap_group_cut(
+    strategy: Strategy<'_>,
+    problem: &GroupTree<'_>,
+    multiplier: Multiplier,
+) -> Result<Solution<NodeId>, Stopped> {
+    let mut priced = problem.clone();
+    priced.tree.set_weights_to_costs(multiplier);
     let mut incumbent = Incumbent::silent();
-    match solve_groups(strategy.with_effort(Effort::Quick), &unweighted, &mut incumbent) {
+    match solve_groups(strategy.with_effort(Effort::Quick), &priced, &mut incumbent) {
         Err(stopped) if !incumbent.solution().has_cut() => Err(stopped),
         _ => Ok(incumbent.into_solution()),
     }

@@ -6,6 +6,7 @@ use super::effort::Effort;
 use crate::solve::auto::context::Context;
 use crate::solve::auto::dp::EliminationOrder;
 use crate::solve::auto::model::{ColumnId, Component, Cover, Problem, Solution};
+use crate::solve::auto::presolve::struction::{self, StructionPostsolve};
 use crate::solve::auto::presolve::{CoverPostsolve, Rules, presolve_cover, split_cover};
 use crate::solve::budget::Stopped;
 
@@ -13,6 +14,13 @@ use crate::solve::budget::Stopped;
 pub struct Kernel {
     pub cover: Cover,
     order: OnceLock<Option<EliminationOrder>>,
+    structed: OnceLock<Option<Structed>>,
+}
+
+/// What the struction leaves of a kernel.
+pub struct Structed {
+    pub kernels: Kernels,
+    pub postsolve: StructionPostsolve,
 }
 
 impl Kernel {
@@ -25,6 +33,24 @@ impl Kernel {
             _ = self.order.set(EliminationOrder::new(context.budget, &self.cover, max_entries)?);
         }
         Ok(self.order.get().and_then(Option::as_ref))
+    }
+
+    /// What the struction leaves, if that is much less. The first answer stands, whatever the effort.
+    pub fn structed(&self, context: &Context<'_>, effort: Effort) -> Result<Option<&Structed>, Stopped> {
+        if self.structed.get().is_none() {
+            let params = context.params;
+            let reward =
+                if effort == Effort::Heuristic { params.struction_heuristic_reward } else { params.struction_reward };
+            let pairs = self.cover.rows.iter().filter(|row| row.len() == 2).count();
+            let mut structed = None;
+            if 2 * pairs > self.cover.size() / params.struction_gain
+                && let Some((cover, postsolve)) = struction::reduce(context, &self.cover, reward)?
+            {
+                structed = Some(Structed { kernels: Kernels::new(context, &cover)?, postsolve });
+            }
+            _ = self.structed.set(structed);
+        }
+        Ok(self.structed.get().and_then(Option::as_ref))
     }
 
     /// Whether the MWIS search can take it.
@@ -56,7 +82,8 @@ impl Kernels {
         let (reduced, postsolve) = presolve_cover(context, cover, Rules::All)?;
         let mut components = Vec::new();
         for Component { problem, postsolve } in split_cover(context.budget, reduced)? {
-            components.push(Component { problem: Kernel { cover: problem, order: OnceLock::new() }, postsolve });
+            let problem = Kernel { cover: problem, order: OnceLock::new(), structed: OnceLock::new() };
+            components.push(Component { problem, postsolve });
         }
         Ok(Self { components, postsolve })
     }

@@ -19,7 +19,7 @@ mod size_bound;
 mod unbounded;
 
 use super::context::Context;
-use super::model::{GroupTree, Incumbent, NodeId, Reporter, Solution, Tree};
+use super::model::{GroupTree, Incumbent, Multiplier, NodeId, Reporter, Solution, Tree};
 use crate::instance::Instance;
 use crate::solve::budget::Stopped;
 use groups::GroupSolver;
@@ -76,7 +76,7 @@ pub fn solve_frontier(
 pub fn small_cut(context: &Context<'_>, instance: &Instance) -> Result<Solution<NodeId>, Stopped> {
     let strategy = Strategy::exact(context);
     match Model::new(context, instance)? {
-        Model::Pairs(tree) => size_bound::small_cut(strategy, tree),
-        Model::Groups(problem) => groups::small_group_cut(strategy, &problem),
+        Model::Pairs(tree) => size_bound::cheap_cut(strategy, tree, Multiplier::SIZE),
+        Model::Groups(problem) => groups::cheap_group_cut(strategy, &problem, Multiplier::SIZE),
     }
 }

@@ -7,7 +7,7 @@
 
 use super::components::solve_components;
 use super::effort::{Effort, Visit};
-use super::kernel::{Kernel, Kernels};
+use super::kernel::{Kernel, Kernels, Structed};
 use crate::solve::auto::branch_and_cut::{self, Subsolver};
 use crate::solve::auto::context::Context;
 use crate::solve::auto::heuristics::{self, primal_dual};
@@ -151,22 +151,8 @@ impl<'a> Strategy<'a> {
     ) -> Result<(), Stopped> {
         let (context, params, cover) = (self.context, self.context.params, &kernel.cover);
         let is_small_graph = kernel.is_small_graph(context);
-        if visit == Visit::First {
-            // 7. Low width: bucket elimination, if its tables fit the memory limit.
-            if let Some(order) = kernel.order(context, self.effort)?
-                && let Some(tables) = dp::eliminate(context.budget, order, &cover.weights)?
-            {
-                incumbent.offer(Solution::optimal(tables.best_cut(), &cover.weights));
-                return Ok(());
-            }
 
-            // 8. All the rest need a good incumbent: a greedy cut, then local search.
-            let is_before_mwis = is_small_graph && self.effort != Effort::Heuristic;
-            let rounds = params.heuristic_effort * if is_before_mwis { params.mwis_local_search } else { 1 };
-            heuristics::first_cut(context, cover, rounds * cover.size() as u64, incumbent)?;
-        }
-
-        // 9. A large vertex cover is a star with an uncuttable centre, of which a minimum cut may decide much.
+        // 7. A large vertex cover is a star with an uncuttable centre, of which a minimum cut may decide much.
         if cover.is_graph() && !is_small_graph {
             let attempt = incumbent.improve_through_below(&NodesAsColumns, incumbent.limit(), |incumbent| {
                 self.try_nemhauser_trotter(&Tree::star(cover), incumbent)
@@ -176,7 +162,29 @@ impl<'a> Strategy<'a> {
             }
         }
 
-        // 10. A small vertex cover: the MWIS search, for a limited time.
+        // 8. Many rows are pairs: the struction may leave much less, which starts again at step 7.
+        if cover.len() > params.struction_columns
+            && let Some(Structed { kernels, postsolve }) = kernel.structed(context, self.effort)?
+        {
+            return incumbent.improve_through(postsolve, |incumbent| self.solve_kernels(kernels, incumbent));
+        }
+
+        if visit == Visit::First {
+            // 9. Low width: bucket elimination, if its tables fit the memory limit.
+            if let Some(order) = kernel.order(context, self.effort)?
+                && let Some(tables) = dp::eliminate(context.budget, order, &cover.weights)?
+            {
+                incumbent.offer(Solution::optimal(tables.best_cut(), &cover.weights));
+                return Ok(());
+            }
+
+            // 10. All the rest need a good incumbent: a greedy cut, then local search.
+            let is_before_mwis = is_small_graph && self.effort != Effort::Heuristic;
+            let rounds = params.heuristic_effort * if is_before_mwis { params.mwis_local_search } else { 1 };
+            heuristics::first_cut(context, cover, rounds * cover.size() as u64, incumbent)?;
+        }
+
+        // 11. A small vertex cover: the MWIS search, for a limited time.
         if is_small_graph && !incumbent.is_proven() {
             let work = match self.effort {
                 Effort::Exact if cover.len() <= params.mwis_small_vertices => params.mwis_small_work,
@@ -186,7 +194,7 @@ impl<'a> Strategy<'a> {
             mwis::search(context, cover, work * params.heuristic_effort * cover.len() as u64, incumbent)?;
         }
 
-        // 11. Anything else: branch and cut. It poses subproblems, which `Subsolver` below takes.
+        // 12. Anything else: branch and cut. It poses subproblems, which `Subsolver` below takes.
         if self.effort == Effort::Exact && !incumbent.is_proven() {
             branch_and_cut::search(context, cover, None, &self, incumbent)?;
         }

@@ -7,9 +7,11 @@ use super::in_context;
 use crate::instance::INFINITE;
 use crate::solve::auto::context::Context;
 use crate::solve::auto::dp::{EliminationOrder, eliminate};
-use crate::solve::auto::model::{ColumnId, Cover, Incumbent, Postsolve, Reporter, Solution};
+use crate::solve::auto::model::{ColumnId, Cover, Incumbent, Postsolve, Problem, Reporter, Solution};
 use crate::solve::auto::mwis;
-use crate::solve::auto::presolve::{Rules, presolve_cover};
+use crate::solve::auto::presolve::{Rules, presolve_cover, struction};
+use crate::solve::budget::Budget;
+use crate::solve::params::Params;
 use crate::testing::rng;
 
 /// Sparse enough for folds, and with rows of up to `longest` columns.
@@ -76,6 +78,39 @@ fn reduction_keeps_the_optimum_with_and_without_a_size_bound() {
             }
         }
     });
+}
+
+#[test]
+fn the_struction_keeps_the_optimum_and_every_cut_restores() {
+    let params = Params { struction_gain: 64, struction_levels: 6, ..Params::default() };
+    let budget = Budget::unlimited();
+    let context = Context::new(&budget, &params, 1, 0);
+    let mut left_something = 0;
+    for seed in 0..3000 {
+        // Brute force takes the small covers, and elimination those that are large enough for a blow-up.
+        let mut cover = random_cover(seed, if seed % 3 == 0 { 13 } else { 36 }, 2);
+        for row in
+            random_cover(seed + 5000, cover.len() as u32, 2 + seed as usize % 2).rows.iter().take(seed as usize % 41)
+        {
+            _ = cover.rows.push(row.iter().copied());
+        }
+        let solved =
+            |cover: &Cover| if cover.len() <= 13 { Some(lightest(cover, 20)) } else { by_elimination(&context, cover) };
+        let Some((reduced, postsolve)) =
+            struction::reduce(&context, &cover, [0, 300, 1 << 20][seed as usize / 3 % 3]).unwrap()
+        else {
+            continue;
+        };
+        let (Some(expected), Some(found)) = (solved(&cover), solved(&reduced)) else { continue };
+        assert_eq!(postsolve.reduced_weight(expected.weight), found.weight, "seed {seed}");
+        let found = postsolve.postsolve(found);
+        assert_eq!((found.weight, found.bound), (expected.weight, expected.weight), "seed {seed}");
+        assert_is_cut(&cover, &found, seed);
+        assert_is_cut(&cover, &postsolve.postsolve(reduced.any_cut()), seed);
+        left_something += usize::from(reduced.len() > 0);
+    }
+    let blow_ups = context.stats.snapshot().unwrap().count("blow_ups");
+    assert!(left_something > 300 && blow_ups > 100, "{left_something}, {blow_ups}");
 }
 
 #[test]

@@ -38,6 +38,8 @@ fn shrunk(variant: u64) -> Params {
     if is_set(5) {
         params.open_bytes = 0;
     }
+    params.struction_columns = if variant % 3 == 1 { 0 } else { usize::MAX };
+    params.long_legs = if variant % 11 < 4 { 0 } else { params.long_legs };
     if !variant.is_multiple_of(5) {
         params.small_size_bound = 0;
     }

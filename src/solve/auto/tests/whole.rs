@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::{optimum, options, shrunk, size_bounds, solve};
 use crate::solve::params::Params;
 use crate::testing::{brute_force, hard_instance, random_instance, rng};
-use crate::{Decimal, Infeasibility, Options, Stats, Status};
+use crate::{Decimal, Infeasibility, Instance, InstanceBuilder, Mode, Options, Stats, Status};
 
 /// The names of the methods that have run, and of what has been counted.
 #[derive(Default)]
@@ -44,8 +44,62 @@ fn agrees_with_brute_force_whichever_methods_run() {
         "primal_dual nemhauser_trotter demand_dp row_generation bucket_elimination local_search mwis
          clique_planes odd_cycle_planes mod2_planes reduced_cost_fixings strong_branching_fixings refinements
          column_branches arm_branches nodes_solved_as_subproblems multipliers elimination_fronts demand_fronts
-         searched_sizes",
+         searched_sizes struction leg_branching",
     );
+}
+
+/// Spiders whose legs get cheaper outwards, with pairs between their legs.
+fn spiders(seed: u64, count: u32, legs: u32, length: u32) -> Instance {
+    let (mut rng, size) = (rng(seed), 1 + legs * length);
+    let mut builder = InstanceBuilder::new(Mode::Edge, (count * size) as usize).unwrap();
+    for centre in (0..count).map(|spider| spider * size) {
+        for (leg, depth) in (0..legs).flat_map(|leg| (0..length).map(move |depth| (leg, depth))) {
+            let vertex = centre + 1 + leg * length + depth;
+            let weight = u64::from(10 * (length - depth) + rng.random_range(0..12));
+            builder.add_weighted_edge(if depth == 0 { centre } else { vertex - 1 }, vertex, weight).unwrap();
+        }
+        for _ in 0..2 * size {
+            let ([a, b], depth) = ([(); 2].map(|()| rng.random_range(0..legs)), rng.random_range(0..length));
+            if a != b {
+                builder.add_pair(centre + 1 + a * length + depth, centre + (b + 1) * length - depth).unwrap();
+            }
+        }
+    }
+    builder.build().unwrap()
+}
+
+#[test]
+fn branching_on_legs_agrees_with_brute_force_and_with_branch_and_cut() {
+    let mut branched = [0; 2];
+    for seed in 0..400 {
+        let is_small = seed % 2 == 0;
+        let instance = if is_small { spiders(seed, 1, 4, 4) } else { spiders(seed, 1 + seed as u32 % 3, 5, 6) };
+        for max_size in size_bounds(&instance, seed) {
+            let expected = match is_small {
+                true => brute_force(&instance, max_size),
+                false => {
+                    optimum(&solve(&instance, &options(max_size, 1, Params { leg_branches: 0, ..Params::default() })))
+                }
+            };
+            let outcome = solve(&instance, &options(max_size, 1, Params { long_legs: 1, ..Params::default() }));
+            assert_eq!(optimum(&outcome), expected, "seed {seed}, bound {max_size:?}");
+            branched[usize::from(is_small)] += usize::from(outcome.stats.unwrap().method("leg_branching").is_some());
+        }
+    }
+    assert!(branched.iter().all(|&count| count > 50), "{branched:?}");
+}
+
+#[test]
+fn a_size_bound_that_does_not_bind_at_most_doubles_the_work() {
+    let mut total = [0; 2];
+    for seed in 0..40 {
+        let instance = hard_instance(seed, 130);
+        let free = solve(&instance, &options(None, 1, Params::default()));
+        let size = free.cut.map(|cut| cut.elements.len() as u64);
+        total[0] += free.stats.unwrap().work();
+        total[1] += solve(&instance, &options(size, 1, Params::default())).stats.unwrap().work();
+    }
+    assert!(total[1] <= 2 * total[0], "{total:?}");
 }
 
 #[test]
