@@ -1,5 +1,7 @@
 //! Classes, groups and Steiner sets.
 
+use rand::RngExt;
+
 use super::case::{Case, Recipe, Weighting, exact, options, random_instance, without_methods};
 use crate::solve::params::Params;
 use crate::{
@@ -178,4 +180,31 @@ fn a_cut_comes_before_the_group_dp_is_tried() {
         stopped_in_dp += usize::from(has_begun);
     }
     assert!(stopped_in_dp > 0);
+}
+
+/// Such weights leave no room for an exact crossing of two multipliers.
+#[test]
+fn weights_of_many_digits_cost_a_size_bound_little_more_work() {
+    let mut work = [0; 2];
+    for (seed, digits) in (0..6).flat_map(|seed| [(seed, 6), (seed, 14)]) {
+        let (mut rng, mut builder) = (crate::testing::rng(seed), InstanceBuilder::new(Mode::Edge, 4000).unwrap());
+        let mut classes = vec![Vec::new(); 40];
+        for vertex in 1..4000 {
+            let weight = crate::Decimal::new(rng.random_range(1..10u64.pow(15)) / 10u64.pow(14 - digits), digits);
+            builder.add_weighted_edge((vertex - 1) / 2, vertex, weight).unwrap();
+            if vertex >= 2000 {
+                classes[(vertex as usize / 8 + rng.random_range(0..3)) % 40].push(vertex);
+            }
+        }
+        for class in &classes {
+            builder.add_group(Separate::Different, class).unwrap();
+        }
+        let instance = builder.build().unwrap();
+        let free = solve(&instance, &options(None), &Control::new()).unwrap().cut.unwrap().elements.len() as u64;
+        let options = Options { stats: true, ..options(Some(free - free / 25)) };
+        let outcome = solve(&instance, &options, &Control::new()).unwrap();
+        assert_eq!(outcome.status, Status::Optimal, "seed {seed}");
+        work[usize::from(digits == 14)] += outcome.stats.unwrap().work();
+    }
+    assert!(work[1] < 3 * work[0], "{work:?}");
 }

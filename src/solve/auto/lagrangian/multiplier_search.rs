@@ -63,7 +63,9 @@ impl<'a> Lagrangian<'a> {
                 return Ok(Attempt::Declined);
             };
             let is_best = multiplier == crossing && found.cheapest.cost(multiplier) == large.cheapest.cost(multiplier);
-            if is_best || !is_exact {
+            // A crossing that had to be rounded is near enough once it finds no new corner.
+            let is_between = (small.cheapest.size() + 1..large.cheapest.size()).contains(&found.cheapest.size());
+            if is_best || !is_exact && !is_between {
                 self.recombine(&found, max_size, solver, incumbent)?;
                 let gap = Gap { components: &self.components, solver, max_size, cheapest: &found.cheapest };
                 return gap.close(multiplier, incumbent);
