@@ -104,6 +104,9 @@ params! {
     /// Groups are written out at once if they stand for at most this many pairs for each node and member. Presolve
     /// then takes a few times as long as reading did, and the methods for pairs are the stronger ones.
     few_pairs: u64 = 32, 0..=MUCH;
+    /// Groups are first solved each alone if that visits at most this many nodes for each node and member. It then costs
+    /// less than the group DP does at its best.
+    group_visits: usize = 32, 0..=MANY;
     /// The group DP gives up after this much work for each node and member. Writing pairs out round by round costs more.
     group_work: u64 = 20_000, 0..=MUCH;
     /// It also gives up when a table has more states than this, or a front's `front_work` times as many. Joining two

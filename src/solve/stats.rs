@@ -120,6 +120,7 @@ named! {
         PrimalDual = "primal_dual",
         DemandDp = "demand_dp",
         ClassDp = "class_dp",
+        GroupsAlone = "groups_alone",
         GroupDp = "group_dp",
         GroupRows = "group_rows",
         EliminationOrder = "elimination_order",

@@ -26,7 +26,7 @@ fn every_method_for_groups_agrees_with_brute_force() {
             }
         }
     }
-    for method in ["class_dp", "group_dp", "group_rows", "lagrangian", "branch_and_cut"] {
+    for method in ["class_dp", "groups_alone", "group_dp", "group_rows", "lagrangian", "branch_and_cut"] {
         assert!(total.method(method).is_some_and(|method| method.calls > 100), "{method}");
     }
     assert!(total.count("group_fronts") > 20, "{total}");
@@ -159,6 +159,26 @@ fn a_vast_group_is_never_written_out() {
             assert_eq!(outcome.stop_reason, StopReason::MemoryLimit);
         }
     }
+}
+
+/// Twelve species are spread over the whole tree, which is too many for the group DP.
+#[test]
+fn groups_that_only_cut_their_own_leaves_are_solved_at_once() {
+    let (mut rng, mut builder) = (crate::testing::rng(0), InstanceBuilder::new(Mode::Edge, 8001).unwrap());
+    let mut species = vec![Vec::new(); 12];
+    for vertex in 1..8001 {
+        let weight = if vertex < 4000 { rng.random_range(2000..3000u64) } else { rng.random_range(1..100) };
+        builder.add_weighted_edge((vertex - 1) / 2, vertex, weight).unwrap();
+        if vertex >= 4000 {
+            species[rng.random_range(0..12)].push(vertex);
+        }
+    }
+    for members in &species {
+        builder.add_group(Separate::Same, members).unwrap();
+    }
+    let outcome = solve(&builder.build().unwrap(), &Options { stats: true, ..options(None) }, &Control::new()).unwrap();
+    assert_eq!((outcome.status, outcome.cut.unwrap().elements.len()), (Status::Optimal, 4001 - 12));
+    assert!(outcome.stats.unwrap().method("group_dp").is_none());
 }
 
 /// Far too many groups cross each edge for the group DP.

@@ -8,6 +8,7 @@ pub mod demands;
 mod elimination_order;
 mod fronts;
 pub mod groups;
+pub mod groups_alone;
 
 pub use bucket_elimination::eliminate;
 pub use elimination_order::EliminationOrder;

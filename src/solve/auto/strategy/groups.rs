@@ -5,8 +5,8 @@ use super::kernel::Kernels;
 use super::size_bound::{search_cover_within, solve_bounded_tree};
 use super::unbounded::Strategy;
 use crate::instance::{INFINITE, Separate};
-use crate::solve::auto::dp::classes;
 use crate::solve::auto::dp::groups::{self, Wanted};
+use crate::solve::auto::dp::{classes, groups_alone};
 use crate::solve::auto::group_rows::{self, Subset};
 use crate::solve::auto::lagrangian::{ComponentSolver, Lagrangian, SizeSearcher};
 use crate::solve::auto::model::{
@@ -77,12 +77,27 @@ impl<'a> GroupSolver<'a> {
             return Ok(());
         }
 
-        // 2. Classes alone under a size bound: Lagrangian relaxation on the class DP.
+        // 2. Each group alone gives a bound, which its cut meets if the groups have no use for each other's elements.
+        if problem.has(Separate::Same)
+            && let Some(found) = groups_alone::cut_and_bound(context, problem)?
+        {
+            incumbent.raise_bound(found.bound);
+            if max_size.is_none_or(|max_size| found.cut.len() <= max_size)
+                && group_rows::unmet(problem, &found.cut).is_empty()
+            {
+                incumbent.offer(found);
+            }
+            if incumbent.is_proven() {
+                return Ok(());
+            }
+        }
+
+        // 3. Classes alone under a size bound: Lagrangian relaxation on the class DP.
         if problem.has_only_classes() && self.try_dynamic_programs(max_size, incumbent)? == Attempt::Done {
             return Ok(());
         }
 
-        // 3. Groups that stand for few pairs: write them all out, and presolve drops most.
+        // 4. Groups that stand for few pairs: write them all out, and presolve drops most.
         let few = context.params.few_pairs.saturating_mul(problem.size() as u64).min(crate::MAX_PAIRS as u64);
         if !problem.has(Separate::Split)
             && problem.implied_pair_count() <= few
@@ -92,7 +107,7 @@ impl<'a> GroupSolver<'a> {
             return solve_subset(strategy, Subset { tree, sets: Default::default() }, max_size, incumbent);
         }
 
-        // 4. The group DP, under a size bound within Lagrangian relaxation. Only trying tells if its tables stay small.
+        // 5. The group DP, under a size bound within Lagrangian relaxation. Only trying tells if its tables stay small.
         //    A limit may end the try, so a rough cut comes first.
         if !problem.has_only_classes() {
             if !incumbent.solution().has_cut() {
@@ -106,7 +121,7 @@ impl<'a> GroupSolver<'a> {
             }
         }
 
-        // 5. Write out only the pairs and sets that the cuts on the way fail.
+        // 6. Write out only the pairs and sets that the cuts on the way fail.
         group_rows::generate_rows(context, problem, max_size, incumbent, &|subset, incumbent| {
             solve_subset(strategy, subset, max_size, incumbent)
         })
