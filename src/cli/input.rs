@@ -238,9 +238,11 @@ pub(super) fn expand_folders(paths: &[PathBuf], flags: &ReadFlags) -> Result<Vec
         for entry in fs::read_dir(path).map_err(|error| fail(cause(&error)))? {
             let entry = entry.map_err(|error| fail(cause(&error)))?;
             let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+            // The listing tells a plain file, which spares a system call.
+            let is_plain = entry.file_type().is_ok_and(|kind| kind.is_file());
             if name.starts_with('.') || is_table(&path) {
                 continue;
-            } else if path.is_dir() {
+            } else if !is_plain && path.is_dir() {
                 skipped.push(name + "/");
             } else if flags.format.is_some() || formats::is_instance_name(&name) {
                 files.push(path);
@@ -251,10 +253,10 @@ pub(super) fn expand_folders(paths: &[PathBuf], flags: &ReadFlags) -> Result<Vec
         if files.len() == first {
             return Err(fail("the folder holds no instance files; --format takes files of any name".into()));
         }
-        files[first..].sort();
+        files[first..].sort_unstable_by(|a, b| a.as_os_str().cmp(b.as_os_str()));
         mention_skipped(path, skipped);
     }
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = foldhash::HashSet::default();
     files.retain(|path| seen.insert(path.clone()));
     Ok(files)
 }

@@ -216,10 +216,19 @@ struct Record {
     length: usize,
 }
 
-/// Reads the line at the start of `text` if it is in plain form and far enough from the end.
+/// Reads the line at the start of `text` if it is in plain form.
 #[inline]
 fn plain_record(text: &[u8]) -> Option<Record> {
-    let window: &[u8; 64] = text.first_chunk()?;
+    // A tiny file is mostly its last few lines, so they too should take this way.
+    let mut padded: [u8; 64];
+    let window: &[u8; 64] = match text.first_chunk() {
+        Some(window) => window,
+        None => {
+            padded = [0; 64];
+            padded[..text.len()].copy_from_slice(text);
+            &padded
+        }
+    };
     let mut record = Record { letter: window[0], numbers: [0; 3], count: 0, length: 1 };
     while window[record.length] == b' ' && record.count < 3 {
         let (mut number, mut digits) = leading_digits(&window[record.length + 1..])?;

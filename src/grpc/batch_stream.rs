@@ -1,10 +1,10 @@
 //! `SolveBatch`: one task takes in what the client sends, many messages to a transaction, and another sends results.
 
-use std::collections::HashSet;
 use std::convert::Infallible;
 use std::sync::Arc;
 use std::time::Duration;
 
+use foldhash::HashSet;
 use tokio::sync::Mutex;
 use tokio_util::task::AbortOnDropHandle;
 use tonic::Status;
@@ -88,7 +88,7 @@ impl Stream {
                     done.map_err(|_| crashed())??;
                     is_sending = false;
                 }
-                () = feed.wait(), if !self.is_detached => self.pass_on(feed.read().await?).await,
+                () = feed.wait(), if !self.is_detached => self.pass_on(feed.read_without_counts().await?).await,
             }
         }
         Ok(())

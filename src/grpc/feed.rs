@@ -91,8 +91,18 @@ impl Feed {
     }
 
     pub async fn read(&mut self) -> Result<Page, Error> {
+        self.counts = self.call.context.store(|store| store.batch(self.batch)).await?;
+        self.read_page().await
+    }
+
+    /// Like [`read`](Self::read), but of the counts it renews only the cursor. That is cheaper for the store.
+    pub async fn read_without_counts(&mut self) -> Result<Page, Error> {
+        self.counts.cursor = self.call.context.store(|store| store.last_cursor(self.batch)).await?;
+        self.read_page().await
+    }
+
+    async fn read_page(&mut self) -> Result<Page, Error> {
         let call = Arc::clone(&self.call);
-        self.counts = call.context.store(|store| store.batch(self.batch)).await?;
         let mut page = if self.is_behind() { self.read_results().await? } else { Page::default() };
         self.is_progress_stale = self.is_behind() || Instant::now() < self.next_progress;
         if !self.is_progress_stale {

@@ -226,9 +226,9 @@ impl<'a> Execution<'a> {
     /// What a solve returns when its worker has stopped it is only a checkpoint.
     fn report(&self, mut outcome: Outcome, ended: impl FnOnce(Solved) -> Report) -> Result<Report, Halt> {
         outcome.elapsed += self.running.earlier_time;
-        let result = self.problem.result(&self.options, self.wanted, &outcome);
+        let result = || self.problem.result(&self.options, self.wanted, &outcome);
         let pieces = || cut_pieces(&self.problem, &self.options, self.wanted, &outcome);
-        let stage = |store: &Store| store.stage(self.key, result.clone(), pieces());
+        let stage = |store: &Store| store.stage(self.key, result(), pieces());
         let solved = retry_store(self.node, self.running, stage)?;
         if outcome.stop_reason == StopReason::Cancelled && self.running.is_abandoned() {
             return Ok(Report::Paused(Box::new(Checkpoint {

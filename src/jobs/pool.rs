@@ -98,7 +98,10 @@ impl Pool {
             Ticket::Task(_) => state.tasks.push_back(entry),
             Ticket::Call(_) => state.calls.push(entry),
         }
-        self.may_start.notify_one();
+        // It costs a system call, and a busy thread looks for more work by itself.
+        if (state.running.len() as u64) < self.capacity.threads {
+            self.may_start.notify_one();
+        }
     }
 
     /// Takes out work that has not started, given its ticket and how long it has waited.

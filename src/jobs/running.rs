@@ -1,9 +1,10 @@
 //! The tasks that a worker has claimed, as its dispatcher, its heartbeat and its solver threads share them.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
 
 use super::lock;
 use super::store::{LeaseKey, Task};

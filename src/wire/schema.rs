@@ -4,9 +4,9 @@
 //! would be a wrong answer. So a server refuses such a request, and a client keeps every field that is newer than the
 //! first release from that release's servers, which do drop them. Both go by the descriptors: a new field needs no code.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
+use foldhash::HashMap;
 use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
 use prost_types::field_descriptor_proto::{Label, Type};
@@ -73,7 +73,10 @@ impl Schema {
             messages.extend(file.message_type);
             enums.extend(file.enum_type);
         }
-        while let Some(message) = messages.pop() {
+        while let Some(mut message) = messages.pop() {
+            for field in &mut message.field {
+                field.type_name = Some(own_name(field.type_name()).into());
+            }
             messages.extend(message.nested_type);
             enums.extend(message.enum_type);
             let earlier = schema.messages.insert(message.name.unwrap_or_default(), message.field);
@@ -95,14 +98,14 @@ impl Schema {
         let fields = self.messages.get(name).filter(|_| depth < MAX_DEPTH).ok_or(MALFORMED)?;
         let mut bytes = 0;
         // The entries so far of each list of messages.
-        let mut counts: HashMap<u32, usize> = HashMap::new();
+        let mut counts: HashMap<u32, usize> = HashMap::default();
         while !message.is_empty() {
             let (number, content) = next_field(&mut message).ok_or(MALFORMED)?;
             let Some(field) = fields.iter().find(|field| field.number() as u32 == number) else {
                 return Err(Fault { path: format!("field {number}"), kind: FaultKind::Unknown });
             };
             let fault = |kind| Err(Fault { path: field.name().into(), kind });
-            let (type_name, is_list) = (own_name(field.type_name()), field.label() == Label::Repeated);
+            let (type_name, is_list) = (field.type_name(), field.label() == Label::Repeated);
             if !allows(name, field.number()) {
                 return fault(FaultKind::Unknown);
             }

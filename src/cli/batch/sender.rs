@@ -1,9 +1,9 @@
 //! Turns files into the messages of a `SolveBatch` call, and remembers enough to go on after a dropped connection.
 
-use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard};
 
+use foldhash::{HashMap, HashSet};
 use prost::Message;
 use prost::bytes::Bytes;
 use tokio::sync::{mpsc, oneshot};
@@ -58,12 +58,12 @@ impl Ledger {
 
     /// False if the job was that far already.
     pub fn advance(&mut self, job: &str, stage: Stage) -> bool {
-        let is_further = self.stage(job) < Some(stage);
-        let order = self.jobs.len();
-        if is_further {
-            self.jobs.entry(job.into()).or_insert((stage, order)).0 = stage;
+        match self.jobs.get_mut(job) {
+            Some((reached, _)) if *reached >= stage => return false,
+            Some((reached, _)) => *reached = stage,
+            None => _ = self.jobs.insert(job.into(), (stage, self.jobs.len())),
         }
-        is_further
+        true
     }
 
     /// Whether some jobs are left for another call.

@@ -189,6 +189,12 @@ impl Store {
         })
     }
 
+    /// The cursor of a batch's latest result. Unlike [`batch`](Self::batch), it counts nothing.
+    pub fn last_cursor(&self, batch: BatchId) -> Result<u64> {
+        let sql = "SELECT last_cursor FROM batch WHERE id = $1 AND name IS NOT NULL";
+        self.read(|tx| tx.value(sql, &[Int(batch.0)])?.ok_or(StoreError::BatchDeleted))
+    }
+
     /// An owner's batches whose names come after `after`.
     pub fn batches(&self, owner: &str, after: &str, limit: u32) -> Result<Vec<wire::Batch>> {
         self.read(|tx| {

@@ -88,8 +88,10 @@ impl Transaction<'_> {
 
     /// Removes the checkpoints of jobs that are ending.
     pub(super) fn take_checkpoints(&mut self, jobs: &[JobId]) -> Result<HashMap<JobId, Solved>> {
+        let jobs: Vec<JobId> =
+            self.column("SELECT job FROM checkpoint WHERE job = ANY($1)", &[ints(jobs, |job| *job)])?;
         let sql = "DELETE FROM checkpoint WHERE job = ANY($1) RETURNING job, record, cut_key, cut";
-        let rows = self.query(sql, &[ints(jobs, |job| *job)])?;
+        let rows = self.query(sql, &[ints(jobs, |job| job)])?;
         Ok(rows.into_iter().filter_map(|mut row| Some((row.take(), solved(&mut row)?))).collect())
     }
 

@@ -1,6 +1,6 @@
 //! Ends tasks. Checking the lease, storing the result and leaving the queue are one transaction.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::queue::WHOLE;
 use super::results::Run;

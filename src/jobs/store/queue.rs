@@ -1,12 +1,14 @@
 //! The queue as the scheduler sees it: a line of tasks for each priority and owner.
 
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::time::Duration;
 
+use foldhash::HashMap;
+
 use super::sql::Parameter::{Int, Text};
 use super::sql::{Parameter, Transaction, ints, millis, signed};
-use super::{JobId, Lease, LeaseKey, Result, Store, StoreError, schema};
+use super::{JobId, Lease, LeaseKey, Result, Store, schema};
 use crate::jobs::Resources;
 
 /// The `task.part` of a whole job.
@@ -173,26 +175,31 @@ impl Queue<'_, '_> {
 
     /// Takes locked tasks, each with what it may use.
     pub fn lease(&mut self, granted: Vec<(QueuedTask, Resources)>) -> Result<()> {
-        let sql = "UPDATE task SET lease = $2, lease_until = now_ms() + $3, worker = $4,
-                started_at = CASE WHEN part = 0 THEN now_ms() ELSE started_at END
-            WHERE id = ANY($1) RETURNING id, (SELECT spec FROM job WHERE job.id = task.job),
-                (SELECT count(*) FROM checkpoint WHERE checkpoint.job = task.job)";
+        if granted.is_empty() {
+            return Ok(());
+        }
+        // In a subquery the clock is read once, and not for each row.
+        let sql = "UPDATE task SET lease = $2, lease_until = (SELECT now_ms()) + $3, worker = $4,
+                started_at = CASE WHEN part = 0 THEN (SELECT now_ms()) ELSE started_at END
+            WHERE id = ANY($1)";
         let LeaseTerms { lease, duration, worker } = *self.terms;
         let ids = ints(&granted, |(task, _)| task.id);
-        let rows = self.tx.query(sql, &[ids, Int(lease.0), Int(millis(duration)), Text(worker)])?;
-        if rows.len() != granted.len() {
-            return Err(StoreError::Other("a locked task is gone".into()));
-        }
+        self.tx.query(sql, &[ids, Int(lease.0), Int(millis(duration)), Text(worker)])?;
         // A newer release migrates the store before it queues anything. So if these tasks have fields that this one
         // does not know, the version shows it by now.
-        if !rows.is_empty() {
-            schema::known_version(self.tx)?;
-        }
-        let mut jobs: HashMap<i64, (Vec<u8>, i64)> =
+        schema::known_version(self.tx)?;
+
+        // The ranges of trials of one job share its row.
+        let job_ids: BTreeSet<JobId> = granted.iter().map(|(task, _)| task.job).collect();
+        let sql =
+            "SELECT id, spec, (SELECT 1 FROM checkpoint WHERE checkpoint.job = job.id) FROM job WHERE id = ANY($1)";
+        let rows = self.tx.query(sql, &[ints(job_ids, |job| job)])?;
+        let jobs: HashMap<JobId, (Vec<u8>, bool)> =
             rows.into_iter().map(|mut row| (row.take(), (row.take(), row.take()))).collect();
         for (QueuedTask { id, job, part, probation, time_used, .. }, grant) in granted {
-            let (key, (spec, checkpoints)) = (LeaseKey { job, task: id, lease }, jobs.remove(&id).unwrap_or_default());
-            self.leased.push(Task { key, part, grant, probation, time_used, has_checkpoint: checkpoints > 0, spec });
+            let (spec, has_checkpoint) = jobs.get(&job).cloned().unwrap_or_default();
+            let key = LeaseKey { job, task: id, lease };
+            self.leased.push(Task { key, part, grant, probation, time_used, has_checkpoint, spec });
         }
         Ok(())
     }

@@ -1,8 +1,9 @@
 //! Gives jobs their results.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use foldhash::{HashMap, HashSet};
 use prost::Message;
 
 use super::batches::Batch;
@@ -57,7 +58,7 @@ impl Transaction<'_> {
         batches: &mut BTreeMap<BatchId, Batch>,
         mut ended: Vec<(Run, &Ending)>,
     ) -> Result<()> {
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         ended.retain(|(run, _)| seen.insert(run.job));
         let ids: Vec<JobId> = ended.iter().map(|(run, _)| run.job).collect();
         self.query("DELETE FROM task WHERE job = ANY($1)", &[ints(&ids, |job| *job)])?;

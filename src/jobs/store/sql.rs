@@ -2,7 +2,8 @@
 //!
 //! Statements are written for PostgreSQL. A list parameter, in `unnest($n)` or `ANY($n)`, is one array there; SQLite
 //! runs the statement once for each entry instead. So all lists of one statement have the same length, and a statement
-//! with a list must mean the same either way.
+//! with a list must mean the same either way. `RETURNING` costs SQLite a temporary table for each entry, so the
+//! statements that every job passes through do without it.
 
 use std::time::Duration;
 

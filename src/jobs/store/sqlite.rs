@@ -22,8 +22,10 @@ const SETTINGS: &str = "
     PRAGMA journal_size_limit = 67108864;
     SELECT 1 FROM sqlite_schema WHERE 0; -- opens the log now";
 
-/// Turns PostgreSQL into SQLite. A single writer needs no row locks.
-const DIALECT: [(&str, &str); 9] = [
+/// Turns PostgreSQL into SQLite. A single writer needs no row locks. An error ends the whole transaction, so `OR FAIL`
+/// spares each insert the copies of its pages by which it could be undone alone.
+const DIALECT: [(&str, &str); 10] = [
+    ("INSERT INTO", "INSERT OR FAIL INTO"),
     ("BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "INTEGER PRIMARY KEY AUTOINCREMENT"),
     ("BIGINT PRIMARY KEY", "INTEGER PRIMARY KEY"),
     ("BYTEA", "BLOB"),
