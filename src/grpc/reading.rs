@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 use super::account::Account;
 use super::call::Call;
 use super::context::crashed;
-use crate::jobs::Reservation;
+use crate::jobs::{MemoryBudget, Reservation};
 use crate::wire::{Error, ErrorReason, ReadLimits};
 
 /// So small that the budget has it even while large reservations wait.
@@ -52,6 +52,32 @@ impl Attempt<'_> {
     }
 }
 
+/// The sizes that a read's reservations grow through.
+struct Sizes {
+    /// Up to here a read takes nothing that a job could have.
+    modest: u64,
+    /// Up to here it leaves room for one job, and some for other calls.
+    sparing: u64,
+    most: u64,
+}
+
+impl Sizes {
+    fn new(budget: &MemoryBudget, solver_threads: u64, most: u64) -> Self {
+        let modest = (budget.call_share() / 4).max(LEAST_BYTES);
+        let one_job = (budget.total() - budget.call_share()) / solver_threads.max(1);
+        let sparing = budget.largest().saturating_sub(one_job).max(modest);
+        // Calls hold some of the budget while they read, this one too.
+        Self { modest, sparing, most: most.min(budget.largest() - budget.total() / 8) }
+    }
+
+    fn next(&self, wanted: u64, too_little: u64, available: u64) -> u64 {
+        // Rather than wait for more than may be needed, try with what is easy to have.
+        let easy = available.min(self.modest).max(2 * too_little).max(LEAST_BYTES);
+        let ceiling = if too_little < self.sparing { self.sparing.min(self.most) } else { self.most };
+        wanted.min(easy).min(ceiling)
+    }
+}
+
 impl Call {
     /// Calls `read` with ever more memory, up to `most`, until it has an answer. Each owner reads on as many threads as
     /// there are cores, and waits for no other's.
@@ -63,27 +89,24 @@ impl Call {
         read: fn(&mut S, Attempt<'_>) -> Option<T>,
     ) -> Result<(S, T, Reservation), Error> {
         let budget = &self.context.node.memory;
-        // Calls hold some of the budget while they read, this one too.
-        let most = most.min(budget.largest() - budget.total() / 8);
+        let sizes = Sizes::new(budget, self.context.node.settings.capacity.threads, most);
         let has_left = CancellationToken::new();
         let _on_leaving = has_left.drop_guard_ref();
-        // Up to here a read takes nothing that a job could have.
-        let modest = (budget.call_share() / 4).max(LEAST_BYTES);
         let (mut wanted, mut too_little) = (input_bytes.saturating_mul(FIRST_FACTOR).max(LEAST_BYTES), 0);
         loop {
-            // Rather than wait for more than may be needed, try with what is easy to have.
-            let memory = wanted.min(budget.available().min(modest).max(2 * too_little).max(LEAST_BYTES)).min(most);
+            let memory = sizes.next(wanted, too_little, budget.available());
+            let is_last = memory == sizes.most;
             // Calls in line for memory that does not come give up together, not one after another.
             let since = Instant::now();
             let mut _large_turn = None;
-            if memory > modest {
+            if memory > sizes.modest {
                 _large_turn = Some(self.account.large_reader.acquire().await);
                 tokio::time::sleep(JOBS_FIRST).await;
             }
             let (reservation, turn) = reserve(&self.account, memory, since).await?;
             let has_left = has_left.clone();
             let reading = tokio::task::spawn_blocking(move || {
-                let attempt = Attempt { memory, is_last: memory == most, has_left: &|| has_left.is_cancelled() };
+                let attempt = Attempt { memory, is_last, has_left: &|| has_left.is_cancelled() };
                 let answer = read(&mut state, attempt);
                 drop(turn);
                 (state, answer, reservation)
@@ -107,4 +130,18 @@ async fn reserve(account: &Account, bytes: u64, since: Instant) -> Result<(Reser
     drop(turn);
     let reservation = account.reserve(bytes, since).await?;
     Ok((reservation, take_turn().await))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_read_takes_the_last_jobs_memory_only_after_less_was_too_little() {
+        let budget = MemoryBudget::new(256 << 20, true, true);
+        let sizes = Sizes::new(&budget, 4, u64::MAX);
+        let next = |too_little: u64| sizes.next(u64::MAX, too_little << 20, budget.available()) >> 20;
+        // A job gets 48 MiB.
+        assert_eq!([0, 16, 32, 64, 128, 192].map(next), [16, 32, 64, 128, 192, 208]);
+    }
 }

@@ -52,6 +52,8 @@ struct State {
     running: Vec<(Ticket, Occupant)>,
     turns: Turns,
     queue_turn: Option<QueueTurn>,
+    /// What the latest offer lacked of the jobs' memory, because calls had borrowed it.
+    lent_at_offer: u64,
 }
 
 /// What the waiting calls want.
@@ -134,6 +136,7 @@ impl Pool {
     pub(super) fn offer(&self) -> Snapshot {
         let mut state = lock(&self.state);
         let mut snapshot = self.snapshot(&state);
+        state.lent_at_offer = self.unoccupied(&state).memory - snapshot.free.free.memory;
         if let Some(turn) = &mut state.queue_turn {
             turn.is_offered = true;
         } else if matches!(self.choose_call(&state), Calls::Idle) {
@@ -153,8 +156,27 @@ impl Pool {
         }
     }
 
+    /// Waits until calls have returned memory that the latest offer lacked, or for ever if it lacked none.
+    pub(super) async fn memory_returned(&self) {
+        let lent = lock(&self.state).lent_at_offer;
+        if lent == 0 {
+            return std::future::pending().await;
+        }
+        loop {
+            tokio::time::sleep(RECHECK).await;
+            let state = lock(&self.state);
+            if self.unoccupied(&state).memory - self.free(&state).free.memory < lent {
+                return;
+            }
+        }
+    }
+
+    fn unoccupied(&self, state: &State) -> Resources {
+        state.running.iter().fold(self.capacity, |free, (_, occupant)| free.less(occupant.grant))
+    }
+
     fn free(&self, state: &State) -> FreeCapacity {
-        let mut free = state.running.iter().fold(self.capacity, |free, (_, occupant)| free.less(occupant.grant));
+        let mut free = self.unoccupied(state);
         free.memory = free.memory.min(self.memory.total().saturating_sub(self.memory.used()));
         FreeCapacity { capacity: self.capacity, free, spare: 0 }
     }

@@ -161,6 +161,29 @@ async fn a_cancel_during_the_proof_keeps_the_answer_and_a_retry_proves_it() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_job_starts_between_two_large_reads() {
+    // The worker's own poll comes after the gap. A busy machine may miss the gap too, and gets further tries.
+    let (read, gap) = (Duration::from_millis(200), Duration::from_millis(300));
+    for _ in 0..20 {
+        let rig = Rig::new(1);
+        let borrowed = rig.node.memory.try_reserve(MEMORY).unwrap();
+        let job = rig.submit([(RUNS_UNTIL_CANCELLED, 1)])[0];
+        tokio::spawn(Arc::clone(&rig.node).run());
+        tokio::time::sleep(read).await;
+        assert_eq!(rig.job(job).state(), JobState::Queued);
+        drop(borrowed);
+        tokio::time::sleep(gap).await;
+        let has_started = rig.job(job).state() == JobState::Running;
+        rig.node.store.cancel(rig.batch, &[job]).unwrap();
+        rig.until(|| rig.job(job).state() == JobState::Done).await;
+        if has_started {
+            return;
+        }
+    }
+    panic!("the worker does not notice that its memory is back");
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn jobs_wait_for_memory_though_a_thread_is_free() {
     let rig = Rig::new(3);
     let jobs = rig.submit([(RUNS_UNTIL_CANCELLED, MEMORY / 5 * 3), (0, MEMORY / 5 * 3)]);

@@ -124,6 +124,7 @@ impl Dispatcher {
             };
             tokio::select! {
                 () = node.pool.has_room.notified() => {}
+                () = node.pool.memory_returned() => {}
                 () = signalled => {}
                 () = node.draining.cancelled() => {}
                 // After a lull, neither the last jobs' speed nor the last races say much.
