@@ -134,7 +134,7 @@ def compare(bench: Bench, other: Bench) -> None:
     for store in ("SQLite", "PostgreSQL"):
         seconds: dict[Bench, list[float]] = {bench: [], other: []}
         cpu: dict[Bench, list[float]] = {bench: [], other: []}
-        for program in (bench, other, other, bench) * 3:
+        for program in (bench, other, other, bench) * 5:
             bench.sql("DROP SCHEMA IF EXISTS treecut CASCADE")
             flags = ("--data", tempfile.mkdtemp(dir=bench.folder)) if store == "SQLite" else ("--engine", bench.engine)
             database_before = bench.database_load()[0]
