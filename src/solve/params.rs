@@ -133,6 +133,8 @@ params! {
     long_legs: usize = 3, 0..=MANY;
     /// Branching on long legs goes before branch and cut if it can end in at most this many problems.
     leg_branches: u64 = 5000, 0..=MUCH;
+    /// At most this many legs may have to stay whole, since each is one level of recursion.
+    whole_legs: usize = 12, 0..=30;
     /// Of the cheapest cuts under other prices, this many on each side of the size bound are recombined.
     recombined_cuts: usize = 2, 0..=100;
     /// The sweep that gives a frontier its first cuts raises the price by this factor.

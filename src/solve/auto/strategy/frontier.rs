@@ -1,7 +1,8 @@
 //! Solves one instance under every size bound that matters, from the size of a lightest cut downwards.
 
 use super::groups::{GroupSolver, cheap_group_cut, finite_weights, solve_groups};
-use super::size_bound::{BoundedSolver, cheap_cut};
+use super::priced::cheap_cut;
+use super::size_bound::BoundedSolver;
 use super::unbounded::Strategy;
 use crate::instance::INFINITE;
 use crate::solve::auto::context::Context;
@@ -79,6 +80,7 @@ struct Sweep {
     cuts: Vec<Solution<NodeId>>,
     /// A bound on the cost of any cut, for each multiplier.
     tangents: Vec<(Multiplier, u64)>,
+    max_weight: u64,
 }
 
 impl Sweep {
@@ -90,9 +92,10 @@ impl Sweep {
         cheap_cut: impl Fn(Multiplier) -> Result<Solution<NodeId>, Stopped>,
     ) -> Self {
         let least_size = smallest.cut.len();
-        let mut sweep = Self { cuts: Vec::new(), tangents: Vec::new() };
+        let finite = tree.weights.iter().copied().filter(|&weight| weight != INFINITE);
+        let mut sweep = Self { cuts: Vec::new(), tangents: Vec::new(), max_weight: finite.clone().max().unwrap_or(0) };
         sweep.add(Multiplier::SIZE, smallest, tree);
-        let total: u64 = tree.weights.iter().filter(|&&weight| weight != INFINITE).sum();
+        let total: u64 = finite.sum();
         let max_price = total.min((i64::MAX as u64 - total) / tree.len() as u64);
         let mut price = 0;
         while price <= max_price
@@ -118,6 +121,9 @@ impl Sweep {
     fn improve(&self, known: &mut Solution<NodeId>, max_size: usize) {
         for &(multiplier, cost) in &self.tangents {
             known.merge(Solution::at_least(multiplier.least_weight(cost, max_size)));
+        }
+        if known.bound > self.max_weight.saturating_mul(max_size as u64) {
+            known.merge(Solution::INFEASIBLE);
         }
         for cut in &self.cuts {
             if cut.cut.len() <= max_size && cut.weight < known.weight {

@@ -175,7 +175,7 @@ fn solve_subset(
     })
 }
 
-/// Like [`cheap_cut`](super::size_bound::cheap_cut).
+/// Like [`cheap_cut`](super::priced::cheap_cut).
 pub fn cheap_group_cut(
     strategy: Strategy<'_>,
     problem: &GroupTree<'_>,

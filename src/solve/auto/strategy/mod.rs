@@ -4,6 +4,8 @@
 //! |---|---|
 //! | [`unbounded`] | the method for a problem without a size bound: the main decision tree |
 //! | [`size_bound`] | the method under a size bound |
+//! | [`free`] | whether that problem is first solved without its size bound |
+//! | [`priced`] | the method for each of its components under a price on size |
 //! | [`groups`] | the method for a problem with classes, groups or Steiner sets |
 //! | [`components`] | the order in which components get their time |
 //! | [`frontier`] | the order of the size bounds of a frontier |
@@ -12,9 +14,11 @@
 
 mod components;
 mod effort;
+mod free;
 mod frontier;
 mod groups;
 mod kernel;
+mod priced;
 mod size_bound;
 mod unbounded;
 
@@ -76,7 +80,7 @@ pub fn solve_frontier(
 pub fn small_cut(context: &Context<'_>, instance: &Instance) -> Result<Solution<NodeId>, Stopped> {
     let strategy = Strategy::exact(context);
     match Model::new(context, instance)? {
-        Model::Pairs(tree) => size_bound::cheap_cut(strategy, tree, Multiplier::SIZE),
+        Model::Pairs(tree) => priced::cheap_cut(strategy, tree, Multiplier::SIZE),
         Model::Groups(problem) => groups::cheap_group_cut(strategy, &problem, Multiplier::SIZE),
     }
 }
