@@ -27,6 +27,8 @@ MATRIX = sparse.coo_array((WEIGHTS, tuple(ENDS.T)), shape=(4, 4))
         (fork().to_directed(), {}),
         (nx.MultiGraph(fork()), {}),
         (fork().edges(data=True), {}),
+        ([(u, v, {"km": km}) for u, v, km in FORK], {"weight": "km"}),
+        (tuple(FORK), {}),
         (fork(), {"weights": {("c", "m"): 3}, "cut": "edges"}),
         (nx.to_pandas_edgelist(fork()), {}),
         (pd.DataFrame(FORK), {}),
@@ -53,6 +55,7 @@ def test_a_tree_of_names(tree, keywords):
         ((ENDS[:, 0].astype(np.int32), ENDS[:, 1].astype(float), WEIGHTS), {}),
         (MATRIX, {}),
         (sparse.csr_matrix(MATRIX + MATRIX.T), {}),
+        (sparse.coo_array(([1, 1, 3, 0], ([0, 1, 3, 2], [3, 3, 2, 2]))), {}),
     ],
 )
 def test_a_tree_of_numbers(tree, keywords):
@@ -116,6 +119,44 @@ def test_an_array_of_groups_goes_by_the_graphs_order():
     assert treecut.solve(fork(), groups=[0, -1, 0, 1], separate="different", missing=[-1]).weight == 2
     with pytest.warns(treecut.InputWarning, match="-1 was taken for a group"):
         assert treecut.solve(fork(), groups=[0, -1, 0, 1], separate="different").weight == 5
+
+
+@pytest.mark.parametrize(
+    ("groups", "label"),
+    [
+        (np.array(["x", -1, "x", "y"]), "'-1'"),
+        (np.array(["x", np.nan, "x", "y"]), "'nan'"),
+        (["x", "", "x", "y"], "''"),
+        (np.array([0, -1, 0, 1]).astype(np.uint8), "255"),
+    ],
+)
+def test_a_label_that_may_mean_no_group_is_pointed_out(groups, label):
+    with pytest.warns(treecut.InputWarning, match=f"^{label} was taken for a group"):
+        assert treecut.solve(fork(), groups=groups, separate="different").weight == 5
+    assert treecut.solve(fork(), groups=groups, separate="different", missing=[groups[1]]).weight == 2
+
+
+def test_members_in_tuples_and_unused_attributes_are_pointed_out():
+    with pytest.warns(treecut.InputWarning, match=r"\(0, 1\) was taken for a label"):
+        treecut.solve(ENDS, groups={0: (0, 1), 1: (2, 3)}, separate="different")
+    with pytest.warns(treecut.InputWarning, match=r"weight can take \['km'\]"):
+        treecut.solve([(0, 1, {"km": 3})], [(0, 1)])
+
+
+@pytest.mark.parametrize("dtype", ["Int64", "category"])
+def test_large_labels_beside_a_gap_stay_distinct(dtype):
+    groups = pd.Series([2**60, 2**60, 2**60 + 1, None], dtype=object).astype(dtype)
+    assert treecut.solve(ENDS, groups=groups, separate="different", weights=WEIGHTS).weight == 2
+
+
+def test_a_tuple_of_two_arrays_holds_the_ends_of_pairs():
+    assert treecut.solve(MATRIX, (np.array([0, 1]), np.array([2, 2]))).cut == [(0, 3), (1, 3)]
+
+
+def test_a_data_frame_lists_nodes_by_its_values():
+    assert treecut.solve(ENDS, [], cut="vertices", force=pd.DataFrame([3])).cut == [3]
+    result = treecut.solve(ENDS, PAIRS, cut="vertices")
+    assert treecut.verify(result.problem, result.to_frame()) == 1
 
 
 def test_a_set_of_one_is_left_out():

@@ -98,7 +98,21 @@ def test_a_piece_without_a_known_point_has_no_class():
     assert labels.tolist() == [0, 1, 1, -1, -1]
 
 
+def test_cluster_keeps_the_labels_as_they_are():
+    merges = linkage([[0], [1], [5]])
+    assert treecut.cluster(merges, np.array(["a", -1, "b"])).tolist() == ["a", "a", "b"]
+    assert treecut.cluster(merges, [True, None, False]).dtype == bool
+    assert treecut.cluster(merges, [0.5, None, 2**60 + 1]).tolist() == [0.5, 0.5, 2**60 + 1]
+    with pytest.warns(treecut.InputWarning, match="known: 255 was taken for a class"):
+        treecut.cluster(merges, np.array([0, -1, 1]).astype(np.uint8))
+
+
 def test_cluster_names_its_faults():
+    with pytest.raises(treecut.InputError, match="known: there is no node 3"):
+        treecut.cluster(linkage([[0], [1], [5]]), {2: "a", 3: "b"})
+    for kind in (list, np.array):
+        with pytest.raises(treecut.InputError, match="inf of the edge 1 - 2 is no length"):
+            treecut.cluster(kind([(0, 1, 1), (1, 2, np.inf)]), [0, -1, 1])
     merges = linkage([[0], [0], [1]])
     for known, message in [([0, 1], "known has 2 entries for 3"), ([-1] * 3, "known puts no"), ([0, 1, -1], "0 and 1")]:
         with pytest.raises(treecut.InputError, match=message):

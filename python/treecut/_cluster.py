@@ -10,12 +10,16 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._keywords import Columns, Node, Tree, is_path, reusable, wrong_type
+from ._memory import Arrays
 from ._nodes import Nodes
 from ._problem import Problem
 from ._solve import solve
-from ._tables import is_by_node, members_of
+from ._tables import is_by_node, members_of, placeholders
+
+# An array of strings holds -1 as text.
+_UNKNOWN = [-1, "-1"]
 
 
 @overload
@@ -48,12 +52,36 @@ def cluster(linkage: Tree, known: Any, *, weight: str | None = None, columns: Co
     if known is None or is_path(known):
         raise wrong_type("known", "an array or a mapping", known)
     known, is_linkage = reusable(known), _is_linkage(linkage)
+    problem = _problem(linkage, known, is_linkage, weight, columns)
+    nodes = problem._nodes
+    points = Nodes(range(len(linkage) + 1), is_ordered=True) if is_linkage else nodes
+    members = members_of(known, points, _UNKNOWN, "known")
+    # A linkage matrix's merges are nodes too, but not points.
+    points.vertices(members.nodes, "known")
+    doubtful = placeholders(known, members)
+    warn([f"known: {label!r} was taken for a class; -1, None and NaN mean unknown" for label in doubtful])
+
+    result = solve(problem)
+    if result.piece_of is None:
+        raise InputError(f"known: {result.infeasibility}: they have two classes, and no distance between them")
+    class_of_piece = np.full(len(nodes.objects), -1)
+    class_of_piece[result.piece_of[nodes.vertices(members.nodes, "known")]] = members.groups
+    pieces = result.piece_of[nodes.vertices(list(points.objects), "known")] if is_linkage else result.piece_of
+    # The place -1 is that of the label -1.
+    places = class_of_piece[pieces]
+    labels = [*members.labels, -1] if places.min() < 0 else members.labels
+    if is_by_node(known, points, "known"):
+        return {point: labels[place] for point, place in zip(points.objects, places.tolist(), strict=True)}
+    return _array_of(labels)[places]
+
+
+def _problem(linkage: Tree, known: Any, is_linkage: bool, weight: str | None, columns: Columns | None) -> Problem:
     try:
         problem = Problem(
             linkage,
             groups=known,
             separate="different",
-            missing=[-1],
+            missing=_UNKNOWN,
             cut="edges",
             weight="distance" if is_linkage and weight is None else weight,
             invert_weights=True,
@@ -64,22 +92,17 @@ def cluster(linkage: Tree, known: Any, *, weight: str | None = None, columns: Co
         if not str(error).startswith("groups"):
             raise
         raise type(error)(re.sub(r"\bgroups\b(?! with)", "known", str(error))) from None
-    result = solve(problem)
-    if result.piece_of is None:
-        raise InputError(f"known: {result.infeasibility}: they have two classes, and each link is 0 or infinitely long")
+    if isinstance(problem._source, Arrays):
+        # The solver would take the longest link of all for one that cannot be cut.
+        problem._source.refuse_infinite_weights("is no length; leave the edge out")
+    return problem
 
-    nodes = problem._nodes
-    points = Nodes(range(len(linkage) + 1), is_ordered=True) if is_linkage else nodes
-    members = members_of(known, points, [-1], "known")
-    class_of_piece = np.full(len(nodes.objects), -1)
-    class_of_piece[result.piece_of[nodes.vertices(members.nodes, "known")]] = members.groups
-    pieces = result.piece_of[nodes.vertices(list(points.objects), "known")] if is_linkage else result.piece_of
-    # The place -1 is that of the label -1.
-    labels, places = [*members.labels, -1], class_of_piece[pieces]
-    if is_by_node(known, points, "known"):
-        return {point: labels[place] for point, place in zip(points.objects, places.tolist(), strict=True)}
-    are_numbers = all(isinstance(label, numbers.Real) for label in labels)
-    return (np.array(labels) if are_numbers else np.fromiter(labels, object))[places]
+
+def _array_of(labels: list[Any]) -> NDArray[Any]:
+    """Of numbers, if one type of number holds them all exactly."""
+    if all(isinstance(label, numbers.Real) for label in labels) and np.array(labels).tolist() == labels:
+        return np.array(labels)
+    return np.fromiter(labels, object)
 
 
 def _is_linkage(tree: Tree) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import reprlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -45,14 +46,23 @@ class Arrays:
     def has_decimals(self) -> bool:
         return isinstance(self.weights, list) and Decimal in set(map(type, self.weights))
 
+    def refuse_infinite_weights(self, cause: str) -> None:
+        weights = self._unpacked_weights()
+        is_infinite = [weight == math.inf for weight in weights] if isinstance(weights, list) else np.isinf(weights)
+        if np.any(is_infinite):
+            raise self._describe(int(np.argmax(is_infinite)), cause)
+
+    def _unpacked_weights(self) -> Column:
+        if isinstance(self.weights, tuple):
+            return np.frombuffer(self.weights[1], self.weights[0])
+        return self.weights or []
+
     def _describe(self, element: int, cause: str) -> InputError:
-        assert self.weights is not None
-        weights = self.weights if isinstance(self.weights, list) else np.frombuffer(self.weights[1], self.weights[0])
         if self.cuts_vertices:
             place = f"node {self.nodes.objects[element]!r}"
         else:
             place = "edge {!r} - {!r}".format(*self.nodes.at(unpack(self.edges)[2 * element : 2 * element + 2]))
-        return InputError(f"the weight {weights[element]!s:.40} of the {place} {cause}")
+        return InputError(f"the weight {self._unpacked_weights()[element]!s:.40} of the {place} {cause}")
 
 
 def arrays_of(tree: Tree, keywords: Mapping[str, Any], warnings: list[str]) -> Arrays:
@@ -149,7 +159,10 @@ def _vertex_weights(parts: Parts, weights: Any) -> Column:
         parts.nodes.check_array(len(values), "weights")
         return values
     by_vertex = list(parts.vertex_weights or [None] * len(parts.nodes.objects))
-    vertices = parts.nodes.vertices(list(weights.keys()), "weights")
+    try:
+        vertices = parts.nodes.vertices(list(weights.keys()), "weights")
+    except InputError as error:
+        raise type(error)(f'{error}; a mapping by edge needs cut="edges"') from None
     for vertex, (_, weight) in zip(as_list(vertices), weights.items(), strict=True):
         by_vertex[vertex] = weight
     return by_vertex
@@ -158,6 +171,8 @@ def _vertex_weights(parts: Parts, weights: Any) -> Column:
 def _edge_weights(parts: Parts, weights: Any) -> Column:
     count = len(parts.ends) // 2
     if not isinstance(weights, Mapping):
+        if not parts.are_edges_ordered:
+            raise InputError('weights: the edges of a sparse matrix have no order; give a mapping, or cut="vertices"')
         values = values_of(weights, "weights")
         if len(values) != count:
             raise InputError(f'weights has {len(values)} entries for {count} edges; for vertices give cut="vertices"')

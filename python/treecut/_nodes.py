@@ -66,6 +66,10 @@ def is_missing(value: Any) -> bool:
         return True
 
 
+def _is_flag(value: object) -> bool:
+    return isinstance(value, (bool, np.bool_))
+
+
 def name_in_file(node: Node) -> str:
     return str(int(node)) if isinstance(node, float) and node.is_integer() else str(node)
 
@@ -106,6 +110,9 @@ class Nodes:
             if numbers is not None and objects.start <= int(numbers.min()) and int(numbers.max()) < objects.stop:
                 return numbers.astype(np.int64, copy=False) - objects.start if objects.start else numbers
         nodes = as_list(nodes)
+        # A dictionary would find the nodes 1 and 0 for them.
+        if nodes and all(map(_is_flag, nodes)) and not any(map(_is_flag, objects)):
+            raise InputTypeError(f"{argument} must name nodes, not be a mask of True and False")
         if self.are_names:
             nodes = [name_in_file(node) for node in nodes]
         vertex_of = self.vertex_of

@@ -14,8 +14,8 @@ from ._errors import InputError, InputTypeError, warn
 from ._files import Files, files_of, is_for_readers
 from ._keywords import Element, FilePath, Node, Number, ProblemKeywords, Tree
 from ._memory import Arrays, arrays_of
-from ._nodes import listed, pack, unpack
-from ._tables import ends_of
+from ._nodes import pack, unpack
+from ._tables import ends_of, nodes_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -120,7 +120,7 @@ class Problem:
     def _numbers(self, elements: Any, argument: str) -> bytes:
         """The library's numbers of the caller's elements."""
         if self._instance.cuts_vertices:
-            return pack(self._nodes.vertices(listed(elements, argument, "a list of nodes"), argument))
+            return pack(self._nodes.vertices(nodes_of(elements, argument), argument))
         ends = pack(self._nodes.vertices(ends_of(elements, argument), argument))
         edges = self._instance.edges_between(ends)
         unknown = np.flatnonzero(unpack(edges) < 0)

@@ -16,6 +16,8 @@ from ._nodes import Column, Nodes, as_integers, as_list, is_missing, listed
 
 _END_TITLES = [("source", "target"), ("from", "to"), ("parent", "child"), ("u", "v"), ("origin", "destination")]
 _WEIGHT_TITLES = ["weight", "cost"]
+# Labels that are seldom meant as groups. An array of strings makes text of -1, NaN and None.
+_PLACEHOLDERS = (-1, "-1", "nan", "None", "<NA>", "")
 
 
 def is_frame(value: object) -> bool:
@@ -24,6 +26,18 @@ def is_frame(value: object) -> bool:
 
 def is_series(value: object) -> bool:
     return is_instance(value, "pandas.Series")
+
+
+def is_columns(value: object) -> bool:
+    """Whether it is a tuple of arrays, such as `numpy.nonzero` returns."""
+    return isinstance(value, tuple) and all(getattr(part, "ndim", 0) == 1 for part in value)
+
+
+def plain_array(values: Any, argument: str) -> NDArray[Any]:
+    """`numpy.asarray` alone would uncover what a mask hides."""
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
+        raise InputError(f"{argument} has masked entries; fill them, or leave out their rows")
+    return np.asarray(values)
 
 
 def frame_column(frame: Any, title: object, argument: str) -> NDArray[Any]:
@@ -73,7 +87,11 @@ def ends_of(pairs: Any, argument: str) -> Column:
         first, second = (frame_column(pairs, title, argument) for title in end_titles(pairs, argument))
         return interleave(first, second)
     if isinstance(pairs, np.ndarray) and pairs.ndim == 2 and pairs.shape[1] == 2:
-        return np.asarray(pairs).ravel()
+        return plain_array(pairs, argument).ravel()
+    if is_columns(pairs) and len(pairs) == 2:
+        if len(pairs[0]) != len(pairs[1]):
+            raise InputError(f"{argument}: the arrays have the lengths {[len(column) for column in pairs]}")
+        return interleave(plain_array(pairs[0], argument), plain_array(pairs[1], argument))
     ends: list[Any] = []
     for index, pair in enumerate(listed(pairs, argument, "a list of pairs of nodes")):
         try:
@@ -84,12 +102,23 @@ def ends_of(pairs: Any, argument: str) -> Column:
     return ends
 
 
+def nodes_of(nodes: Any, argument: str) -> Column:
+    """A list of nodes, or the column of a data frame that holds them."""
+    if not is_frame(nodes):
+        return listed(nodes, argument, "a list of nodes")
+    titles = list(nodes.columns)
+    return frame_column(nodes, titles[0] if len(titles) == 1 else "vertex", argument)
+
+
 def values_of(values: Any, argument: str) -> Column:
     """An array or a list, as it is."""
     if is_frame(values):
         raise InputTypeError(f"{argument} is a data frame; give {argument}.set_index(NODE_COLUMN)[VALUE_COLUMN]")
     if getattr(values, "ndim", 1) != 1 or isinstance(values, set | frozenset):
         raise InputTypeError(f"{argument} must be a mapping or have one dimension, in a known order")
+    # An array would make floats of the integers beside a gap, and round the large ones.
+    if is_series(values) and not isinstance(values.dtype, np.dtype) and values.hasnans:
+        return list(values.tolist())
     if hasattr(values, "__array__") and not np.ma.isMaskedArray(values):
         return np.asarray(values)
     return listed(values, argument, "a mapping or an array")
@@ -183,6 +212,25 @@ def groups_of(keywords: Mapping[str, Any], nodes: Nodes | None, warnings: list[s
     )
     if len(members.nodes) == 0:
         raise InputError("groups puts no node in a group")
-    if missing is None and -1 in members.labels:
-        warnings.append("-1 was taken for a group; missing=[-1] makes it no group, and missing=[] keeps it")
+    if missing is None:
+        for label in placeholders(keywords["groups"], members):
+            advice = f"missing=[{label!r}] makes it no group, and missing=[] keeps it"
+            warnings.append(f"{label!r} was taken for a group; {advice}")
+    if nodes is not None and all(_is_tuple_of_nodes(label, nodes) for label in members.labels):
+        warnings.append(f"{members.labels[0]!r} was taken for a label; give the members of a group as a list or a set")
     return members
+
+
+def placeholders(groups: Any, members: Members) -> list[Any]:
+    """The labels that may have been meant as none."""
+    suspects: list[Any] = list(_PLACEHOLDERS)
+    dtype = getattr(groups, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind == "u":
+        # `numpy.where(is_known, labels, -1)` wraps -1 around to this.
+        suspects.append(np.iinfo(dtype).max)
+    labels = set(members.labels)
+    return [label for label in suspects if label in labels]
+
+
+def _is_tuple_of_nodes(label: object, nodes: Nodes) -> bool:
+    return isinstance(label, tuple) and all(entry in nodes.vertex_of for entry in label)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ._errors import InputError, InputTypeError
 from ._keywords import Tree, is_instance, wrong_type
 from ._nodes import Column, Nodes, as_integers, as_list, is_missing, listed
-from ._tables import end_titles, frame_column, interleave, is_frame, weight_title
+from ._tables import end_titles, frame_column, interleave, is_columns, is_frame, plain_array, weight_title
 
 _KINDS = (
     "a networkx graph, a file's path, a Newick string, edges as an array, a list or a data frame, or a sparse matrix"
@@ -32,6 +32,8 @@ class Parts:
     attributes: list[Any] = field(default_factory=list)
     """What `weight` could name, if nothing is weighed."""
     has_parallel_edges: bool = False
+    are_edges_ordered: bool = True
+    """Whether the caller knows their order, so that an array can hold a value for each."""
 
 
 def take_apart(tree: Tree, weight: str | None, columns: Any) -> Parts:
@@ -42,17 +44,17 @@ def take_apart(tree: Tree, weight: str | None, columns: Any) -> Parts:
         raise InputError("columns is for a tree in a data frame or a file")
     if is_instance(tree, "networkx.Graph"):
         return _of_graph(tree, weight or "weight")
+    if hasattr(tree, "tocoo"):
+        parts = _of_sparse(tree)
+    elif isinstance(tree, np.ndarray):
+        parts = _of_array(plain_array(tree, "tree"))
+    elif is_columns(tree) and len(tree) in (2, 3):
+        parts = _of_columns([plain_array(part, "tree") for part in tree])
+    else:
+        return _of_list(_listed_edges(tree), weight or "weight")
     if weight not in (None, "weight"):
         raise InputError(f"this tree has no attributes for weight={weight!r} to choose from")
-    if hasattr(tree, "tocoo"):
-        return _of_sparse(tree)
-    if isinstance(tree, np.ndarray):
-        return _of_array(np.asarray(tree))
-    if isinstance(tree, tuple) and len(tree) in (2, 3) and all(getattr(part, "ndim", 0) == 1 for part in tree):
-        return _of_columns([np.asarray(part) for part in tree])
-    if isinstance(tree, Iterable) and not isinstance(tree, dict | bytes):
-        return _of_list(list(tree))
-    raise wrong_type("tree", _KINDS, tree)
+    return parts
 
 
 def _of_graph(graph: Any, weight: str) -> Parts:
@@ -74,9 +76,15 @@ def _of_graph(graph: Any, weight: str) -> Parts:
     parts = Parts(nodes, ends, _unless_all_missing(weights), has_parallel_edges=has_parallel_edges)
     parts.vertex_weights = _unless_all_missing([attributes.get(weight) for _, attributes in graph.nodes(data=True)])
     if parts.edge_weights is None and parts.vertex_weights is None:
-        first: dict[Any, Any] = next(iter(graph.edges(data=True)), ({},))[-1]
-        parts.attributes = [name for name, value in first.items() if isinstance(value, numbers.Number)]
+        parts.attributes = _numeric_attributes(graph.edges(data=True))
     return parts
+
+
+def _numeric_attributes(edges: Iterable[Any]) -> list[Any]:
+    """Those of the first edge."""
+    first: Any = next(iter(edges), ())
+    attributes = first[2] if len(first) == 3 and isinstance(first[2], Mapping) else {}
+    return [name for name, value in attributes.items() if isinstance(value, numbers.Number)]
 
 
 def _unless_all_missing(weights: list[Any]) -> list[Any] | None:
@@ -113,7 +121,10 @@ def _of_sparse(matrix: Any) -> Parts:
     rows = matrix.tocsr(copy=True)
     rows.sum_duplicates()
     entries = rows.tocoo()
-    return Parts(Nodes(range(matrix.shape[0]), is_ordered=True), interleave(entries.row, entries.col), entries.data)
+    # `setdiag(0)` stores zeros that are not meant as loops.
+    is_edge = (entries.row != entries.col) | (entries.data != 0)
+    ends = interleave(entries.row[is_edge], entries.col[is_edge])
+    return Parts(Nodes(range(matrix.shape[0]), is_ordered=True), ends, entries.data[is_edge], are_edges_ordered=False)
 
 
 def _of_array(rows: NDArray[Any]) -> Parts:
@@ -133,16 +144,30 @@ def _of_columns(columns: list[NDArray[Any]]) -> Parts:
     return _of_ends(interleave(columns[0], columns[1]), columns[2] if len(columns) == 3 else None)
 
 
-def _of_list(edges: list[Any]) -> Parts:
+def _listed_edges(tree: Tree) -> list[Any]:
+    if not isinstance(tree, Iterable) or isinstance(tree, dict | bytes):
+        raise wrong_type("tree", _KINDS, tree)
+    if is_instance(tree, "networkx.OutMultiEdgeView"):
+        raise InputTypeError("tree: the third entry of a multigraph's edge is its key; give the graph itself")
+    if isinstance(tree, tuple) and len(tree) in (2, 3) and not any(isinstance(part, tuple) for part in tree):
+        raise InputTypeError("tree: this tuple could hold edges or columns; give list(tree) or list(zip(*tree))")
+    return list(tree)
+
+
+def _of_list(edges: list[Any], weight: str) -> Parts:
     ends: list[Any] = []
     weights = []
     for index, edge in enumerate(edges):
         if not isinstance(edge, tuple | list | np.ndarray) or len(edge) not in (2, 3):
             raise wrong_type(f"tree[{index}]", "two nodes and perhaps a weight", edge)
         ends += edge[0], edge[1]
-        weight = edge[2] if len(edge) == 3 else None
-        weights.append(weight.get("weight") if isinstance(weight, Mapping) else weight)
-    return _of_ends(ends, _unless_all_missing(weights))
+        third = edge[2] if len(edge) == 3 else None
+        attributes = third if isinstance(third, Mapping) else {"weight": third}
+        weights.append(attributes.get(weight))
+    parts = _of_ends(ends, _unless_all_missing(weights))
+    if parts.edge_weights is None:
+        parts.attributes = _numeric_attributes(edges)
+    return parts
 
 
 def _of_ends(ends: Column, weights: Column | None) -> Parts:
