@@ -85,13 +85,9 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     }
     let job = result.job.clone().unwrap_or_else(|| saved::job_name(file, &args.read));
     let stem = args.proof.as_deref().map(without_ending).or_else(|| stem_of(args, &job));
-    let max_size = match stem {
-        Some(_) => size_bound_of(args, &result, &instance),
-        None => args.max_size.unwrap_or_default().resolve(&instance),
-    };
     let fail = |cause: &str| Err(Failure::Other(format!("{}: {cause}", saved.display())));
     let mut out = output::stdout();
-    match check(args, &instance, &result, max_size, stem.as_deref())? {
+    match check(args, &instance, &result, stem.as_deref())? {
         Finding::Proven(words) => writeln!(out, "proven: {words}")?,
         Finding::Valid(_) if stem.is_some() => return fail("its cut is valid, but it claims nothing that has a proof"),
         Finding::Valid(words) => writeln!(out, "valid: {words}")?,
@@ -125,13 +121,7 @@ fn run_batch(args: &Args) -> Result<(), Failure> {
                     if result.is_of(&instance) == Some(false) {
                         input::warn(job, &[saved::CHANGED.into()]);
                     }
-                    check(
-                        args,
-                        &instance,
-                        result,
-                        size_bound_of(args, result, &instance),
-                        stem_of(args, job).as_deref(),
-                    )?
+                    check(args, &instance, result, stem_of(args, job).as_deref())?
                 }
                 Err(cause) => Finding::Refused(cause),
             },
@@ -161,16 +151,21 @@ fn stem_of(args: &Args, job: &str) -> Option<PathBuf> {
     args.proofs.clone().map(|folder| ProofFolder(folder).stem(job))
 }
 
-/// The flag's, or else the one that the result answers. Only a result with a digest would have said that it had one.
-fn size_bound_of(args: &Args, result: &Report, instance: &Instance) -> Option<u64> {
-    match args.max_size {
-        None if result.digest.is_some() || result.max_size.is_some() => result.max_size,
-        flag => flag.unwrap_or_default().resolve(instance),
-    }
+/// The size bound is part of the question, so it is never taken from the result. It fails only if there is no checker.
+fn check(args: &Args, instance: &Instance, result: &Report, stem: Option<&Path>) -> Result<Finding, Failure> {
+    let max_size = args.max_size.unwrap_or_default().resolve(instance);
+    // Only a result with a digest would have said that it had a size bound.
+    let states_its_bound = result.digest.is_some() || result.max_size.is_some();
+    Ok(match check_within(args, instance, result, max_size, stem)? {
+        Finding::Refused(cause) if states_its_bound && result.max_size != max_size => {
+            let stated = result.max_size.map_or("none".into(), |bound| bound.to_string());
+            Finding::Refused(format!("{cause}; the result is for --max-size {stated}"))
+        }
+        finding => finding,
+    })
 }
 
-/// It fails only if there is no checker.
-fn check(
+fn check_within(
     args: &Args,
     instance: &Instance,
     result: &Report,
@@ -181,6 +176,9 @@ fn check(
     let size = |count: u64| elements(count, instance.mode());
     let is_infeasible = result.status == Some(Status::Infeasible) && result.listing().is_none();
     let (claim, mut words) = match (&cut, args.max_weight) {
+        (Ok(_), _) if result.status == Some(Status::Infeasible) && stem.is_some() => {
+            return Ok(Finding::Refused("its status is infeasible, but it holds a valid cut".into()));
+        }
         (Ok(cut), _) => {
             (Claim::Optimal(&cut.elements), format!("weight {}, {}", cut.weight, size(cut.elements.len() as u64)))
         }
@@ -195,7 +193,6 @@ fn check(
         }
         (Err(cause), _) => return Ok(Finding::Refused(cause.to_string())),
     };
-    // The bound may be the result's own word, so whoever reads the finding must see it.
     let bound = match max_size {
         Some(max_size) => format!(" (size bound {max_size})"),
         None if instance.max_size().is_some() => " (no size bound)".into(),
@@ -203,8 +200,7 @@ fn check(
     };
     let has_claim = is_infeasible || result.status == Some(Status::Optimal);
     let Some(stem) = stem.filter(|_| has_claim || args.proof.is_some() && result.status.is_none()) else {
-        let is_own_word = args.max_size.is_none() && max_size != instance.max_size();
-        return Ok(Finding::Valid(if is_own_word { words + &bound } else { words }));
+        return Ok(Finding::Valid(words));
     };
     match Checker::new(&args.checker).check(instance, max_size, claim, stem) {
         Ok(verdict) => {
