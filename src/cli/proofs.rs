@@ -72,29 +72,35 @@ impl ProofFolder {
 }
 
 /// Proves an outcome in what is left of the time limit, which counts from `start`. The report gets the stem, or a
-/// warning that says why there is no proof. It fails only if the answer is wrong, or a file cannot be written.
+/// warning that says why there is no proof.
+///
+/// It fails only if the answer is wrong. The inner error is the command's exit if a file cannot be written.
 pub(super) fn prove_since(
     start: Instant,
     (instance, options, outcome): (&Instance, &Options, &Outcome),
     stem: &Path,
     interrupt: &Interrupt,
     report: &mut Report,
-) -> Result<(), ProofError> {
+) -> Result<Result<(), Failure>, ProofError> {
     let reading = start.elapsed().saturating_sub(outcome.elapsed);
     let options =
         Options { time_limit: options.time_limit.map(|limit| limit.saturating_sub(reading)), ..options.clone() };
     let _spinner = Bars::new().spinner("writing the proof");
     match proof::write(instance, outcome, &options, &interrupt.control(), stem) {
         Ok(_) => report.proof = Some(stem.to_string_lossy().into()),
-        Err(error) if error.is_fault() || matches!(error, ProofError::Write(_)) => return Err(error),
+        Err(error) if error.is_fault() => return Err(error),
         Err(error) => {
-            let [_, earlier] = proof::paths(stem);
-            let stale =
-                if earlier.exists() { format!("; {} is of an earlier run", earlier.display()) } else { String::new() };
-            report.warnings.get_or_insert_default().push(format!("{NO_PROOF}{error}{stale}"));
+            report.warnings.get_or_insert_default().push(format!("{NO_PROOF}{error}{}", note_on_earlier(stem)));
+            return Ok(if matches!(error, ProofError::Write(_)) { Err(Failure::Reported) } else { Ok(()) });
         }
     }
-    Ok(())
+    Ok(Ok(()))
+}
+
+/// What to add to the warning that there is no proof, so that an earlier one is not taken for it.
+pub(super) fn note_on_earlier(stem: &Path) -> String {
+    let [_, earlier] = proof::paths(stem);
+    if earlier.is_file() { format!("; {} is of an earlier run", earlier.display()) } else { String::new() }
 }
 
 #[cfg(test)]

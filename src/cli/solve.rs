@@ -71,12 +71,12 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     let name = args.file.to_string_lossy();
     let outcome = solve_since(start, &name, &instance, &options, &interrupt)?;
     let mut report = report(args, file.as_ref(), &instance, &options, &outcome);
-    let proven =
-        stem.map_or(Ok(()), |stem| prove_since(start, (&instance, &options, &outcome), stem, &interrupt, &mut report));
     // An answer that the pass has refuted is not printed. One whose proof could not be written is.
-    if let Some(fault) = proven.as_ref().err().filter(|error| error.is_fault()) {
-        return Err(Failure::Other(fault.to_string()));
-    }
+    let proof_written = match stem {
+        Some(stem) => prove_since(start, (&instance, &options, &outcome), stem, &interrupt, &mut report)
+            .map_err(|fault| Failure::Other(fault.to_string()))?,
+        None => Ok(()),
+    };
     let print = || {
         let mut out = output::beside(file.as_ref().and_then(ResultFile::file));
         report.print(&mut out, &name, args.json)?;
@@ -93,7 +93,7 @@ pub(super) fn run(args: &Args) -> Result<(), Failure> {
     // The process is about to end, which frees it faster.
     std::mem::forget(instance);
     printed?;
-    proven.map_err(|error| Failure::Other(error.to_string()))?;
+    proof_written?;
     interrupt.check()
 }
 
@@ -153,8 +153,9 @@ fn run_each_tree(
                 .map(|(cut, least)| formats::newick(&instance, &cut.elements, least));
             let mut report = report(args, file.as_ref().map(|file| &file.output), &instance, &options, &outcome);
             if let Some(folder) = &proofs {
-                prove_since(start, (&instance, &options, &outcome), &folder.stem(&job), interrupt, &mut report)
-                    .map_err(|error| error.to_string())?;
+                let stem = folder.stem(&job);
+                let written = prove_since(start, (&instance, &options, &outcome), &stem, interrupt, &mut report);
+                has_failed |= written.map_err(|fault| fault.to_string())?.is_err();
             }
             Ok((report, newick))
         });

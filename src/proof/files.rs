@@ -27,6 +27,10 @@ struct Part {
 impl Draft {
     pub fn new(stem: &Path) -> io::Result<Self> {
         let [formula, proof] = paths(stem).map(|path| {
+            // Found only when the second file is renamed, this would cost the earlier formula.
+            if path.is_dir() {
+                return Err(about(&path, &io::ErrorKind::IsADirectory.into()));
+            }
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             // Made in this way, it gets the usual permissions and not those of a secret.
             let file = tempfile::Builder::new().prefix(".proof").make_in(folder, |path| File::create_new(path));

@@ -109,3 +109,49 @@ fn verify_checks_every_job_of_a_batch() {
     let proven = folder.pipe(&results, &format!("verify - {read} --proofs out --checker ./checker"));
     assert!(proven.stdout.ends_with("\n2 proven\n"), "{}", proven.stdout);
 }
+
+#[test]
+fn a_result_cannot_choose_its_own_size_bound() {
+    let folder = Folder::with(&[("path.tmc", PATH), ("k0.tmc", &format!("{PATH}k 0\n"))]);
+    for (file, bound, value) in [("path.tmc", "0", "INF"), ("k0.tmc", "none", "2")] {
+        let results = folder.run(&format!("submit {file} --max-size {bound} --json --proofs out")).succeeded();
+        set_checker(&folder, &format!("{BANNER}; echo 's VERIFIED BOUNDS {value} <= obj <= {value}'"));
+        for files in ["-".into(), format!("{file} -")] {
+            let verify = format!("verify {files} --proofs out --checker ./checker");
+            let refused = folder.pipe(&results, &verify);
+            let words = refused.stdout + &refused.stderr;
+            assert_eq!(refused.status, Some(1), "{words}");
+            assert!(words.contains(&format!("the result is for --max-size {bound}")), "{words}");
+            assert!(folder.pipe(&results, &format!("{verify} --max-size {bound}")).succeeded().starts_with("proven"));
+        }
+    }
+}
+
+#[test]
+fn an_infeasible_result_with_a_cut_is_refused() {
+    let folder = Folder::with(&[("path.tmc", PATH)]);
+    let results = folder.run("submit path.tmc --json --proofs out").succeeded();
+    let forged = folder.pipe(&results.replace("optimal", "infeasible"), "verify - --proofs out");
+    assert!(forged.status == Some(1) && forged.stdout.contains("but it holds a valid cut"), "{}", forged.stdout);
+}
+
+#[test]
+fn a_proof_that_cannot_be_written_costs_no_answer_and_no_earlier_file() {
+    for command in ["solve genes.nwk", "submit genes.nwk"] {
+        let folder = Folder::with(&[("genes.nwk", "(a_1:1,a_2:2);\n(a_1:4,a_2:3);\n")]);
+        let command = format!("{command} --tree all --group-by regex:^. --separate same --json --proofs out");
+        let results = folder.run(&command).succeeded();
+        let first: serde_json::Value = serde_json::from_str(results.lines().next().unwrap()).unwrap();
+        let [formula, proof] = ["opb", "pbp"].map(|ending| format!("{}.{ending}", first["proof"].as_str().unwrap()));
+        folder.write(&formula, "earlier");
+        fs::remove_file(folder.0.path().join(&proof)).unwrap();
+        fs::create_dir(folder.0.path().join(&proof)).unwrap();
+
+        let ran = folder.run(&command);
+        assert_eq!(ran.status, Some(1), "{}", ran.stderr);
+        let counts = ["\"optimal\"", "\"proof\":", "there is no proof: cannot write"];
+        assert_eq!(counts.map(|words| ran.stdout.matches(words).count()), [2, 1, 1], "{}", ran.stdout);
+        assert_eq!(folder.read(&formula), "earlier");
+        assert_eq!(fs::read_dir(folder.0.path().join("out")).unwrap().count(), 4);
+    }
+}

@@ -12,7 +12,7 @@ use crate::Report;
 use crate::cli::flags::ReadFlags;
 use crate::cli::output;
 use crate::cli::progress::{Bar, Bars};
-use crate::cli::proofs::ProofFolder;
+use crate::cli::proofs::{ProofFolder, note_on_earlier};
 use crate::cli::result_file::{BatchFile, ResultFlags};
 use crate::cli::{Failure, note};
 use crate::grpc::client;
@@ -45,6 +45,7 @@ pub(in crate::cli) struct Printer {
     is_terminal: bool,
     file: Option<BatchFile>,
     proofs: Option<ProofFolder>,
+    has_unwritten_proof: bool,
     /// What jobs must be submitted with for this output.
     pub wanted: Wanted,
     bars: Bars,
@@ -75,6 +76,7 @@ impl Printer {
             is_terminal: io::stdout().is_terminal(),
             wanted: Wanted { proof: flags.proofs.is_some(), ..flags.result.wanted(file.as_ref(), flags.json) },
             proofs: flags.proofs.as_deref().map(ProofFolder::create).transpose()?,
+            has_unwritten_proof: false,
             file: file.map(BatchFile::new),
             batch_bar: bars.batch(),
             bars,
@@ -117,19 +119,27 @@ impl Printer {
         self.print(Report { proof, ..report(job) }, newick)
     }
 
-    /// Writes the job's proof, if one is wanted and it has one, and returns its stem.
-    async fn fetch_proof(&self, remote: &mut Remote, job: &mut Job) -> Result<Option<String>, Failure> {
+    /// Writes the job's proof, if one is wanted and it has one, and returns its stem. A file that cannot be written
+    /// must not cost the batch its answers.
+    async fn fetch_proof(&mut self, remote: &mut Remote, job: &mut Job) -> Result<Option<String>, Failure> {
         let Some((folder, result)) = self.proofs.as_ref().zip(job.result.as_mut()) else { return Ok(None) };
         let stem = folder.stem(&job.name);
         if result.proof.is_none() {
             if !result.warnings.iter().any(|warning| warning.starts_with(NO_PROOF)) {
                 result.warnings.push(format!("{NO_PROOF}it was not submitted with --proofs, or was stopped first"));
             }
+            for warning in result.warnings.iter_mut().filter(|warning| warning.starts_with(NO_PROOF)) {
+                warning.push_str(&note_on_earlier(&stem));
+            }
             return Ok(None);
         }
         let request = ReadProofRequest { batch: self.batch.clone(), job: job.name.clone() };
         let written = remote.call(async |client| client::read_proof(client, request.clone(), &stem).await).await?;
-        written.map_err(|error| Failure::Other(format!("{}: {error}", job.name)))?;
+        if let Err(error) = written {
+            self.has_unwritten_proof = true;
+            result.warnings.push(format!("{NO_PROOF}{error}{}", note_on_earlier(&stem)));
+            return Ok(None);
+        }
         Ok(Some(stem.to_string_lossy().into()))
     }
 
@@ -166,7 +176,7 @@ impl Printer {
 
     /// Writes the summaries, even of a batch that was left early, and gives the command's exit.
     pub fn finish(self, done: Result<(), Failure>) -> Result<(), Failure> {
-        let Self { mut out, file, json, counts, start, batch_bar, job_bars, .. } = self;
+        let Self { mut out, file, json, counts, start, batch_bar, job_bars, has_unwritten_proof, .. } = self;
         drop((batch_bar, job_bars));
         out.flush()?;
         if let Some(file) = file.filter(|_| done.is_ok() || !counts.is_empty()) {
@@ -176,7 +186,7 @@ impl Printer {
             let parts: Vec<String> = counts.iter().map(|(status, count)| format!("{count} {status}")).collect();
             note("total", &format!("{} in {:.2} s", parts.join(", "), start.elapsed().as_secs_f64()));
         }
-        done.and(if counts.contains_key("error") { Err(Failure::Reported) } else { Ok(()) })
+        done.and(if counts.contains_key("error") || has_unwritten_proof { Err(Failure::Reported) } else { Ok(()) })
     }
 }
 
