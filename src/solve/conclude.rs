@@ -51,10 +51,11 @@ pub(super) fn answer_options(mut session: Session<'_>) -> Result<Outcome, SolveE
     let is_in_doubt =
         found.cut_within(options.max_weight).is_none() && found.bound != Weight::Infinite && found.is_solved;
     let mut further = Further::default();
-    let has_further_questions = found.is_solved && (options.best.is_some() || options.essential);
+    let has_further_questions = options.best.is_some() || options.essential;
     if has_further_questions && found.stop.is_some() {
-        further.stop = found.stop;
-    } else if has_further_questions {
+        // The cut may be proven in spite of the stop, but the further answers are missing.
+        further.stop = found.stop.filter(|_| found.cut_within(options.max_weight).is_some());
+    } else if has_further_questions && found.is_solved {
         checkpoint_optimum(&session, &found);
         further = list_and_compare(&mut session, &mut found)?;
     } else if is_in_doubt && options.algorithm == Algorithm::Auto {
