@@ -1,6 +1,7 @@
 """The tests run against the installed wheel, and need the command in TREECUT. `.ci/python` runs them."""
 
 import re
+import signal
 import subprocess
 
 import pytest
@@ -45,3 +46,9 @@ def server(start_server):
 def client(server):
     with treecut.Client(server.address) as client:
         yield client
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell starts its background jobs with SIGINT ignored, and the tests of Ctrl-C would then wait for ever."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
